@@ -1,0 +1,110 @@
+"""A `Decomposition` as text, HTML or a data frame, with frequencies in readable units."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+import pandas as pd
+from tabulate import tabulate
+
+from .decomposition import Decomposition, Floats
+from .readers.recording import DAY, YEAR
+
+TimeUnit = Literal["s", "sample"] | None  # None: whatever 1 / fs is in
+PERIODS = [(YEAR * 0.95, YEAR, "years"), (2 * DAY, DAY, "days"), (7200, 3600, "h")]
+PERIODS += [(120, 60, "min"), (1, 1, "s"), (1e-3, 1e-3, "ms"), (0, 1e-6, "\N{MICRO SIGN}s")]
+
+
+class Units(NamedTuple):
+    """How to show time and frequency: `size` is one shown unit of time, in units of 1 / fs."""
+
+    size: float
+    time: str
+    frequency: str
+
+
+def readable_units(fs: float, unit: TimeUnit) -> Units:
+    """Return the units in which a record sampled at `fs` is best read."""
+    if unit is None:
+        return Units(1, "1 / fs", "units of fs")
+    if unit == "sample":
+        return Units(1, "samples", "cycles/sample")
+    if fs < 1 / (3 * DAY):
+        return Units(YEAR, "years", "cycles/year")
+    return Units(DAY, "days", "cycles/day") if fs < 1 / 50 else Units(1, "s", "Hz")
+
+
+def number(value: float) -> str:
+    """Format to four digits, with no exponent for everyday sizes."""
+    return f"{value:.0f}" if 1e3 <= abs(value) < 1e7 else f"{value:.4g}"
+
+
+def period_text(frequency: float, unit: TimeUnit) -> str:
+    """Return the period in a unit that suits its size."""
+    if frequency == 0:
+        return "trend"
+    if unit != "s":
+        return number(1 / frequency) + (" samples" if unit else "")
+    size, name = next((size, name) for least, size, name in PERIODS if 1 / frequency >= least)
+    return f"{number(1 / frequency / size)} {name}"
+
+
+def energy_shares(result: Decomposition) -> Floats:
+    """Return each mode's share, then the residual's, of their summed variance."""
+    parts = [*result.modes, result.residual]
+    scale = max(float(np.abs(part).max()) for part in parts) or 1.0
+    energy = np.array([(part / scale).var(axis=result.axis).sum() for part in parts], float)
+    shares: Floats = energy / energy.sum() if energy.sum() > 1e-24 else 0 * energy
+    return shares
+
+
+def modes_table(result: Decomposition, unit: TimeUnit = None, style: str = "simple") -> str:
+    """Return frequency, period, band and share of energy, a line for each mode."""
+    units = readable_units(result.fs, unit)
+    shares = [f"{100 * share:.2f} %" for share in energy_shares(result)]
+    rows = []
+    for k, frequency in enumerate(result.frequencies):
+        band = [] if result.bands is None else [number(e * units.size) for e in result.bands[k]]
+        shown = number(frequency * units.size), period_text(frequency, unit), " to ".join(band)
+        rows.append([str(k + 1), *shown, shares[k]])
+    rows.append(["residual", "", "", "", shares[-1]])
+    suffix = f" ({units.frequency})" if unit else ""
+    headers = ["mode", f"frequency{suffix}", "period", f"band{suffix}", "energy"]
+    return str(tabulate(rows, headers, style, disable_numparse=True, stralign="right"))
+
+
+def _headline(result: Decomposition) -> str:
+    n, count = result.residual.shape[result.axis], len(result.modes)
+    channels = result.residual.size // n
+    of = f"{n:,} samples" + (f" x {channels} channels" if channels > 1 else "")
+    return f"{result.method}: {count} mode{'s' * (count != 1)} of {of} at fs = {result.fs:g}"
+
+
+def as_text(result: Decomposition) -> str:
+    """Return the plain-text display."""
+    return f"{_headline(result)}\n{modes_table(result)}"
+
+
+def as_html(result: Decomposition) -> str:
+    """Return the notebook display."""
+    return f"<p><b>{_headline(result)}</b></p>{modes_table(result, style='html')}"
+
+
+def by_channel(result: Decomposition) -> Floats:
+    """Return the modes, then the residual, with shape (channels, n_modes + 1, samples)."""
+    parts = np.concatenate((result.modes, result.residual[np.newaxis]))
+    parts = np.moveaxis(parts, result.axis + 1, -1)
+    return parts.reshape(len(parts), -1, parts.shape[-1]).swapaxes(0, 1)
+
+
+def modes_frame(result: Decomposition) -> pd.DataFrame:
+    """Return the table behind `Decomposition.to_frame`."""
+    parts = by_channel(result)
+    names = [*(f"mode_{k + 1}" for k in range(len(result.modes))), "residual"]
+    levels = pd.MultiIndex.from_product((range(len(parts)), names), names=("channel", "part"))
+    return pd.DataFrame(
+        parts.reshape(-1, parts.shape[-1]).T,
+        index=pd.Index(result.time, name="time"),
+        columns=names if len(parts) == 1 else levels,
+    )

@@ -1,0 +1,134 @@
+"""The Fourier decomposition method (Section 2.2), with a pruned scan.
+
+A band runs from the first unused bin to the farthest bin for which its analytic signal never
+turns backwards. Testing every candidate at every sample costs O(n^2) a band. Instead, the
+farthest candidate still standing is tested with one inverse FFT; if it fails, all candidates are
+tested at its worst sample by a running sum, and those that fail there are struck out.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import fft
+
+from ..decomposition import Bins, Decomposition, Floats
+from .filter_bank import fourier_bank
+from .inputs import as_signal, check_option, check_size, warn
+from .segmentation import rounding_floor
+
+Complexes = NDArray[np.complex128]
+
+MAX_SAMPLES = 1_000_000
+BACKWARDS = -1e-9  # a phase advance, in radians over two samples, that is not rounding noise
+NEIGHBOURS = np.array([[-1], [0], [1]])
+
+
+def fdm(
+    x: ArrayLike,
+    *,
+    fs: float = 1.0,
+    scan: Literal["low_to_high", "high_to_low"] = "low_to_high",
+) -> Decomposition:
+    """Fourier decomposition method (Singh et al.; Eqs. 14-25).
+
+    Each mode is the widest band whose instantaneous frequency, by central differences, is
+    nowhere negative from sample 2 to sample n - 3. A band that cancels to zero at such a sample
+    has no phase there and does not qualify; a single bin always does. The signal is taken as
+    periodic, after repeating the last sample if the length is odd. The mean goes to the lowest
+    mode and the Nyquist bin to the highest, so the modes add up to `x`.
+
+    Parameters
+    ----------
+    x : array_like
+        One channel of at most 1,000,000 real, evenly spaced samples.
+    fs : float
+        Sampling rate; frequencies come back in its units.
+    scan : {"low_to_high", "high_to_low"}
+        The end of the spectrum from which bands are grown. The two often disagree.
+
+    Returns
+    -------
+    Decomposition
+        `frequencies` are each band's tallest bin; inner `boundaries` lie halfway between bins.
+    """
+    signal = as_signal(x, fs)
+    check_option("scan", scan, ("low_to_high", "high_to_low"))
+    samples, n = signal.samples, len(signal.samples)
+    if n > MAX_SAMPLES:
+        raise ValueError(f"x has {n:,} samples, over FDM's limit of {MAX_SAMPLES:,}")
+    length = n + n % 2
+    padded = np.empty(length)
+    padded[:n], padded[n:] = samples, samples[-1]
+    spectrum = fft.rfft(padded)
+    magnitude = np.abs(spectrum)
+    largest, floor = magnitude.max() or 1.0, rounding_floor(samples)
+    levels = np.rint(magnitude / largest / floor)
+    bins = levels[1:-1].nonzero()[0] + 1
+    if not levels[1:].any():
+        warn("the signal is constant, so it is its own only mode")
+
+    if scan == "low_to_high":
+        starts = _scan(spectrum / largest, bins, floor)
+    else:
+        starts = [first + 1 for first in reversed(_scan(spectrum / largest, bins[::-1], floor))]
+    check_size(n, len(starts) + 1)
+    bands = [slice(*pair) for pair in pairwise([0, *starts, len(spectrum)])]
+    modes = fourier_bank(spectrum, length, bands, slice(n)).astype(samples.dtype, copy=False)
+    peaks = np.array([band.start + levels[band].argmax() for band in bands])
+    edges = np.array([0, *(start - 0.5 for start in starts), length / 2])
+    name = "FDM-LTH" if scan == "low_to_high" else "FDM-HTL"
+    return signal.result(name, modes, peaks / length, edges / length)
+
+
+def _scan(spectrum: Complexes, bins: Bins, floor: float) -> list[int]:
+    """Return the first bin, in the order of `bins`, of each band after the first."""
+    length = 2 * (len(spectrum) - 1)
+    roots = np.exp(2j * np.pi / length * np.arange(length))
+    firsts = []
+    while len(bins := bins[_widest_band(spectrum[bins], bins, roots, floor) :]):
+        firsts.append(int(bins[0]))
+    return firsts
+
+
+def _widest_band(values: Complexes, bins: Bins, roots: Complexes, floor: float) -> int:
+    """Return how many of `bins`, from the first on, make the widest admissible band."""
+    length = len(roots)
+    standing = np.arange(len(bins))  # each candidate is the index of its last bin
+    terms = values * roots[NEIGHBOURS * bins % length]
+    while len(standing) > 1:
+        width = standing[-1] + 1
+        band = np.zeros(length, complex)
+        band[bins[:width]] = values[:width]
+        analytic = fft.ifft(band, norm="forward", overwrite_x=True)
+        sample = _worst_sample(analytic[1:-1], floor)
+        if sample is None:
+            return int(width)
+        standing = standing[:-1]
+        sums = (terms[:, :width] * roots[bins[:width] * (sample + 1) % length]).cumsum(axis=1)
+        standing = standing[(_advance(sums[:, standing], floor) >= BACKWARDS) | (standing == 0)]
+    return 1
+
+
+def _worst_sample(analytic: Complexes, floor: float) -> int | None:
+    """Return the interior sample at which the phase runs backwards most, if it does anywhere."""
+    steps = analytic[1:] * analytic[:-1].conj()
+    doubtful = steps.imag <= floor * np.abs(analytic).max()
+    suspects = (doubtful[1:] | doubtful[:-1]).nonzero()[0] + 1
+    if not len(suspects):
+        return None
+    advance = _advance(analytic[suspects + NEIGHBOURS], floor)
+    worst = advance.argmin()
+    return int(suspects[worst]) if advance[worst] < BACKWARDS else None
+
+
+def _advance(triples: Complexes, floor: float) -> Floats:
+    """Return the unwrapped phase advance over three rows of consecutive samples."""
+    steps = triples[1:] * triples[:-1].conj()
+    angles = np.arctan2(steps.imag, steps.real)
+    advance: Floats = angles[0] + angles[1]
+    advance[np.abs(triples[1]) <= floor] = -np.inf
+    return advance

@@ -1,0 +1,176 @@
+"""Check what the caller passed, and hand results back in the caller's shape."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from numbers import Integral, Real
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..decomposition import Decomposition, DecompositionWarning, Floats
+
+MIN_SAMPLES = 4
+MAX_RESULT_VALUES = 500_000_000  # samples x channels x modes: 4 GB of float64
+LARGEST = {4: 1e37, 8: 1e307}  # by bytes per value: the largest sum that a transform may reach
+
+
+class Signal(NamedTuple):
+    """A checked signal. `samples` has time last and may be a view of the caller's array."""
+
+    samples: Floats
+    shape: tuple[int, ...]
+    axis: int
+    fs: float
+
+    def result(
+        self,
+        method: str,
+        modes: Floats,
+        frequencies: Iterable[float],
+        boundaries: Iterable[float] | None = None,
+        bands: Floats | None = None,
+    ) -> Decomposition:
+        """Wrap modes that have time last and frequencies in cycles per sample."""
+        residual = np.add.reduce(modes)
+        np.subtract(self.samples, residual, out=residual)
+        if self.axis != len(self.shape) - 1 and residual.ndim > 1:
+            modes = np.moveaxis(modes, -1, self.axis + 1)
+            residual = np.moveaxis(residual, -1, self.axis)
+        if residual.shape != self.shape:
+            modes, residual = modes.reshape(len(modes), *self.shape), residual.reshape(self.shape)
+        edges = None if boundaries is None else [edge * self.fs for edge in boundaries]
+        if bands is not None:
+            bands = bands * self.fs
+        elif edges is not None:
+            bands = np.array(list(pairwise(edges))).reshape(-1, 2)
+        return Decomposition(
+            modes=modes,
+            residual=residual,
+            frequencies=np.array([frequency * self.fs for frequency in frequencies]),
+            boundaries=None if edges is None else np.array(edges),
+            bands=bands,
+            fs=self.fs,
+            method=method,
+            axis=self.axis,
+        )
+
+
+def as_signal(x: ArrayLike, fs: float, axis: int | None = None) -> Signal:
+    """Check a signal. Without `axis`, only one channel is accepted."""
+    array = as_real_array(x)
+    shape = array.shape
+    if axis is not None:
+        axis = check_integer("axis", axis, -array.ndim, array.ndim - 1) % array.ndim
+    if array.size == max(shape):  # a plain, row or column vector
+        axis, array = shape.index(array.size), array.reshape(-1)
+    elif axis is None:
+        raise ValueError(
+            f"x must be one-dimensional, got shape {shape}; "
+            "only efd and refined_efd take several channels"
+        )
+    elif shape[axis] <= 32 and max(shape) >= 8 * shape[axis]:
+        raise ValueError(
+            f"x has shape {shape}, so axis {axis} has only {shape[axis]} samples; "
+            f"time seems to run along axis={shape.index(max(shape))}"
+        )
+    else:
+        array = np.moveaxis(array, axis, -1)
+    if array.shape[-1] < MIN_SAMPLES:
+        raise ValueError(
+            f"x is too short: {array.shape[-1]} samples, at least {MIN_SAMPLES} are needed"
+        )
+    return Signal(array, shape, axis, check_number("fs", fs))
+
+
+def as_real_array(x: ArrayLike) -> Floats:
+    """Return finite real values: float32 stays float32, all else becomes float64."""
+    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
+        raise ValueError(f"x has masked values, the first at index {_first(x.mask)}")
+    try:
+        array = np.asarray(x)
+        if array.dtype.kind == "O" and array.ndim:
+            array = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"x must be a rectangular array of real numbers: {error}") from None
+    if array.dtype.kind == "c":
+        raise ValueError("x is complex; decompose its real and imaginary parts separately")
+    if array.ndim == 0:
+        raise ValueError(f"x must be an array of samples, got the scalar {x!r}")
+    if array.dtype.kind not in "fiub":
+        raise ValueError(f"x must hold real numbers, got dtype {array.dtype}")
+    if array.size == 0:
+        raise ValueError(f"x is empty (shape {array.shape})")
+    check_size(array.size, 1)
+    array = array.astype(np.float32 if array.dtype.char == "f" else np.float64, copy=False)
+    peak = max(array.item(array.argmax()), -array.item(array.argmin()))  # NaN wins both
+    if not math.isfinite(peak):
+        bad = ~np.isfinite(array)
+        kind = "NaN" if np.isnan(array[bad][0]) else "infinity"
+        raise ValueError(
+            f"x has {kind} at index {_first(bad)} ({bad.sum()} non-finite of {bad.size} values)"
+        )
+    if peak * array.size > LARGEST[array.itemsize]:
+        raise ValueError(f"x reaches {peak:g}, too large to transform in {array.dtype}; rescale it")
+    return array
+
+
+def _first(mask: ArrayLike) -> int | tuple[int, ...]:
+    index = tuple(map(int, np.unravel_index(np.argmax(mask), np.shape(mask))))
+    return index[0] if len(index) == 1 else index
+
+
+def check_integer(name: str, value: int, low: int, high: int | None = None) -> int:
+    """Return `value` if it is an integer from `low` to `high` inclusive."""
+    if isinstance(value, bool) or not isinstance(value, (int, Integral)):
+        raise ValueError(f"{name} must be an integer, got {value!r}")
+    if value < low or (high is not None and value > high):
+        allowed = f"at least {low}" if high is None else f"from {low} to {high}"
+        raise ValueError(f"{name} must be {allowed}, got {value}")
+    return int(value)
+
+
+def check_number(name: str, value: float, *, allow_zero: bool = False) -> float:
+    """Return `value` if it is a finite positive number."""
+    if isinstance(value, bool) or not isinstance(value, (float, Real)):
+        raise ValueError(f"{name} must be a number, got {value!r}")
+    if not math.isfinite(value) or value < 0 or (value == 0 and not allow_zero):
+        allowed = "non-negative" if allow_zero else "positive"
+        raise ValueError(f"{name} must be finite and {allowed}, got {value}")
+    return float(value)
+
+
+def check_option(name: str, value: str, choices: Sequence[str]) -> None:
+    """Refuse a value that is not one of `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}; got {value!r}")
+
+
+def check_n_modes(n_modes: int, signal: Signal) -> int:
+    """Return `n_modes` if the spectrum has that many bins and the result is within the limit."""
+    n_modes = check_integer("n_modes", n_modes, 1, (signal.samples.shape[-1] + 1) // 2)
+    check_size(signal.samples.size, n_modes)
+    return n_modes
+
+
+def check_size(n_values: int, n_modes: int) -> None:
+    """Refuse a result beyond the limit, before it is allocated."""
+    if n_values * n_modes > MAX_RESULT_VALUES:
+        raise ValueError(
+            f"{n_values:,} samples x {n_modes:,} modes is over the limit of "
+            f"{MAX_RESULT_VALUES:,} values; ask for fewer modes or split the record"
+        )
+
+
+def warn(message: str) -> None:
+    """Warn at the line that called the public method which calls this."""
+    warnings.warn(message, DecompositionWarning, stacklevel=3)
+
+
+def fewer_modes(found: int, wanted: int) -> str:
+    """Word the warning for a signal that is too plain for `n_modes`."""
+    return f"found only {found} of the {wanted} modes asked for: the signal has too few peaks"

@@ -1,0 +1,93 @@
+"""The paper's three ways to cut a spectrum into bands. Everything here is in DFT bins.
+
+`spectrum_levels` makes the spectrum independent of rounding noise; `improved` is Eq. 26,
+`lowest_minima` is Eq. 2 and `local_maxima` is Eq. 1.
+"""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import fft
+from scipy.signal import find_peaks
+
+from ..decomposition import Floats
+
+
+def rounding_floor(x: Floats) -> float:
+    """Return the share of the largest magnitude below which differences are rounding noise."""
+    return 2.0**-22 if x.dtype == np.float32 else 2.0**-40
+
+
+def spectrum_levels(x: Floats) -> Floats:
+    """Return the first ceil(n/2) DFT magnitudes, in whole steps of the rounding floor.
+
+    Magnitudes that differ only by rounding come out equal, and empty bins as zero, so no choice
+    made from them depends on the FFT library. Channels add as a root sum of squares.
+    """
+    levels: Floats = np.abs(fft.rfft(x))
+    largest = levels.item(levels.argmax()) or 1.0
+    if x.ndim > 1:
+        levels = np.linalg.norm(levels.reshape(-1, levels.shape[-1]) / largest, axis=0)
+        largest = 1.0
+    levels /= largest * rounding_floor(x)
+    return np.rint(levels, out=levels)[: (x.shape[-1] + 1) // 2]
+
+
+def tallest_peaks(levels: Floats, count: int, *, ends: bool) -> list[int]:
+    """Return the bins of up to `count` tallest maxima, ascending. Ties go to the lower bin.
+
+    With `ends`, the first and last bins compete too, unless they are empty. A flat top counts
+    once, at its middle.
+    """
+    rising = levels[1:] > levels[:-1]
+    heights = levels.copy()
+    heights[1:-1] *= rising[:-1] > rising[1:]
+    if not ends:
+        heights[0] = heights[-1] = 0
+    peaks: list[int] = []
+    flats_resolved = False
+    while len(peaks) < count and (height := heights.item(peak := int(heights.argmax()))):
+        if not flats_resolved and 0 < peak < len(levels) - 1 and levels.item(peak + 1) == height:
+            # A flat top, or only a ledge? That is rare, and needs the slower, general search.
+            tops = np.setdiff1d(find_peaks(levels)[0], peaks)
+            heights[1:-1] = 0
+            heights[tops] = levels[tops]
+            flats_resolved = True
+        else:
+            peaks.append(peak)
+            heights[peak] = 0
+    return sorted(peaks)
+
+
+def lowest_bin(levels: Floats, first: int, last: int) -> int:
+    """Return the lowest bin from `first` to `last` inclusive; of tied bins, the middle one."""
+    stretch = levels[first : last + 1]
+    lowest = int(stretch.argmin())
+    if lowest + stretch[::-1].argmin() == last - first:
+        return first + lowest
+    tied = (stretch == stretch[lowest]).nonzero()[0]
+    return first + int(tied[(len(tied) - 1) // 2])
+
+
+def improved(levels: Floats, n_modes: int) -> tuple[list[int], list[int]]:
+    """Return the peaks and boundaries of the EFD's segmentation (Eq. 26).
+
+    An end bin that is itself the lowest point on its side gets a band of no width. It is no
+    peak, and is dropped.
+    """
+    peaks = tallest_peaks(levels, n_modes, ends=True)
+    edges = [lowest_bin(levels, *pair) for pair in pairwise([0, *peaks, len(levels) - 1])]
+    peaks = [peak for peak, (low, high) in zip(peaks, pairwise(edges), strict=True) if high > low]
+    return peaks, sorted(set(edges))
+
+
+def lowest_minima(levels: Floats, peaks: list[int]) -> list[float]:
+    """Return the inner boundaries at the lowest bin before each peak (Eq. 2)."""
+    return [lowest_bin(levels, *pair) for pair in pairwise([0, *peaks])]
+
+
+def local_maxima(peaks: list[int]) -> list[float]:
+    """Return the inner boundaries halfway between peaks (Eq. 1)."""
+    return [(low + high) / 2 for low, high in pairwise([0, *peaks])]

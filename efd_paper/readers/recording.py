@@ -1,0 +1,58 @@
+"""What a reader returns, and the limits on what it accepts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from ..decomposition import Floats
+
+DAY = 86_400.0
+YEAR = 365.25 * DAY
+MAX_BYTES = 2_000_000_000  # of a binary file, packed or unpacked
+MAX_TEXT_BYTES = 500_000_000
+MAX_CELLS = 50_000_000  # of a table, and samples after interpolation
+MAX_COLUMNS = 4096
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recording:
+    """Evenly spaced samples from a file.
+
+    Attributes
+    ----------
+    samples : ndarray, shape (n,) or (n_columns, n)
+        One row for each column, if several were chosen.
+    columns : tuple of str
+        The names of the chosen columns.
+    fs : float
+        The sampling rate: in Hz if `time_unit` is "s", and 1 if the rate is unknown.
+    time_unit : {"s", "sample"}
+    fs_source : str
+        Where the rate came from, in words.
+    start : datetime, float or None
+        The first sample's date, or its time in seconds, if the file gives one.
+    notes : tuple of str
+        Everything that was assumed, skipped or interpolated.
+    """
+
+    samples: Floats = field(repr=False)
+    columns: tuple[str, ...]
+    fs: float
+    time_unit: Literal["s", "sample"]
+    fs_source: str
+    start: datetime | float | None
+    notes: tuple[str, ...]
+
+    def __str__(self) -> str:
+        rate = f"{self.fs:.9g} Hz" if self.time_unit == "s" else "unknown"
+        what = f"{', '.join(self.columns)}: {self.samples.shape[-1]:,} samples"
+        lines = f"Read {what}", f"Rate {rate}, {self.fs_source}"
+        return "\n".join((*lines, *(f"Note: {note}" for note in self.notes)))
+
+
+def check_limit(size: int, limit: int, what: str) -> None:
+    """Refuse a file beyond a limit, before its content is loaded."""
+    if size > limit:
+        raise ValueError(f"{size:,} {what} is over the limit of {limit:,}; split the record")

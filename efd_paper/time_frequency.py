@@ -1,0 +1,92 @@
+"""Instantaneous amplitude and frequency, and the Hilbert spectrum."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.signal import hilbert
+
+from .decomposition import Floats
+from .methods.inputs import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
+
+
+def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple[Floats, Floats]:
+    """Return the amplitude and frequency of the analytic signal of each mode.
+
+    The Hilbert transform treats a mode as periodic, so both are unreliable near the ends.
+
+    Parameters
+    ----------
+    modes : array_like
+        One mode, or several such as `Decomposition.modes`.
+    fs : float
+        Sampling rate.
+    axis : int
+        The time axis of `modes`.
+
+    Returns
+    -------
+    amplitude, frequency : ndarray, shaped like `modes`
+        The frequency, in the units of `fs`, is the central difference of the unwrapped phase.
+    """
+    array, fs = as_real_array(modes), check_number("fs", fs)
+    axis = check_integer("axis", axis, -array.ndim, array.ndim - 1)
+    if array.shape[axis] < MIN_SAMPLES:
+        raise ValueError(f"modes has shape {array.shape}, which is too short along axis {axis}")
+    analytic = np.moveaxis(hilbert(array, axis=axis), axis, -1)
+    steps = np.diff(np.angle(analytic))
+    steps -= 2 * np.pi * np.rint(steps / (2 * np.pi))
+    twice = np.concatenate(
+        (2 * steps[..., :1], steps[..., 1:] + steps[..., :-1], 2 * steps[..., -1:]), axis=-1
+    )
+    return np.moveaxis(np.abs(analytic), -1, axis), np.moveaxis(twice, -1, axis) * (fs / 4 / np.pi)
+
+
+def hilbert_spectrum(
+    modes: ArrayLike,
+    *,
+    fs: float = 1.0,
+    max_frequency: float | None = None,
+    shape: tuple[int, int] = (400, 400),
+) -> tuple[Floats, Floats, Floats]:
+    """Place each mode's amplitude at its instantaneous frequency, on a grid.
+
+    Parameters
+    ----------
+    modes : array_like, shape (n,) or (n_modes, n)
+        The modes of one channel.
+    fs : float
+        Sampling rate.
+    max_frequency : float, optional
+        Top of the grid, ``fs / 2`` by default. Frequencies below 0 or above it are left out.
+    shape : (int, int)
+        Cells in frequency and time; there are never more time cells than samples.
+
+    Returns
+    -------
+    frequencies, times : ndarray
+        The centres of the cells.
+    amplitude : ndarray, shape (len(frequencies), len(times))
+        Root of the squared amplitudes in a cell, averaged over the samples of its column.
+    """
+    array, fs = np.atleast_2d(as_real_array(modes)), check_number("fs", fs)
+    if array.ndim > 2:
+        raise ValueError(f"modes must have shape (n_modes, n), got {array.shape}; pick a channel")
+    top = fs / 2 if max_frequency is None else check_number("max_frequency", max_frequency)
+    n = array.shape[1]
+    rows, columns = (check_integer("shape", size, 1) for size in shape)
+    columns = min(columns, n)
+    check_size(rows, columns)
+    column = np.arange(n) * columns // n
+    scale = float(np.abs(array).max()) or 1.0
+    power = np.zeros(rows * columns)
+    for mode in array:
+        amplitude, frequency = instantaneous(mode / scale, fs=fs)
+        row = np.floor(frequency * (rows / top) + 1e-6).astype(int)  # an edge belongs above
+        inside = (row >= 0) & (row < rows)
+        cells = (row * columns + column)[inside]
+        power += np.bincount(cells, amplitude[inside] ** 2, len(power))
+    counts = np.bincount(column)
+    times = np.bincount(column, np.arange(n)) / counts / fs
+    grid = np.sqrt(power.reshape(rows, columns) / counts) * scale
+    return (np.arange(rows) + 0.5) * top / rows, times, grid
