@@ -7,7 +7,7 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import PowerNorm
+from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure
 from scipy import fft, ndimage
 
@@ -19,6 +19,7 @@ from .time_frequency import hilbert_spectrum
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
 INK = "#222222"
+DENSITY = LinearSegmentedColormap.from_list("density", ["white", "#56B4E9", "#0072B2", "#001A33"])
 STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 8.5,
@@ -27,14 +28,13 @@ STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.xmargin": 0,
-    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.prop_cycle": f"cycler(color={COLOURS})",
     "lines.linewidth": 0.9,
     "lines.markersize": 3.5,
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
     "figure.dpi": 110,
     "savefig.dpi": 200,
-    "image.cmap": "cividis",
     "pdf.fonttype": 42,
     "text.usetex": False,
 }
@@ -95,7 +95,9 @@ def overview(
     strongest = sorted(np.argsort(-energy_shares(result)[:-1], kind="stable")[:MAX_ROWS])
     signal, time = parts.sum(axis=0), result.time / units.size
     rows = [("signal", signal, INK)]
-    rows += [(f"mode {k + 1}\n{number(frequencies[k])}", parts[k], colour(k)) for k in strongest]
+    suffix = f" {units.frequency}" if unit else ""
+    names = [f"{number(frequency)}{suffix}" if frequency else "trend" for frequency in frequencies]
+    rows += [(f"mode {k + 1}\n{names[k]}", parts[k], colour(k)) for k in strongest]
     rows += [("residual", parts[-1], "0.45")]
 
     with mpl.rc_context(STYLE):
@@ -139,6 +141,6 @@ def _draw_hilbert(
     grid = hilbert_spectrum(centred, fs=fs, max_frequency=top, shape=(240, 600))[2]
     grid = ndimage.maximum_filter1d(grid, 2, axis=0)  # so that a steady tone can be seen
     image = ax.imshow(
-        grid, "magma_r", PowerNorm(0.6, 0), aspect="auto", origin="lower", extent=(0, end, 0, top)
+        grid, DENSITY, PowerNorm(0.6, 0), aspect="auto", origin="lower", extent=(0, end, 0, top)
     )
     figure.colorbar(image, cax=ax.inset_axes((1.015, 0, 0.015, 1)), label="Amplitude")

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy.typing import ArrayLike
-from scipy.signal import hilbert
 
 from .decomposition import Floats
 from .methods.inputs import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
@@ -33,7 +33,7 @@ def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple
     axis = check_integer("axis", axis, -array.ndim, array.ndim - 1)
     if array.shape[axis] < MIN_SAMPLES:
         raise ValueError(f"modes has shape {array.shape}, which is too short along axis {axis}")
-    analytic = np.moveaxis(hilbert(array, axis=axis), axis, -1)
+    analytic = np.moveaxis(scipy.signal.hilbert(array, axis=axis), axis, -1)
     steps = np.diff(np.angle(analytic))
     steps -= 2 * np.pi * np.rint(steps / (2 * np.pi))
     twice = np.concatenate(

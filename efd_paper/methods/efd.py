@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from ..decomposition import Decomposition, Floats
-from .filter_bank import cosine_bank, fourier_bank
+from .filter_bank import cosine_modes, cosine_transform, fourier_bank, ideal_bank
 from .inputs import as_signal, check_n_modes, check_option, fewer_modes, warn
 from .segmentation import improved, spectrum_levels
 from .threads import run_all, thread_count
@@ -72,8 +72,11 @@ def efd(
         peaks, edges = segment()
         modes = _toolbox_modes(samples, edges, threads)
     else:
-        (peaks, edges), coefficients = run_all([segment, lambda: fft.dct(samples)], threads)
-        modes = cosine_bank(coefficients, mirrored_bands(edges, n), threads)
+        (peaks, edges), coefficients = run_all(
+            [segment, lambda: cosine_transform(samples)], threads
+        )
+        coefficients = ideal_bank(coefficients, mirrored_bands(edges, n))  # frees the transform
+        modes = cosine_modes(coefficients, threads)
     if len(peaks) < n_modes:
         warn(fewer_modes(len(peaks), n_modes))
     return signal.result("EFD", modes, [p / n for p in peaks], [e / n for e in edges])

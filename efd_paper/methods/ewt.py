@@ -8,10 +8,9 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from ..decomposition import Decomposition, Floats
-from .filter_bank import cosine_modes
+from .filter_bank import cosine_modes, cosine_transform
 from .inputs import as_signal, check_n_modes, check_option, fewer_modes, warn
 from .segmentation import local_maxima, lowest_minima, spectrum_levels, tallest_peaks
 from .threads import run_all, thread_count
@@ -66,8 +65,9 @@ def ewt(
         first = levels[: int(cuts[0]) + 1] if cuts else levels
         return [int(first.argmax()), *peaks], cuts
 
-    (peaks, cuts), coefficients = run_all([segment, lambda: fft.dct(samples)], threads)
-    modes = cosine_modes(meyer_bank(coefficients, cuts, twice=output == "modes"), threads)
+    (peaks, cuts), coefficients = run_all([segment, lambda: cosine_transform(samples)], threads)
+    coefficients = meyer_bank(coefficients, cuts, twice=output == "modes")
+    modes = cosine_modes(coefficients, threads)
     if len(peaks) < n_modes:
         warn(fewer_modes(len(peaks), n_modes))
     return signal.result("EWT", modes, [p / n for p in peaks], [0, *(c / n for c in cuts), 0.5])

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 import numpy as np
+import scipy  # loads scipy.signal, which is slow to import, on first use
 from scipy import fft, linalg, special
-from scipy.signal import lfilter
 
 from ..decomposition import Floats
 
@@ -121,7 +121,7 @@ def _predict(polynomial: Floats, past: Floats, count: int) -> Floats:
     order = len(polynomial) - 1
     state = -np.convolve(polynomial[1:], past[-order:])[order - 1 :]
     # A whisper of input keeps a decaying prediction out of the slow subnormal numbers.
-    future: Floats = lfilter([1.0], polynomial, np.full(count, 1e-100), zi=state)[0]
+    future: Floats = scipy.signal.lfilter([1.0], polynomial, np.full(count, 1e-100), zi=state)[0]
     return future
 
 

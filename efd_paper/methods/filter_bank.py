@@ -2,6 +2,8 @@
 
 Filtering a signal mirrored to twice its length is the same as masking its DCT-II, whose bin
 ``k`` lies at ``k / (2 n)`` cycles per sample; that needs no mirrored copy and no complex numbers.
+`scipy.fftpack` runs the same code as `scipy.fft` without the backend dispatch, which at 1000
+samples costs half as much again as the transform.
 """
 
 from __future__ import annotations
@@ -10,23 +12,40 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-from scipy import fft
+from scipy import fft, fftpack
 
 from ..decomposition import Floats
-from .threads import invert_modes, run_all
+from .threads import MIN_THREADED_VALUES, run_all
+
+
+def cosine_transform(x: Floats) -> Floats:
+    """Return the DCT-II, in the scaling that `cosine_modes` inverts."""
+    coefficients: Floats = fftpack.dct(x)
+    coefficients /= 2 * x.shape[-1]
+    return coefficients
 
 
 def cosine_modes(coefficients: Floats, threads: int = 1) -> Floats:
-    """Turn one row of DCT-II coefficients per mode into samples, in place."""
-    return invert_modes(coefficients, partial(fft.idct, overwrite_x=True), threads)
+    """Turn one row of coefficients per mode into samples, in place."""
+    if coefficients[:1].size < MIN_THREADED_VALUES:
+        together: Floats = fftpack.idct(coefficients, overwrite_x=True)
+        return together
+
+    def invert(mode: Floats) -> None:
+        samples = fftpack.idct(mode, overwrite_x=True)
+        if samples.ctypes.data != mode.ctypes.data:  # SciPy may decline to work in place
+            mode[...] = samples
+
+    run_all([partial(invert, mode) for mode in coefficients], threads)
+    return coefficients
 
 
-def cosine_bank(coefficients: Floats, bands: Sequence[slice], threads: int = 1) -> Floats:
-    """Return the part of the signal in each band of its DCT-II."""
-    modes = np.zeros((len(bands), *coefficients.shape), coefficients.dtype)
-    for mode, band in zip(modes, bands, strict=True):
-        mode[..., band] = coefficients[..., band]
-    return cosine_modes(modes, threads)
+def ideal_bank(coefficients: Floats, bands: Sequence[slice]) -> Floats:
+    """Return one row for each band, holding the coefficients in it and zeros elsewhere."""
+    rows = np.zeros((len(bands), *coefficients.shape), coefficients.dtype)
+    for k, band in enumerate(bands):
+        rows[k, ..., band] = coefficients[..., band]
+    return rows
 
 
 def fourier_bank(

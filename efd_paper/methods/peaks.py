@@ -13,13 +13,14 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+import scipy  # loads scipy.signal, which is slow to import, on first use
 from scipy import ndimage, special
-from scipy.signal import find_peaks, peak_widths
 
 from .spectrum import DYNAMIC_RANGE, Spectrum
 
 TREND_BINS = 0.75  # anything slower is a trend
 NEAR_BINS = 12.0  # a weaker peak this close to another may be its sideband
+SURROUNDINGS = 200  # cells on each side of a hump in which its valleys are sought
 MAX_AUTOMATIC = 10
 MAX_CANDIDATES = 1000
 
@@ -64,23 +65,31 @@ def humps(spectrum: Spectrum) -> Iterator[tuple[int, float, float]]:
         if dof < 2:
             continue
         cells = len(power)
-        ratio = _chance_ratio(dof, cells)
+        rise = _chance_rise(dof, cells)
         logs = np.log(power + floor)
         logs[[0, -1]] = np.maximum(logs[[0, -1]], logs[[1, -2]] - 0.1)  # ends dip by chance more
-        logs = np.concatenate((logs[:0:-1], logs, logs[-2::-1]))
-        tops, found = find_peaks(logs, prominence=math.log(ratio), wlen=401)
-        drop = (np.full(len(tops), math.log(ratio)), found["left_bases"], found["right_bases"])
-        ends = peak_widths(logs, tops, rel_height=1, prominence_data=drop)[2:]
-        rows = (np.array((tops, *ends)).T - (cells - 1)).tolist()
-        for (top, low, high), rise in zip(rows, found["prominences"], strict=True):
+        pad = min(cells - 1, SURROUNDINGS)
+        logs = np.concatenate((logs[pad:0:-1], logs, logs[-2 : -pad - 2 : -1]))  # mirrored
+        tops, found = scipy.signal.find_peaks(
+            logs,
+            height=logs.min() + rise,
+            plateau_size=(1, SURROUNDINGS),
+            prominence=rise,
+            wlen=2 * SURROUNDINGS + 1,
+        )
+        drop = (np.full(len(tops), rise), found["left_bases"], found["right_bases"])
+        ends = scipy.signal.peak_widths(logs, tops, rel_height=1, prominence_data=drop)[2:]
+        rows = (np.array((tops, *ends)).T - pad).tolist()
+        for (top, low, high), prominence in zip(rows, found["prominences"], strict=True):
             at_end = top in (0, cells - 1)  # where the mirror halves what is averaged
-            if 0 < top < cells - 1 or (at_end and rise > math.log(_chance_ratio(dof / 2, 4))):
+            if 0 < top < cells - 1 or (at_end and prominence > _chance_rise(dof / 2, 4)):
                 yield int(top) * step, low * step, high * step
 
 
-def _chance_ratio(dof: float, cells: int) -> float:
+def _chance_rise(dof: float, cells: int) -> float:
+    """Return the log of the ratio of a rare peak to a rare valley, among `cells` averages."""
     peak = special.gammainccinv(dof, 3e-4 / cells)
-    return max(float(peak / special.gammaincinv(dof, 0.03 / cells)), 2.0)
+    return math.log(max(peak / special.gammaincinv(dof, 0.03 / cells), 2))
 
 
 def find(spectrum: Spectrum) -> list[Peak]:

@@ -9,8 +9,8 @@ from __future__ import annotations
 from itertools import pairwise
 
 import numpy as np
+import scipy  # loads scipy.signal, which is slow to import, on first use
 from scipy import fft
-from scipy.signal import find_peaks
 
 from ..decomposition import Floats
 
@@ -51,7 +51,7 @@ def tallest_peaks(levels: Floats, count: int, *, ends: bool) -> list[int]:
     while len(peaks) < count and (height := heights.item(peak := int(heights.argmax()))):
         if not flats_resolved and 0 < peak < len(levels) - 1 and levels.item(peak + 1) == height:
             # A flat top, or only a ledge? That is rare, and needs the slower, general search.
-            tops = np.setdiff1d(find_peaks(levels)[0], peaks)
+            tops = np.setdiff1d(scipy.signal.find_peaks(levels)[0], peaks)
             heights[1:-1] = 0
             heights[tops] = levels[tops]
             flats_resolved = True

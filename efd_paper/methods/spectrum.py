@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import ndimage, optimize
-from scipy.signal import find_peaks
+import scipy  # loads scipy.signal, which is slow to import, on first use
+from scipy import ndimage
 
 from ..decomposition import Bins, Floats
 from .segmentation import lowest_bin
@@ -51,7 +51,7 @@ class Spectrum:
         cells = max(min(bins, 0.75 * NOISE_BINS), 2)
         ranks = cells - np.arange(math.ceil(NOISE_QUANTILE * cells))
         goal = math.log(2000 * bins)
-        factor = optimize.brentq(lambda t: np.log1p(t / ranks).sum() - goal, 0, 1e12)
+        factor = scipy.optimize.brentq(lambda t: np.log1p(t / ranks).sum() - goal, 0, 1e12)
         return float(factor * -math.log(1 - NOISE_QUANTILE))
 
     @cached_property
@@ -59,7 +59,10 @@ class Spectrum:
         """The local maxima that are far enough apart to be told apart."""
         height = DYNAMIC_RANGE * self.power.max()
         padded = np.pad(self.power, 1)
-        found: Bins = find_peaks(padded, height=height, distance=max(1.4 * self.per_bin, 1))[0] - 1
+        found: Bins = (
+            scipy.signal.find_peaks(padded, height=height, distance=max(1.4 * self.per_bin, 1))[0]
+            - 1
+        )
         return found
 
     def valley(self, left: int, right: int) -> int:

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from ..decomposition import Floats
 from .inputs import check_integer
 
 MIN_THREADED_VALUES = 65_536
@@ -37,18 +36,3 @@ def run_all(tasks: Sequence[Callable[[], Any]], threads: int) -> list[Any]:
         return [task() for task in tasks]
     with ThreadPoolExecutor(threads) as pool:
         return list(pool.map(lambda task: task(), tasks))
-
-
-def invert_modes(spectra: Floats, inverse: Callable[[Floats], Floats], threads: int) -> Floats:
-    """Replace each mode's coefficients by its samples, in place."""
-    if spectra[:1].size < MIN_THREADED_VALUES:
-        return inverse(spectra)
-
-    def invert(mode: Floats) -> None:
-        samples = inverse(mode)
-        if samples.ctypes.data != mode.ctypes.data:  # SciPy may decline to work in place
-            mode[...] = samples
-
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(invert, spectra))
-    return spectra

@@ -6,10 +6,9 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from ..decomposition import Decomposition, Floats
-from .filter_bank import cosine_modes
+from .filter_bank import cosine_modes, cosine_transform
 from .inputs import as_signal, check_integer, check_n_modes, check_number, fewer_modes, warn
 from .segmentation import spectrum_levels, tallest_peaks
 
@@ -66,12 +65,13 @@ def vmd(
     count = max(len(tallest_peaks(spectrum_levels(samples), n_modes, ends=True)), 1)
     if count < n_modes:
         warn(fewer_modes(count, n_modes))
-    coefficients = fft.dct(samples.astype(np.float64, copy=False))
+    coefficients = cosine_transform(samples.astype(np.float64, copy=False))
     scale = np.abs(coefficients).max() or 1.0
     coefficients /= scale
-    variance = np.einsum("i,i", coefficients[1:], coefficients[1:]) / (2 * n * n)
+    # By Parseval's theorem, summed squares of coefficients are half the mean square of samples.
+    limit = tol * np.einsum("i,i", coefficients[1:], coefficients[1:]) / n
     start = [0.5 * k / count for k in range(count)]
-    spectra, centres = iterate(coefficients, start, alpha, tau, 2 * n * tol * variance, max_iter)
+    spectra, centres = iterate(coefficients, start, alpha, tau, limit, max_iter)
     order = centres.argsort()
     modes = cosine_modes(spectra[order])
     modes *= scale

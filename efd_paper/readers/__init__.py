@@ -12,6 +12,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 from ..methods.inputs import check_integer, check_number, check_option
 from .recording import MAX_BYTES, MAX_TEXT_BYTES, Recording, check_limit
 from .table import DateOrder, Table
@@ -87,7 +89,7 @@ def read_signal(
         raise
     except Exception as error:  # each library has errors of its own for a damaged file
         raise ValueError(f"the file seems damaged ({type(error).__name__}: {error})") from error
-    keys = [] if column is None else column if isinstance(column, list | tuple) else [column]
+    keys = [] if column is None else np.ravel(np.array(column, dtype=object)).tolist()
     return select(table, keys, fs=fs, time=time, date_order=date_order, interpolate=interpolate)
 
 

@@ -20,6 +20,7 @@ UNIT = re.compile(
     r"|[kmu\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]?(?:g|v|a|n|m|pa|hz|w|k)|ppm|ft|cm|db|rpm|utc",
     re.I,
 )
+SPOILT = re.compile(r"^#|^[^:=]*\d[.,]\d[^:=]*$")  # a spreadsheet error, or a number with extras
 
 
 class Row(NamedTuple):
@@ -53,7 +54,7 @@ def table_from(rows: list[Row], decimal: str | None, comments: Sequence[Row] = (
         cells.extend([""] * (width - len(cells)))
     if stop < len(rows):
         notes.append(f"ignored the text after the data, from line {rows[stop].line}")
-    if start > 1 or (start and not names):
+    if start > bool(names):
         notes.append(f"the data start on line {data[0].line}")
     if width == 1 and data[-1].line - data[0].line >= len(data):
         notes.append("blank or comment lines among the data were skipped, not taken as gaps")
@@ -132,22 +133,29 @@ def _data_span(rows: Sequence[Row], kinds: list[Kind]) -> tuple[int, int]:
     def is_header(row: Row) -> bool:
         return len(kinds) > 1 and [kind_of(cell) for cell in row.cells] == ["text"] * len(kinds)
 
-    start = next((k for k, row in enumerate(rows) if is_data(row, whole=True)), None)
-    if start is None:
+    def is_damaged(row: Row) -> bool:
+        """A row of data but for its first value, which is a spoilt number."""
+        rest = [kind_of(cell) for cell in row.cells[lead + 1 : len(kinds)]]
+        spoilt = len(row.cells) > lead and SPOILT.search(row.cells[lead])
+        return bool(spoilt and rest == kinds[lead + 1 :] and not rates_in([row.cells[lead]], "."))
+
+    def first_data(begin: int) -> int:
+        for k in range(begin, len(rows)):
+            if is_data(rows[k], whole=True) and any(kind_of(c) != "missing" for c in rows[k].cells):
+                return k
         raise ValueError("found no rows of numbers")
-    if not any(map(is_header, rows[:start])):  # a line or two of numbers above the header
-        start = next(
-            (k + 1 for k in range(start, min(start + 3, len(rows) - 1)) if is_header(rows[k])),
-            start,
-        )
-        while start < len(rows) - 1 and not is_data(rows[start], whole=True):
-            start += 1
-    while (
-        start and is_data(rows[start - 1], whole=False) and any(map(is_header, rows[: start - 1]))
-    ):
-        start -= 1  # short rows just under the header
+
+    start = first_data(0)
+    if not any(map(is_header, rows[:start])):  # a line or two of numbers may precede the header
+        later = [k for k in range(start, min(start + 3, len(rows) - 1)) if is_header(rows[k])]
+        start = first_data(later[0]) if later else start
+    while start:
+        above, headed = rows[start - 1], len(kinds) == 1 or any(map(is_header, rows[: start - 1]))
+        if not (headed and is_data(above, whole=False)) and not (start > 1 and is_damaged(above)):
+            break
+        start -= 1
     stop = len(rows)
-    while stop > start + 1 and not is_data(rows[stop - 1], whole=False):
+    while not (is_data(rows[stop - 1], whole=False) or is_damaged(rows[stop - 1])):
         stop -= 1
     return start, stop
 

@@ -31,7 +31,8 @@ _HERTZ = {"": 1.0, "hz": 1.0, "sps": 1.0, "s/s": 1.0, "samples/s": 1.0, "khz": 1
 RATE_NAME = r"fs|f_s|sr|srate|sfreq|sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)"
 STEP_NAME = r"dt|delta[ _]?t|time[ _]?step|sampl(?:e|ing)[ _]?(?:interval|period)"
 _ENTRY = re.compile(
-    rf"\b(?P<name>(?P<rate>{RATE_NAME})|{STEP_NAME})[ _]*[(\[]?(?P<before>[^\W\d_]*)[)\]]?[\s:=]+"
+    rf"\b(?P<name>(?P<rate>{RATE_NAME})|{STEP_NAME})[ _]*[(\[]?(?P<before>[^\W\d_]*)[)\]]?"
+    r'[\s:=;,"]+'
     r"(?P<value>[.,]?\d(?:[\d.,]*\d)?(?:e[-+]?\d+)?) *(?P<after>(?:[^\W\d]|/)*)",
     re.I,
 )

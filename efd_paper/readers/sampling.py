@@ -34,7 +34,8 @@ def _resolution(times: Floats) -> float:
     """Return the coarsest unit to which the largest times are rounded."""
     largest = times[np.abs(times) >= np.abs(times).max() / 2]
     for unit in (3600.0, 60.0, *(10.0**-k for k in range(10))):
-        if np.abs(largest / unit - np.rint(largest / unit)).max() < 1e-3:
+        ticks = np.abs(largest / unit)
+        if ticks.min() > 0.5 and np.abs(ticks - np.rint(ticks)).max() < 1e-3:
             return unit
     single = np.array_equal(times.astype(np.float32), times)
     return float(np.spacing(np.float32(np.abs(times).max()))) if single else 0.0

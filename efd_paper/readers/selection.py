@@ -13,7 +13,7 @@ from ..methods.inputs import MIN_SAMPLES
 from .recording import Recording
 from .sampling import even_step, first_oddity, resample, usual_step
 from .table import Column, DateOrder, Table, listed
-from .timeline import Timeline, time_groups, timeline
+from .timeline import SECONDS_OR_DAYS, Timeline, time_groups, timeline
 
 PLACEHOLDERS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, 9999.0, 99999.0)
 
@@ -60,7 +60,8 @@ def select(
     if missing or times[-1] != n - 1 or np.ptp(np.diff(times)):
         samples = resample(times, samples, 1.0)
         notes.append(
-            f"interpolated linearly: {missing:,} missing values; {n:,} rows became {samples.shape[1]:,} even samples"
+            f"interpolated linearly: {missing:,} missing values; "
+            f"{n:,} rows became {samples.shape[1]:,} even samples"
         )
 
     rate, source = _rate(table, chosen[0], line, step, fs, notes)
@@ -95,7 +96,8 @@ def _choose(table: Table, keys: Sequence[str | int], times: list[Column]) -> lis
             raise ValueError(f"{chosen[0].described} and {column.described} differ in length")
         if len(column.values) < MIN_SAMPLES:
             raise ValueError(
-                f"{column.described} has {len(column.values)} samples; at least {MIN_SAMPLES} are needed"
+                f"{column.described} has {len(column.values)} samples; "
+                f"at least {MIN_SAMPLES} are needed"
             )
     return chosen
 
@@ -167,7 +169,7 @@ def _spacing(
     raise ValueError(
         f"uneven sampling or a gap: the time in {line.columns[0].described} {jump} at "
         f"{line.columns[0].where(row)} ({moment}); "
-        f"{'' if stalls.any() else '--interpolate resamples it, and '}--time none ignores the column"
+        f"{'' if stalls.any() else '--interpolate resamples it, and '}--time none ignores it"
     )
 
 
@@ -183,7 +185,10 @@ def _rate(
     struct = signal.name.rpartition(".")[0]
     stated = {k: v for k, v in table.rates.items() if k.rpartition(".")[0] == struct and struct}
     found = {f"from the file's '{name}'": rate for name, rate in (stated or table.rates).items()}
-    if line and line.seconds:
+    if line and line.remark == SECONDS_OR_DAYS:
+        if not fs:
+            raise ValueError(f"{listed(line.columns)} may count {SECONDS_OR_DAYS}; give --fs")
+    elif line and line.seconds:
         timed = {
             f"from {listed(line.columns)} ({line.remark})": float(
                 f"{1 / (step * line.seconds):.15g}"

@@ -6,7 +6,7 @@ import codecs
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -21,7 +21,8 @@ BOMS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-COMMENT = re.compile(r"\s*(?:#+(?![,;\t]|N/A)|%+|//|!)")
+COMMENT = re.compile(r"\s*(?:#(?!#*[,;\t]|N/A|[A-Z/0]+[!?])#*|%+|//|!)")
+OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"[^"]*$')
 SPACED_FIELD = re.compile(rf'"[^"]*"|\d\S*[-/.]\d+ {CLOCK}(?!\S)|\S+(?: ?[(\[][^)\]]*[)\]])?', re.I)
 
 
@@ -63,6 +64,8 @@ def _decode(content: bytes, encoding: str | None) -> tuple[str, list[str]]:
         text = content.decode("cp1252", "replace")
         notes.append("not UTF-8, so read as Windows-1252; if names look wrong, give --encoding")
     text = text.replace("\N{ZERO WIDTH NO-BREAK SPACE}", "").rstrip("\x1a\0")
+    if not text.isascii():
+        text = re.sub("[\uff0b-\uff19]", lambda wide: chr(ord(wide[0]) - 0xFEE0), text)  # digits
     if "\0" in text:
         raise ValueError("the file is neither text nor a known binary format")
     return text, notes
@@ -118,10 +121,23 @@ def _comma_or_decimal(lines: Sequence[Line], sample: list[str]) -> str:
     )
 
 
+def _whole_records(lines: list[Line]) -> Iterator[Line]:
+    """Join the lines of a quoted cell that has line breaks in it."""
+    done = 0
+    for k, (number, line) in enumerate(lines):
+        if k < done:
+            continue
+        if line.count('"') % 2 and OPEN_QUOTE.search(line) and not COMMENT.match(line):
+            rest = [later for _, later in lines[k + 1 : k + 6]]
+            closing = next((j for j, later in enumerate(rest, 1) if later.count('"') % 2), 0)
+            line, done = " ".join([line, *rest[:closing]]), k + closing + 1
+        yield number, line
+
+
 def _delimited(lines: list[Line], decimal: str | None) -> Table:
     declared = re.fullmatch(r'"?sep=(.)"?', lines[0][1], re.I)
     body, remarks = [], []
-    for number, line in lines[bool(declared) :]:
+    for number, line in _whole_records(lines[bool(declared) :]):
         if mark := COMMENT.match(line):
             remarks.append((number, line[mark.end() :]))
         else:

@@ -18,7 +18,8 @@ from .sampling import even_step
 from .table import Column, DateOrder
 
 TIME_NAME = re.compile(
-    r"(?:.*[ _])?(?:\w*time|times|timestamp|date|elapsed|epoch|zeit|temps|tiempo|tempo)(?:[ _].*)?|t(?:_.*)?|x_value"
+    r"(?:.*[ _])?(?:\w*time|times|timestamp|date|elapsed|epoch|zeit|temps|tiempo|tempo)(?:[ _].*)?"
+    r"|t(?:_.*)?|x_value"
 )
 COUNTER_NAME = re.compile(
     r"index|idx|sample(?:[ _]?(?:no|number|index))?|n|no|nr|i|id|#|row|frame|count|unnamed: 0"
@@ -31,6 +32,7 @@ CALENDAR = {
     "minute": "minute|min|mn",
     "second": "second|sec|ss",
 }
+SECONDS_OR_DAYS = "seconds, or a spreadsheet's days"
 
 
 @dataclass
@@ -77,12 +79,11 @@ def time_groups(columns: Sequence[Column]) -> list[list[Column]]:
         groups.append(calendar)
     taken = [column for group in groups for column in group]
     rest = [column for column in columns if column not in taken and column.is_numeric]
-    for column in rest:
+    for column in (c for c in columns if c not in taken and (c.is_numeric or c.fault)):
         name = column.bare_name
-        certain = name in ("time", "timestamp", "x_value") and len(columns) > 1
-        if certain or (
-            (TIME_NAME.fullmatch(name) or (len(name) > 1 and name in SECONDS)) and _rises(column)
-        ):
+        certain = name in ("time", "timestamp", "date", "x_value") and len(columns) > 1
+        likely = TIME_NAME.fullmatch(name) or (len(name) > 1 and name in SECONDS)
+        if certain or (likely and _rises(column)):
             groups.append([column])
     counters = [
         c for c in rest if (c.number == 1 and not c.name) or COUNTER_NAME.fullmatch(c.bare_name)
@@ -144,7 +145,10 @@ def timeline(group: list[Column], order: DateOrder | None) -> Timeline:
         line = Timeline(group, first.values, *_unit(first))
     if not np.isfinite(line.times).all():
         where = first.where(int(np.argmin(np.isfinite(line.times))))
-        raise ValueError(f"the time in {first.described} is missing or unreadable at {where}")
+        raise ValueError(
+            f"the time in {first.described} is missing or unreadable at {where}; "
+            "--time none ignores it"
+        )
     return line
 
 
@@ -168,6 +172,8 @@ def _unit(column: Column) -> tuple[float | None, str]:
         return YEAR, "taken as years; if it is not, give --fs"
     if "date" in name and 1e4 < start < 1e6:
         return DAY, "taken as a count of days; if it is not, give --fs"
+    if name == "timestamp" and 25569 < start < 55000 and 0 < step < 1:
+        return 1.0, SECONDS_OR_DAYS
     return 1.0, "in s" if name == "x_value" else "taken as seconds; if it is not, give --fs"
 
 
@@ -196,7 +202,7 @@ def _from_dates(group: list[Column], order: DateOrder | None) -> Timeline:
     ]
     if len(even) != 1:
         raise ValueError(
-            f"dates such as '{cells[-1]}' in {first.described} may have the day or the month first; "
+            f"dates such as '{cells[-1]}' in {first.described} may have day or month first; "
             "say which with --date-order dmy or --date-order mdy"
         )
     lines[even[0]].notes.append(

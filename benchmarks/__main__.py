@@ -1,0 +1,27 @@
+"""Run the benchmark; its table and picture go to ``build/``."""
+
+import sys
+from pathlib import Path
+
+from tabulate import tabulate
+
+from efd_paper.paper import provenance
+
+from . import rivals, scaling
+
+if sys.platform != "linux":
+    sys.exit("the benchmark reads peak memory from Linux's /proc")
+
+rows = []
+for group in (rivals.efd_rows, rivals.ewt_rows, rivals.vmd_rows, rivals.fdm_rows, rivals.map_rows):
+    for row in group():
+        print(f"{row.ours}: {row.measured}", flush=True)
+        rows.append(row)
+table = tabulate(rows, rivals.Row._fields, "github", disable_numparse=True)
+text = f"{provenance.hardware()}; {provenance.versions()}\n\n{table}\n"
+out = Path("build")
+out.mkdir(exist_ok=True)
+(out / "benchmark.md").write_text(text, "utf-8")
+print(f"\n{text}\nMeasuring how the methods scale...", flush=True)
+scaling.draw(out / "scaling.png")
+print(f"Wrote {out / 'benchmark.md'} and {out / 'scaling.png'}")

@@ -1,0 +1,155 @@
+"""The ``efd`` command."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from . import __version__
+from .analysis import OUTPUTS, Job, attempt, explain
+from .methods.by_name import NAMES, check_settings
+from .methods.inputs import check_integer, check_number
+from .parallel import parallel_map
+
+READING = (
+    "column",
+    "fs",
+    "time",
+    "interpolate",
+    "date_order",
+    "decimal",
+    "encoding",
+    "sheet",
+    "skip",
+)
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"efd: {message} (see {self.prog} --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="efd", description="Empirical Fourier decomposition.", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"efd-paper {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    decompose = commands.add_parser(
+        "decompose", help="split signals in files into modes", allow_abbrev=False
+    )
+    add = decompose.add_argument
+    add("files", nargs="+", metavar="FILE", help="text, Excel, .mat, .npy, .npz, WAV, .lvm or .AT2")
+    add("--column", action="append", metavar="NAME_OR_NUMBER", help="from 1; repeat it for several")
+    add("--fs", type=float, metavar="HZ", help="sampling rate (default: from the file)")
+    add("--modes", type=int, metavar="N", help="number of modes; efd, ewt and vmd need it")
+    add("--method", choices=NAMES, default="refined", help="default: refined")
+    add("--boundaries", type=float, nargs="+", metavar="HZ", help="your own band edges")
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="default: efd-results/NAME; several files get DIR/NAME",
+    )
+    add("--json", action="store_true", help="print only the summary, as JSON")
+    add("--force", action="store_true", help="replace earlier results")
+    add = decompose.add_argument_group("reading").add_argument
+    add("--time", metavar="NAME_OR_NUMBER", help="the time column, or 'none'")
+    add("--interpolate", action="store_true", help="fill gaps and resample uneven times")
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", metavar="NAME", help="the text encoding")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--skip", type=int, default=0, metavar="N", help="lines to ignore at the top")
+
+    paper = commands.add_parser(
+        "paper", help="reproduce the paper's figures, tables and report", allow_abbrev=False
+    )
+    add = paper.add_argument
+    add("--out", type=Path, required=True, metavar="DIR", help="where to write them")
+    add("--force", action="store_true", help="replace earlier results")
+    add("parameters", nargs="*", metavar="NAME=VALUE", help="such as seed=1 or grid_size=25")
+    return parser
+
+
+def _folders(files: Sequence[Path], out: Path | None) -> list[Path]:
+    """Give each file a folder of its own, even where names repeat."""
+    if out and len(files) == 1:
+        return [out]
+    folders: dict[str, Path] = {}
+    for file in files:
+        stem = file.stem.strip(".") or "signal"
+        name, number = stem, 1
+        while name.casefold() in folders:
+            number += 1
+            name = f"{stem}-{number}"
+        folders[name.casefold()] = (out or Path("efd-results")) / name
+    return list(folders.values())
+
+
+def _decompose(args: argparse.Namespace) -> int:
+    check_settings(args.method, args.modes, args.boundaries)
+    if args.modes is not None:
+        check_integer("--modes", args.modes, 1)
+    if args.fs is not None:
+        check_number("--fs", args.fs)
+    files = [Path(name).absolute() for name in args.files]
+    folders = [folder.absolute() for folder in _folders(files, args.out)]
+    targets = {(folder / name).resolve() for folder in folders for name in OUTPUTS}
+    if clash := targets & {file.resolve() for file in files}:
+        raise ValueError(f"a result would replace the input {clash.pop()}; choose another --out")
+    reading = {name: getattr(args, name) for name in READING}
+    jobs = [
+        Job(label, file, folder, args.method, args.modes, args.boundaries, reading, args.force)
+        for label, file, folder in zip(args.files, files, folders, strict=True)
+    ]
+    outcomes = parallel_map(attempt, jobs, "files") if len(jobs) > 1 else [attempt(jobs[0])]
+    for outcome in outcomes:
+        if outcome.summary is None:
+            print(f"efd: {outcome.text}", file=sys.stderr)
+        else:
+            print(
+                outcome.text + "\n" * (len(jobs) > 1), file=sys.stderr if args.json else sys.stdout
+            )
+    summaries = [outcome.summary for outcome in outcomes if outcome.summary]
+    if args.json and (summaries or len(jobs) > 1):
+        print(json.dumps(summaries if len(jobs) > 1 else summaries[0], indent=2))
+    return int(len(summaries) < len(jobs))
+
+
+def _paper(args: argparse.Namespace) -> int:
+    try:
+        from .paper import report, runner  # noqa: F401 (fail now, not after the notebooks)
+    except ImportError as error:
+        raise ValueError(
+            f"efd paper needs the 'paper' extra ({error.name} is missing); "
+            "in a clone, run pip install '.[paper]'"
+        ) from None
+    for name in ("report.html", "figures", "data/results", "notebooks"):
+        if (args.out / name).exists() and not args.force:
+            raise ValueError(f"{args.out / name} exists; choose another --out, or add --force")
+    runner.run_paper(args.out, args.parameters)
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    args = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name need not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        return _decompose(args) if args.command == "decompose" else _paper(args)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError) as error:
+        print(f"efd: {explain(error)}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("efd: interrupted", file=sys.stderr)
+        return 130

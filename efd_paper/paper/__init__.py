@@ -1,0 +1,1 @@
+"""The experiments behind the notebooks. Private: it changes along with them."""

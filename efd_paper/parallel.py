@@ -1,0 +1,52 @@
+"""Spread independent jobs over this machine's cores, or over a Dask cluster."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TypeVar
+
+from joblib import Parallel, delayed, parallel_config
+from tqdm import tqdm
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def parallel_map(
+    function: Callable[[Item], Result], items: Sequence[Item], description: str
+) -> list[Result]:
+    """Return ``function(item)`` for each item, in order, showing a progress bar.
+
+    ``EFD_JOBS`` sets the number of local processes (all cores by default); ``EFD_SCHEDULER``
+    sends the jobs to the Dask scheduler at that address instead. Keep items small: joblib parks
+    large ones on a Dask worker, where they cannot be recovered if that worker is lost.
+    """
+    with _backend(len(items)):
+        results = Parallel(return_as="generator")(delayed(function)(item) for item in items)
+        return list(tqdm(results, description, len(items), mininterval=1, ncols=80))
+
+
+@contextmanager
+def _backend(n_items: int) -> Iterator[None]:
+    address = os.environ.get("EFD_SCHEDULER")
+    if not address:
+        jobs = os.environ.get("EFD_JOBS")
+        if jobs and not (jobs.isdecimal() and int(jobs) > 0):
+            raise ValueError(f"EFD_JOBS must be a positive integer, got {jobs!r}")
+        with parallel_config(n_jobs=1 if n_items < 2 else int(jobs or -1)):
+            yield
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ValueError(
+            "EFD_SCHEDULER is set, but Dask is not installed; run pip install '.[dask]' in a clone"
+        ) from None
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise ValueError(f"no Dask scheduler at EFD_SCHEDULER={address}: {error}") from None
+    with client, parallel_config(backend="dask", n_jobs=-1):
+        yield

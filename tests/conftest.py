@@ -1,0 +1,37 @@
+import shutil
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+from hypothesis import settings
+
+ROOT = Path(__file__).parents[1]
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(20220101)
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """A copy of the project as a fresh clone has it, which a test may change."""
+    for name in ("efd_paper", "notebooks", "data", "figures", "docs"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    for name in ("Makefile", "conftest.py", "pyproject.toml"):
+        shutil.copy(ROOT / name, tmp_path)
+    return tmp_path
+
+
+def tones(n, *cycles):
+    """Unit cosines with the given numbers of cycles in n samples, one to a row."""
+    return np.cos(2 * np.pi * np.outer(cycles, np.arange(n)) / n)
+
+
+def rms(x):
+    return np.sqrt(np.mean(np.square(x), axis=-1))

@@ -1,0 +1,124 @@
+import hashlib
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from efd_paper import refined_efd
+from efd_paper.cli import main
+from efd_paper.methods.by_name import NAMES, run_method
+
+from .conftest import tones
+
+X = tones(400, 20, 90).sum(0) + 0.05 * np.random.default_rng(5).normal(size=400)
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("EFD_JOBS", "1")
+    pd.DataFrame({"time": 5 + np.arange(400) / 200, "x": X}).to_csv("a.csv", index=False)
+
+
+def efd(line):
+    try:
+        return main(line.split())
+    except SystemExit as stop:
+        return stop.code
+
+
+def test_outputs(capsys):
+    assert efd("decompose a.csv --out out --json") == 0
+    printed = capsys.readouterr()
+    summary = json.loads(printed.out)
+    assert summary == json.loads(Path("out/summary.json").read_text())
+    assert (summary["format_version"], summary["n_samples"], summary["fs"]) == (1, 400, 200)
+    assert summary["input"]["sha256"] == hashlib.sha256(Path("a.csv").read_bytes()).hexdigest()
+    assert_allclose([mode["frequency"] for mode in summary["modes"]], [10, 45], atol=0.05)
+    assert "Rate 200 Hz, from column 1 'time'" in printed.err
+    table = pd.read_csv("out/modes.csv", dtype=str).map(float)
+    assert list(table) == ["time", "mode_1", "mode_2", "residual"] and table["time"][0] == 5
+    assert_array_equal(table[["mode_1", "mode_2"]].T, refined_efd(X).modes)
+    assert sorted(p.name for p in Path("out").iterdir()) == [
+        "decomposition.png",
+        "modes.csv",
+        "summary.json",
+    ]
+
+
+@pytest.mark.parametrize("method", NAMES)
+def test_each_name_runs_its_method(method):
+    result = run_method(method, X, None if "fdm" in method else 2, 200)
+    assert result.method.lower().startswith(method)
+
+
+def test_nothing_is_replaced_unasked(capsys):
+    assert efd("decompose a.csv --modes 1") == 0
+    first = Path("efd-results/a/modes.csv").read_bytes()
+    assert efd("decompose a.csv") == 1
+    assert "--force" in capsys.readouterr().err
+    assert efd("decompose efd-results/a/modes.csv --column 2 --out efd-results/a --force") == 1
+    assert "would replace the input" in capsys.readouterr().err
+    assert Path("efd-results/a/modes.csv").read_bytes() == first
+    assert efd("decompose a.csv --force") == 0
+    assert Path("efd-results/a/modes.csv").read_bytes() != first
+
+
+def test_a_failed_write_leaves_no_result(monkeypatch, capsys):
+    def full(*args, **kwargs):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", full)
+    assert efd("decompose a.csv --out out") == 1
+    assert capsys.readouterr().err == "efd: a.csv: No space left on device\n"
+    assert not list(Path("out").iterdir())
+
+
+def test_one_bad_file_does_not_stop_the_rest(capsys, monkeypatch):
+    monkeypatch.setenv("EFD_JOBS", "2")
+    Path("bad.csv").write_text("no numbers here")
+    np.save("a.npy", X)
+    assert efd("decompose a.csv bad.csv a.npy --out out --json") == 1
+    printed = capsys.readouterr()
+    assert [summary["fs"] for summary in json.loads(printed.out)] == [200, 1]
+    assert "efd: bad.csv: found no rows of numbers" in printed.err
+    assert sorted(p.parent.name for p in Path("out").glob("*/summary.json")) == ["a", "a-2"]
+
+
+def test_names_stay_plain_text(capsys):
+    names = ["$x^", "<b>", "=1+1\x1b[2J"]
+    pd.DataFrame(dict.fromkeys(names, X)).to_csv("$b^$.csv", index=False)
+    assert efd("decompose $b^$.csv --column 1 --column 2,3 --out out") == 0
+    assert "\x1b" not in capsys.readouterr().out
+    header = list(pd.read_csv("out/modes.csv"))
+    assert "mode_1 [$x^]" in header and all(name[0] in "tmr" for name in header)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("decompose missing.csv", "No such file"),
+        ("decompose .", "folder"),
+        ("decompose a.csv --column 0", "no column 0"),
+        ("decompose a.csv --column y", "no column 'y'"),
+        ("decompose a.csv --fs nan", "--fs must"),
+        ("decompose a.csv --modes 0", "--modes must"),
+        ("decompose a.csv --modes 999", "--modes must be from 1 to 200"),
+        ("decompose a.csv --modes two", "--modes"),
+        ("decompose a.csv --method vmd", "--modes N"),
+        ("decompose a.csv --method fdm-lth --modes 2", "leave out --modes"),
+        ("decompose a.csv --method emd --column 1,2", "several channels"),
+        ("decompose a.csv --boundaries 0 101", "fs / 2"),
+        ("decompose a.csv --encoding klingon", "unknown encoding"),
+        ("decompose a.csv --out a.csv", "is a file"),
+        ("paper --out out sede=1", "did you mean seed"),
+        ("paper --out out seed=x", "seed must be"),
+    ],
+)
+def test_a_mistake_gives_one_line(line, cause, capsys):
+    assert efd(line) > 0
+    printed = capsys.readouterr()
+    assert cause in printed.err and printed.err.count("\n") == 1 and not printed.out

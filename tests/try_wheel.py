@@ -1,0 +1,67 @@
+"""Install the project as a user would, away from the checkout, and use it. Needs the network.
+
+With ``--full``, also install the paper extra from a git URL and compare ``efd paper`` with the
+committed results, which takes as long as ``make paper``.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+USE = """
+import importlib.resources, importlib.util, numpy as np
+from efd_paper.paper.sources import SOURCES
+assert not any(map(importlib.util.find_spec, ["IPython", "jupyter_core", "papermill"]))
+assert (importlib.resources.files("efd_paper") / "py.typed").is_file()
+assert SOURCES.name == "efd_paper_sources" and len(list(SOURCES.glob("notebooks/*.ipynb"))) == 13
+np.savez("tone.npz", x=np.cos(2 * np.pi * 0.05 * np.arange(500)), fs=1000)
+"""
+
+
+def main(folder):
+    def run(*command, check=True):
+        return subprocess.run(command, cwd=folder, check=check, stdout=subprocess.PIPE, text=True)
+
+    def install(requirement):
+        pins = ROOT / "requirements.txt"
+        run(
+            sys.executable,
+            "-m",
+            "pip",
+            "--python",
+            python,
+            "install",
+            "-q",
+            "--no-compile",
+            "-c",
+            pins,
+            requirement,
+        )
+
+    python, efd = folder / "env/bin/python", folder / "env/bin/efd"
+    run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "--no-build-isolation", ROOT)
+    run(sys.executable, "-m", "venv", "--without-pip", "env")
+    install(next(folder.glob("*.whl")))
+    run(python, "-c", USE)
+    summary = json.loads(run(efd, "decompose", "tone.npz", "--json").stdout)
+    assert [round(mode["frequency"]) for mode in summary["modes"]] == [50]
+    assert run(efd, "paper", "--out", "paper", check=False).returncode == 1
+
+    if "--full" in sys.argv:
+        run(sys.executable, "-m", "pip", "--python", python, "uninstall", "-qy", "efd-paper")
+        install(f"efd-paper[paper] @ git+{ROOT.as_uri()}")
+        print(run(efd, "paper", "--out", "paper").stdout)
+        for path in (*ROOT.glob("figures/*"), *ROOT.glob("data/results/*")):
+            made = folder / "paper" / path.relative_to(ROOT)
+            assert made.read_bytes() == path.read_bytes() or path.stem == "table6", path
+    print("The installed package works.")
+
+
+if __name__ == "__main__":
+    os.environ.pop("PYTHONPATH", None)
+    with tempfile.TemporaryDirectory() as name:
+        main(Path(name))
