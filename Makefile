@@ -85,6 +85,10 @@ $(OUT)/build/%.done: notebooks/%.ipynb $(PACKAGE) $(wildcard data/published/*) $
 $(call stamps,08): $(call stamps,03 04 06)
 $(call stamps,10): $(call stamps,03 04 05 06 07 09)
 $(call stamps,11): $(call stamps,05)
+ifeq ($(MAKECMDGOALS)$(EFD_JOBS),paper)
+  # Starting kernels and drawing use one core, so run two notebooks at a time.
+  MAKEFLAGS += --jobs=2
+endif
 ifneq ($(filter paper,$(MAKECMDGOALS)),)
   # Under make -j, timings wait until the machine is quiet.
   $(call stamps,07): | $(filter-out $(call stamps,07 10),$(ALL))

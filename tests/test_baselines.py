@@ -64,6 +64,11 @@ def test_fdm_bands_on_the_papers_signals(case, low_to_high, high_to_low):
     assert [check_against_plain_scan(case.x, scan) for scan in SCANS] == [low_to_high, high_to_low]
 
 
+@pytest.mark.parametrize("scan", SCANS)
+def test_pruned_fdm_where_several_samples_strike_at_once(scan, rng):
+    check_against_plain_scan(rng.normal(size=60) @ tones(2100, *range(1, 61)), scan)
+
+
 @pytest.mark.parametrize("point", [(0.1, 0.5), (2, 0.3), (30, 0.83)])
 @pytest.mark.parametrize("scan", SCANS)
 def test_pruned_fdm_on_two_tones(point, scan):

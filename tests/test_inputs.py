@@ -86,7 +86,7 @@ def test_limits():
     with pytest.raises(ValueError, match="over the limit"):
         efd(np.zeros(10**6), 10**4)
     with pytest.raises(ValueError, match="FDM's limit"):
-        fdm(np.zeros(10**6 + 1))
+        fdm(np.zeros(250_001))
 
 
 @pytest.mark.parametrize("n", [200, 201, 211])

@@ -3,7 +3,7 @@
 A band runs from the first unused bin to the farthest bin for which its analytic signal never
 turns backwards. Testing every candidate at every sample costs O(n^2) a band. Instead, the
 farthest candidate still standing is tested with one inverse FFT; if it fails, all candidates are
-tested at its worst sample by a running sum, and those that fail there are struck out.
+tested at its worst samples by running sums, and those that fail there are struck out.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from .segmentation import rounding_floor
 
 Complexes = NDArray[np.complex128]
 
-MAX_SAMPLES = 1_000_000
+MAX_SAMPLES = 250_000
 BACKWARDS = -1e-9  # a phase advance, in radians over two samples, that is not rounding noise
 NEIGHBOURS = np.array([[-1], [0], [1]])
 
@@ -44,7 +44,8 @@ def fdm(
     Parameters
     ----------
     x : array_like
-        One channel of at most 1,000,000 real, evenly spaced samples.
+        One channel of at most 250,000 real, evenly spaced samples. 100,000 noisy ones take
+        minutes.
     fs : float
         Sampling rate; frequencies come back in its units.
     scan : {"low_to_high", "high_to_low"}
@@ -99,30 +100,42 @@ def _widest_band(values: Complexes, bins: Bins, roots: Complexes, floor: float) 
     length = len(roots)
     standing = np.arange(len(bins))  # each candidate is the index of its last bin
     terms = values * roots[NEIGHBOURS * bins % length]
+    bounds = np.abs(values).cumsum()
     while len(standing) > 1:
         width = standing[-1] + 1
         band = np.zeros(length, complex)
         band[bins[:width]] = values[:width]
         analytic = fft.ifft(band, norm="forward", overwrite_x=True)
-        sample = _worst_sample(analytic[1:-1], floor)
-        if sample is None:
+        # Take as many samples as can be tested in about the time of one more transform.
+        count = max(length // max(4 * width, 1000), 1)
+        samples = _worst_samples(analytic, bounds[width - 1], floor, count)
+        if not len(samples):
             return int(width)
         standing = standing[:-1]
-        sums = (terms[:, :width] * roots[bins[:width] * (sample + 1) % length]).cumsum(axis=1)
-        standing = standing[(_advance(sums[:, standing], floor) >= BACKWARDS) | (standing == 0)]
+        width = standing[-1] + 1
+        turns = roots[samples[:, np.newaxis] * bins[:width] % length]
+        sums = (terms[:, np.newaxis, :width] * turns).cumsum(axis=-1)
+        passed = _advance(sums.take(standing, axis=-1), floor).min(axis=0) >= BACKWARDS
+        passed[0] = True
+        standing = standing[passed]
     return 1
 
 
-def _worst_sample(analytic: Complexes, floor: float) -> int | None:
-    """Return the interior sample at which the phase runs backwards most, if it does anywhere."""
-    steps = analytic[1:] * analytic[:-1].conj()
-    doubtful = steps.imag <= floor * np.abs(analytic).max()
-    suspects = (doubtful[1:] | doubtful[:-1]).nonzero()[0] + 1
-    if not len(suspects):
-        return None
-    advance = _advance(analytic[suspects + NEIGHBOURS], floor)
-    worst = advance.argmin()
-    return int(suspects[worst]) if advance[worst] < BACKWARDS else None
+def _worst_samples(analytic: Complexes, bound: float, floor: float, count: int) -> Bins:
+    """Return up to `count` samples at which the phase runs backwards, the worst first.
+
+    Angles are costly, so they are taken only beside a step that may not be forwards; `bound` is
+    a limit on the magnitudes.
+    """
+    steps = analytic[2:-1] * analytic[1:-2].conj()
+    doubtful = steps.imag <= floor * bound
+    suspects = (doubtful[1:] | doubtful[:-1]).nonzero()[0] + 2
+    for tried in (suspects[:: max(len(suspects) // 500, 1)], suspects):
+        advance = _advance(analytic[tried + NEIGHBOURS], floor)
+        failing = (advance < BACKWARDS).nonzero()[0]
+        if len(failing) or len(tried) == len(suspects):
+            break
+    return tried[failing[advance[failing].argsort()[:count]]]
 
 
 def _advance(triples: Complexes, floor: float) -> Floats:

@@ -43,16 +43,16 @@ class Signal(NamedTuple):
             residual = np.moveaxis(residual, -1, self.axis)
         if residual.shape != self.shape:
             modes, residual = modes.reshape(len(modes), *self.shape), residual.reshape(self.shape)
-        edges = None if boundaries is None else [edge * self.fs for edge in boundaries]
+        edges = None if boundaries is None else np.array([edge * self.fs for edge in boundaries])
         if bands is not None:
             bands = bands * self.fs
         elif edges is not None:
-            bands = np.array(list(pairwise(edges))).reshape(-1, 2)
+            bands = edges.repeat(2)[1:-1].reshape(-1, 2)
         return Decomposition(
             modes=modes,
             residual=residual,
             frequencies=np.array([frequency * self.fs for frequency in frequencies]),
-            boundaries=None if edges is None else np.array(edges),
+            boundaries=edges,
             bands=bands,
             fs=self.fs,
             method=method,
@@ -126,7 +126,7 @@ def _first(mask: ArrayLike) -> int | tuple[int, ...]:
 
 def check_integer(name: str, value: int, low: int, high: int | None = None) -> int:
     """Return `value` if it is an integer from `low` to `high` inclusive."""
-    if isinstance(value, bool) or not isinstance(value, (int, Integral)):
+    if type(value) is not int and (isinstance(value, bool) or not isinstance(value, Integral)):
         raise ValueError(f"{name} must be an integer, got {value!r}")
     if value < low or (high is not None and value > high):
         allowed = f"at least {low}" if high is None else f"from {low} to {high}"

@@ -10,6 +10,7 @@ import math
 from bisect import bisect_left, insort
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -77,6 +78,8 @@ def humps(spectrum: Spectrum) -> Iterator[tuple[int, float, float]]:
             prominence=rise,
             wlen=2 * SURROUNDINGS + 1,
         )
+        if not len(tops):
+            continue
         drop = (np.full(len(tops), rise), found["left_bases"], found["right_bases"])
         ends = scipy.signal.peak_widths(logs, tops, rel_height=1, prominence_data=drop)[2:]
         rows = (np.array((tops, *ends)).T - pad).tolist()
@@ -86,6 +89,7 @@ def humps(spectrum: Spectrum) -> Iterator[tuple[int, float, float]]:
                 yield int(top) * step, low * step, high * step
 
 
+@lru_cache(maxsize=256)
 def _chance_rise(dof: float, cells: int) -> float:
     """Return the log of the ratio of a rare peak to a rare valley, among `cells` averages."""
     peak = special.gammainccinv(dof, 3e-4 / cells)

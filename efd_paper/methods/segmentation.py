@@ -42,10 +42,10 @@ def tallest_peaks(levels: Floats, count: int, *, ends: bool) -> list[int]:
     once, at its middle.
     """
     rising = levels[1:] > levels[:-1]
-    heights = levels.copy()
-    heights[1:-1] *= rising[:-1] > rising[1:]
-    if not ends:
-        heights[0] = heights[-1] = 0
+    candidate = np.empty(len(levels), bool)
+    candidate[0] = candidate[-1] = ends
+    np.greater(rising[:-1], rising[1:], candidate[1:-1])
+    heights = levels * candidate
     peaks: list[int] = []
     flats_resolved = False
     while len(peaks) < count and (height := heights.item(peak := int(heights.argmax()))):
@@ -65,7 +65,7 @@ def lowest_bin(levels: Floats, first: int, last: int) -> int:
     """Return the lowest bin from `first` to `last` inclusive; of tied bins, the middle one."""
     stretch = levels[first : last + 1]
     lowest = int(stretch.argmin())
-    if lowest + stretch[::-1].argmin() == last - first:
+    if lowest + int(stretch[::-1].argmin()) == last - first:
         return first + lowest
     tied = (stretch == stretch[lowest]).nonzero()[0]
     return first + int(tied[(len(tied) - 1) // 2])
@@ -79,8 +79,7 @@ def improved(levels: Floats, n_modes: int) -> tuple[list[int], list[int]]:
     """
     peaks = tallest_peaks(levels, n_modes, ends=True)
     edges = [lowest_bin(levels, *pair) for pair in pairwise([0, *peaks, len(levels) - 1])]
-    peaks = [peak for peak, (low, high) in zip(peaks, pairwise(edges), strict=True) if high > low]
-    return peaks, sorted(set(edges))
+    return [peak for k, peak in enumerate(peaks) if edges[k] < edges[k + 1]], sorted(set(edges))
 
 
 def lowest_minima(levels: Floats, peaks: list[int]) -> list[float]:

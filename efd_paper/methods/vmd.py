@@ -55,7 +55,8 @@ def vmd(
     """
     signal = as_signal(x, fs)
     n_modes = check_n_modes(n_modes, signal)
-    alpha = check_number("alpha", alpha)
+    if check_number("alpha", alpha) > 1e30:
+        raise ValueError(f"alpha must be at most 1e30, beyond which the modes vanish; got {alpha}")
     tol = check_number("tol", tol, allow_zero=True)
     max_iter = check_integer("max_iter", max_iter, 1)
     if check_number("tau", tau, allow_zero=True) >= 4:
@@ -79,32 +80,29 @@ def vmd(
 
 
 def iterate(
-    target: Floats, centres: list[float], alpha: float, tau: float, tol: float, max_iter: int
+    target: Floats, start: list[float], alpha: float, tau: float, tol: float, max_iter: int
 ) -> tuple[Floats, Floats]:
-    """Return the modes' coefficients and centres, by Wiener filters from the starting `centres`."""
-    count = len(centres)
+    """Return the modes' coefficients and centres, by Wiener filters from the centres `start`."""
+    count = len(start)
     unit = math.sqrt(alpha)  # frequencies in this unit make each filter 1 / (1 + (f - fc)^2)
     step = unit / (2 * len(target))
-    blocks = [_Block(target, start, count, step) for start in range(0, len(target), BLOCK)]
+    blocks = [_Block(target, low, count, step) for low in range(0, len(target), BLOCK)]
     first, others = blocks[0], blocks[1:]
-    centres = [unit * centre for centre in centres]
+    centres = unit * np.array(start)
+    views = [centres[k, ...] for k in range(count)]  # quicker operands than Python floats
     norms = [0.0] * count
-    for _ in range(max_iter):
-        energies, moments = first.update(centres, tau)
+    for _ in range(max_iter if target.any() else 0):
+        energies, moments = first.update(views, tau)
         for block in others:
-            more = block.update(centres, tau)
+            more = block.update(views, tau)
             energies += more[0]
             moments += more[1]
-        least_change = 0.0  # no mode has changed by less than its norm has
-        for k, energy in enumerate(energies.tolist()):
-            if energy > 0:
-                centres[k] = moments.item(k) / energy
-            norm = math.sqrt(energy)
-            least_change += (norm - norms[k]) ** 2
-            norms[k] = norm
+        np.divide(moments, energies, centres)
+        before, norms = norms, [*map(math.sqrt, energies.tolist())]
+        least_change = math.dist(norms, before) ** 2  # no mode changed less than its norm did
         if least_change <= tol and sum(block.change() for block in blocks) <= tol:
             break
-    return np.hstack([block.modes for block in blocks]), np.array(centres) / unit
+    return np.hstack([block.modes for block in blocks]), centres / unit
 
 
 class _Block:
@@ -119,7 +117,7 @@ class _Block:
         self.rows, self.rows_before = list(self.modes), list(self.before)
         self.one = np.ones(())
 
-    def update(self, centres: list[float], tau: float) -> tuple[Floats, Floats]:
+    def update(self, centres: list[Floats], tau: float) -> tuple[Floats, Floats]:
         """Update each mode in turn; return its energy and its energy times frequency."""
         modes, rows, rest, frequencies = self.before, self.rows_before, self.rest, self.frequencies
         self.modes, self.before = modes, self.modes

@@ -27,10 +27,10 @@ def _target(folder: str, name: str) -> Path | None:
     return Path(root) / folder / name
 
 
-def save_figure(figure: Figure, name: str) -> None:
-    """Save as PNG and PDF, without the date and version stamps that would change the bytes."""
+def save_figure(figure: Figure, png: bytes, name: str) -> None:
+    """Save the rendered PNG, and a PDF without the date and version stamps that would change the bytes."""
     if path := _target("figures", name):
-        figure.savefig(path.with_suffix(".png"), metadata={"Software": None})
+        path.with_suffix(".png").write_bytes(png)
         unstamped = dict.fromkeys(("CreationDate", "Creator", "Producer"))
         figure.savefig(path.with_suffix(".pdf"), metadata=unstamped)
 

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import base64
+import io
+
 import pandas as pd
 from IPython.display import display
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
+from PIL import Image
 
 from ..plots import STYLE
 from .files import as_text, save_figure
@@ -25,8 +29,17 @@ def show(table: pd.DataFrame | pd.Series, spec: str = ".3g") -> None:
 
 def show_figure(figure: Figure, name: str | None = None) -> None:
     """Display a figure, and save it under `name` when run by ``make``."""
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")  # lay it out once, not once for each format
-    if name:
-        save_figure(figure, name)
-    plt.show()
+    # Drawing is slow, so the layout is fixed once and one rendering serves file and notebook.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        rendered = io.BytesIO()
+        figure.savefig(rendered, format="png", metadata={"Software": None})
+        if name:
+            save_figure(figure, rendered.getvalue(), name)
+    plt.close(figure)
+    picture, small = Image.open(rendered).convert("RGB"), io.BytesIO()
+    picture.resize((picture.width * 3 // 5, picture.height * 3 // 5)).save(small, "png")
+    shown = {"image/png": base64.b64encode(small.getvalue()).decode(), "text/plain": "<Figure>"}
+    display(shown, raw=True)

@@ -33,11 +33,16 @@ def run_methods(
     recording: Recording, names: Sequence[str], n_modes: int | None
 ) -> dict[str, Decomposition]:
     """Run each method, printing its warnings; one that refuses the signal stops no other."""
+    x, fs = recording.samples, recording.fs
+    if not names:
+        slow = ("fdm-lth", "fdm-htl", "emd") if len(x) > 30_000 else ()
+        names = [name for name in NAMES if name not in slow]
+        if slow:
+            print(f"Left out {', '.join(slow)}, which may take minutes; list them in methods.")
     for name in names:
         check_option("methods", name, NAMES)
     if len(recording.columns) > 1:
         raise ValueError("the methods are compared on one column at a time")
-    x, fs = recording.samples, recording.fs
     with warnings.catch_warnings(action="ignore"):
         guide = refined_efd(x, n_modes, fs=fs)
     count = n_modes or max(len(guide.modes), 1)

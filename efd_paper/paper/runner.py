@@ -104,7 +104,7 @@ def run_notebook(
                 progress_bar=False,
                 stderr_file=sys.stderr,
                 cwd=staging,
-                extra_arguments=["--IPKernelApp.log_level=ERROR"],
+                extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
             )
         except papermill.PapermillExecutionError as error:
             if error.ename == "ValueError":
