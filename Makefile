@@ -123,7 +123,7 @@ bench: $(ENV)
 	$(PY) -m benchmarks
 
 lab: $(ENV)
-	$(PY) -m jupyterlab --notebook-dir=. notebooks/01_overview.ipynb
+	$(PY) -m jupyterlab --allow-root --notebook-dir=. notebooks/01_overview.ipynb
 
 clean:
 	rm -rf build dist report.html runs/*/build .partial-* .*_cache .hypothesis

@@ -178,8 +178,9 @@ def fdm_rows() -> Iterator[Row]:
         "same bands",
     )
     name, x = vibration(10**5)
-    peak = max(measure("fdm", x, scan=scan)["peak"] for scan in SCANS)
-    yield _row(f"`fdm`, 100,000 samples of {name}, peak memory", "1 GB", peak / 1e9, 1, most=True)
+    used = measure("fdm", x)
+    label = f"`fdm`, 100,000 samples of {name} (in {used['seconds']:.0f} s), peak memory"
+    yield _row(label, "1 GB", used["peak"] / 1e9, 1, most=True)
 
 
 def map_rows() -> Iterator[Row]:

@@ -13,7 +13,7 @@ from efd_paper.plots import STYLE
 from .inputs import noisy_tones
 from .memory import measure
 
-LARGEST_POWER = {"efd": 7, "refined_efd": 7, "ewt": 7, "vmd": 7, "fdm": 5, "emd": 6}
+LARGEST_POWER = {"efd": 7, "refined_efd": 7, "ewt": 7, "vmd": 7, "fdm": 4, "emd": 6}
 
 
 def draw(path: Path) -> None:

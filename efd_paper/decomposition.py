@@ -56,7 +56,7 @@ class Decomposition:
     def __post_init__(self) -> None:
         for array in (self.modes, self.residual, self.frequencies, self.boundaries, self.bands):
             if array is not None:
-                array.setflags(False)
+                array.setflags(write=False)
 
     @property
     def time(self) -> Floats:

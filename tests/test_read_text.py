@@ -84,6 +84,8 @@ def test_a_dropped_row_is_always_found(read, row, step):
         "# time,x\n" + BODY,
         "Model,X200\nGain,10\n,\n" + CLEAN + ",\nEnd of data\n",
         "60,2\n" + CLEAN,
+        "Run time (ms)   Accel X\n" + with_times(range(0, 600, 10), "").replace(",", "  "),
+        "\n".join(f"{k + 1} {k / 100} {v}" for k, v in enumerate(VALUES)),
         '"time\n(s)","x\nraw"\n' + BODY,
         CLEAN.replace("1", "\N{FULLWIDTH DIGIT ONE}"),
         'Report\n""\nfs = 100\nx\n' + "\n".join(map(str, VALUES)),

@@ -85,6 +85,12 @@ def test_noise_offset_and_unrelated_tones_go_to_the_residual(rng):
     assert rms(result.residual - rest) < 0.05
 
 
+def test_a_chirp_is_one_mode():
+    t = np.arange(2000) / 2000
+    parts = np.cos(2 * np.pi * np.array([50 * t + 40 * t**2, 300 * t + 100 * t**2]))
+    assert rms(refined_efd(parts.sum(0)).modes - parts).max() < 0.03
+
+
 def test_sidebands_stay_with_their_carrier():
     swell, carrier, other = tones(4000, 25.3, 400.6, 1300.1)
     parts = np.array([(1 + 0.4 * swell) * carrier, other])

@@ -107,7 +107,7 @@ def _widest_band(values: Complexes, bins: Bins, roots: Complexes, floor: float) 
         band[bins[:width]] = values[:width]
         analytic = fft.ifft(band, norm="forward", overwrite_x=True)
         # Take as many samples as can be tested in about the time of one more transform.
-        count = max(length // max(4 * width, 1000), 1)
+        count = min(max(length, 2000) // (4 * width) + 1, 32)
         samples = _worst_samples(analytic, bounds[width - 1], floor, count)
         if not len(samples):
             return int(width)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 from numbers import Integral, Real
 from typing import NamedTuple
 

@@ -41,12 +41,13 @@ def lines(spectrum: Spectrum) -> list[int]:
     """Return the sharp peaks: far above both the wide background and their own surroundings."""
     power, tops = spectrum.power, spectrum.maxima
     heights = np.minimum(power[tops], spectrum.bare_power[tops])  # extension must not make a peak
-    tops = tops[heights > spectrum.chance * spectrum.background[tops]]
+    tall = heights > spectrum.chance * spectrum.background[tops]
+    tops, heights = tops[tall], heights[tall]
     offsets = np.rint(np.r_[-9:-1, 2:10] * spectrum.per_bin).astype(int)
     last = len(power) - 1
     around = last - np.abs(last - (tops[:, np.newaxis] + offsets) % (2 * last))  # mirrored
-    found: list[int] = tops[power[tops] > 40 * np.median(power[around], axis=1)].tolist()
-    return found
+    surroundings = np.median(power[around], axis=1)
+    return tops[(power[tops] > 40 * surroundings) & (heights > 15 * surroundings)].tolist()
 
 
 def humps(spectrum: Spectrum) -> Iterator[tuple[int, float, float]]:

@@ -28,7 +28,7 @@ def _target(folder: str, name: str) -> Path | None:
 
 
 def save_figure(figure: Figure, png: bytes, name: str) -> None:
-    """Save the rendered PNG, and a PDF without the date and version stamps that would change the bytes."""
+    """Save the rendered PNG, and a PDF without the stamps that would change its bytes."""
     if path := _target("figures", name):
         path.with_suffix(".png").write_bytes(png)
         unstamped = dict.fromkeys(("CreationDate", "Creator", "Producer"))

@@ -139,7 +139,7 @@ def _best_timeline(
         for g in groups
         if g[0].bare_name == groups[0][0].bare_name and g[0].number < signal.number
     ]
-    first = timeline(own[-1] if own else groups[0], order)
+    first = timeline(own[-1] if own and own[-1][0].name else groups[0], order)
     if np.median(np.diff(first.times)) == 0:
         finer = (timeline(group, order) for group in groups[1:])
         return next((t for t in finer if t.seconds and np.median(np.diff(t.times)) > 0), first)

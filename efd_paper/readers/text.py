@@ -31,7 +31,7 @@ def read_text(
 ) -> Table:
     """Return the columns of a text file, whichever of the three kinds it is."""
     text, notes = _decode(content, encoding)
-    numbered = list(enumerate(re.split(r"\r\n|\r|\n", text), 1))[skip:]
+    numbered = list(enumerate(text.replace("\r\n", "\n").replace("\r", "\n").split("\n"), 1))[skip:]
     lines = [line for line in numbered if line[1].strip()]
     if not lines:
         raise ValueError("the file holds no data")
@@ -147,7 +147,13 @@ def _delimited(lines: list[Line], decimal: str | None) -> Table:
     separator = declared[1] if declared else _separator(body, decimal)
     rows = [Row(number, _split(line, separator)) for number, line in body]
     rows = [row for row in rows if any(row.cells) or len(row.cells) == 1]
-    table = table_from(rows, decimal, [Row(n, _split(line, separator)) for n, line in remarks])
+    comments = [Row(number, _split(line, separator)) for number, line in remarks]
+    if separator == " " and rows:
+        texts, width = dict(body[:200] + remarks[:200]), len(rows[len(rows) * 3 // 4].cells)
+        for number, cells in (*rows[:200], *comments[:200]):
+            if len(cells) > width and number in texts and "number" not in map(kind_of, cells):
+                cells[:] = _spaced_names(texts[number], width) or cells
+    table = table_from(rows, decimal, comments)
     if separator == " ":  # no empty fields, so a short line does not say which value is missing
         first = table.columns[0].lines or ()
         kept = [(n, line) for n, line in body if first[0] <= n <= first[-1]]
@@ -160,6 +166,16 @@ def _delimited(lines: list[Line], decimal: str | None) -> Table:
             table.notes.append(f"{table.misfit}, so the columns go by number")
             table.misfit = None
     return table
+
+
+def _spaced_names(line: str, width: int) -> list[str] | None:
+    """Return `width` names from a header with spaces in its names, if it splits clearly."""
+    wide = re.split(r"\s{2,}", line.strip())
+    joined = [
+        name.replace("\0", " ")
+        for name in _split(re.sub(r"(?i)\b(date)\s+(time)", "\\1\0\\2", line), " ")
+    ]
+    return next((names for names in (wide, joined) if len(names) == width), None)
 
 
 def _labview(lines: list[Line]) -> Table:
