@@ -73,7 +73,8 @@ help:
 
 paper: $(OUT)/report.html
 
-$(OUT)/report.html: $(ALL) docs/deviations.md efd_paper/paper/report.html.j2
+# The longest notebook comes first, so that the others run beside it.
+$(OUT)/report.html: $(call stamps,05) $(ALL) docs/deviations.md efd_paper/paper/report.html.j2
 	@$(RUN) report $(OUT)
 
 $(OUT)/build/%.done: notebooks/%.ipynb $(PACKAGE) $(wildcard data/published/*) $(ENV)
@@ -84,7 +85,6 @@ $(OUT)/build/%.done: notebooks/%.ipynb $(PACKAGE) $(wildcard data/published/*) $
 
 $(call stamps,08): $(call stamps,03 04 06)
 $(call stamps,10): $(call stamps,03 04 05 06 07 09)
-$(call stamps,11): $(call stamps,05)
 ifeq ($(MAKECMDGOALS)$(EFD_JOBS),paper)
   # Starting kernels and drawing use one core, so run two notebooks at a time.
   MAKEFLAGS += --jobs=2

@@ -33,26 +33,9 @@ def sweep(
     """Return the error ratios on a `size` x `size` grid over the paper's ranges."""
     size = check_integer("grid_size", size, 2)
     points = list(product(np.logspace(-2, 2, size).tolist(), np.linspace(0.01, 1, size).tolist()))
-    return sweep_points(points, methods, n=n, alpha=alpha)
-
-
-def sweep_points(
-    points: Sequence[tuple[float, float]],
-    methods: Sequence[str],
-    *,
-    n: int = 3001,
-    alpha: float = ALPHA,
-) -> pd.DataFrame:
-    """Return the error ratios at the given (amplitude ratio, frequency ratio) points."""
     score = partial(error_ratios, methods=methods, n=n, alpha=alpha)
     index = pd.MultiIndex.from_tuples(points, names=["amplitude_ratio", "frequency_ratio"])
     return pd.DataFrame(parallel_map(score, points, "two-tone map"), index, list(methods))
-
-
-def thinned(ratios: pd.DataFrame, stride: int) -> pd.DataFrame:
-    """Return every `stride`-th row and column of a map."""
-    rows, columns = np.array(ratios.index.codes) % check_integer("map_stride", stride, 1)
-    return ratios[(rows == 0) & (columns == 0)]
 
 
 def failing_shares(ratios: pd.DataFrame) -> pd.Series:
