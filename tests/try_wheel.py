@@ -53,7 +53,7 @@ def main(folder):
 
     if "--full" in sys.argv:
         run(sys.executable, "-m", "pip", "--python", python, "uninstall", "-qy", "efd-paper")
-        install(f"efd-paper[paper] @ git+{ROOT.as_uri()}")
+        install(f"efd-paper[paper] @ git+file://localhost{ROOT}")  # older pips need a host
         print(run(efd, "paper", "--out", "paper").stdout)
         for path in (*ROOT.glob("figures/*"), *ROOT.glob("data/results/*")):
             made = folder / "paper" / path.relative_to(ROOT)
