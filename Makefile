@@ -113,8 +113,7 @@ lint: $(ENV)
 	$(PY) -m mypy
 
 test: lint
-	$(PY) -m pytest -q -n 2 --dist loadfile --no-loadscope-reorder \
-	  --nbval --nbval-current-env notebooks tests
+	$(PY) -m pytest -q -n 2 --dist loadfile --nbval --nbval-current-env notebooks tests
 
 wheel-test: $(ENV)
 	$(PY) tests/try_wheel.py
