@@ -29,7 +29,7 @@ else
   SPACE := $(subst ,, )
   OUT := $(if $(NAMES),runs/$(subst $(SPACE),_,$(foreach name,$(NAMES),$(name)-$($(name)))),.)
 endif
-RUN := $(PY) -m efd_paper.paper.runner
+RUN := $(PY) -m efd_paper.paper.running.runner
 
 # ---- What each notebook writes.
 figures = $(foreach name,$(1),$(OUT)/figures/$(name).png $(OUT)/figures/$(name).pdf)
@@ -74,7 +74,7 @@ help:
 paper: $(OUT)/report.html
 
 # The longest notebook comes first, so that the others run beside it.
-$(OUT)/report.html: $(call stamps,05) $(ALL) docs/deviations.md efd_paper/paper/report.html.j2
+$(OUT)/report.html: $(call stamps,05) $(ALL) docs/deviations.md efd_paper/paper/running/report.html.j2
 	@$(RUN) report $(OUT)
 
 $(OUT)/build/%.done: notebooks/%.ipynb $(PACKAGE) $(wildcard data/published/*) $(ENV)

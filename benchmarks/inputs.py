@@ -6,8 +6,8 @@ import numpy as np
 
 from efd_paper import read_signal
 from efd_paper.decomposition import Floats
-from efd_paper.paper.signals import generator
-from efd_paper.paper.trials import ambient
+from efd_paper.paper.beyond.trials import ambient
+from efd_paper.paper.experiments.signals import generator
 
 BEARING = Path(__file__).parents[2] / "shared" / "signals" / "OuterRaceFault_vload_1.mat"
 

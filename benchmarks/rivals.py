@@ -14,8 +14,8 @@ from scipy import fft
 
 from efd_paper import efd, ewt, fdm, refined_efd, vmd
 from efd_paper.decomposition import Floats
-from efd_paper.paper import scoring, signals
-from efd_paper.paper.cost import time_in_turns
+from efd_paper.paper.experiments import scoring, signals
+from efd_paper.paper.experiments.cost import time_in_turns
 from tests.plain_fdm import plain_fdm
 
 from .inputs import noisy_tones, vibration

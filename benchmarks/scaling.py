@@ -7,7 +7,7 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 import efd_paper
-from efd_paper.paper.cost import time_in_turns
+from efd_paper.paper.experiments.cost import time_in_turns
 from efd_paper.plots import STYLE
 
 from .inputs import noisy_tones

@@ -1,31 +1,50 @@
 """Empirical Fourier decomposition and the methods it was compared with.
 
-The names listed here are the public interface; the submodules are private and may change.
+The names listed here are the public interface. Each is loaded on first use, so that importing the
+package, or asking the command for help, does not wait for SciPy.
 """
 
-from .decomposition import Decomposition, DecompositionWarning
-from .methods.efd import efd
-from .methods.emd import emd
-from .methods.ewt import ewt
-from .methods.fdm import fdm
-from .methods.refined import refined_efd
-from .methods.vmd import vmd
-from .readers import Recording, read_signal
-from .time_frequency import hilbert_spectrum, instantaneous
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
-__all__ = [
-    "Decomposition",
-    "DecompositionWarning",
-    "Recording",
-    "efd",
-    "emd",
-    "ewt",
-    "fdm",
-    "hilbert_spectrum",
-    "instantaneous",
-    "read_signal",
-    "refined_efd",
-    "vmd",
-]
+_MODULES = {
+    "Decomposition": "decomposition",
+    "DecompositionWarning": "decomposition",
+    "Recording": "readers",
+    "efd": "methods.published.efd",
+    "emd": "methods.published.emd",
+    "ewt": "methods.published.ewt",
+    "fdm": "methods.published.fdm",
+    "hilbert_spectrum": "time_frequency",
+    "instantaneous": "time_frequency",
+    "read_signal": "readers",
+    "refined_efd": "methods.ours.refined",
+    "vmd": "methods.published.vmd",
+}
+
+if TYPE_CHECKING:
+    from .decomposition import Decomposition as Decomposition
+    from .decomposition import DecompositionWarning as DecompositionWarning
+    from .methods.ours.refined import refined_efd as refined_efd
+    from .methods.published.efd import efd as efd
+    from .methods.published.emd import emd as emd
+    from .methods.published.ewt import ewt as ewt
+    from .methods.published.fdm import fdm as fdm
+    from .methods.published.vmd import vmd as vmd
+    from .readers import Recording as Recording
+    from .readers import read_signal as read_signal
+    from .time_frequency import hilbert_spectrum as hilbert_spectrum
+    from .time_frequency import instantaneous as instantaneous
+else:
+    __all__ = list(_MODULES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_MODULES})

@@ -13,10 +13,11 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+from efd_paper.methods.by_name import run_method
+
 from . import Decomposition, DecompositionWarning, Recording, __version__, read_signal
 from .atomic import staged
 from .display import energy_shares, modes_table
-from .methods.by_name import run_method
 from .plots import overview
 
 FORMAT_VERSION = 1

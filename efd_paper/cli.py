@@ -11,10 +11,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
+from efd_paper.methods.by_name import NAMES, check_settings
+
 from . import __version__
 from .analysis import OUTPUTS, Job, attempt, explain
-from .methods.by_name import NAMES, check_settings
-from .methods.inputs import check_integer, check_number
+from .checks import check_integer, check_number
 from .parallel import parallel_map
 
 READING = (
@@ -124,7 +125,7 @@ def _decompose(args: argparse.Namespace) -> int:
 
 def _paper(args: argparse.Namespace) -> int:
     try:
-        from .paper import report, runner  # noqa: F401 (fail now, not after the notebooks)
+        from efd_paper.paper.running import report, runner  # noqa: F401 (fail now, not after the notebooks)
     except ImportError as error:
         raise ValueError(
             f"efd paper needs the 'paper' extra ({error.name} is missing); "

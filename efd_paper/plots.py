@@ -11,10 +11,11 @@ from matplotlib.colors import LinearSegmentedColormap, PowerNorm
 from matplotlib.figure import Figure
 from scipy import fft, ndimage
 
+from .checks import check_integer
 from .decomposition import Decomposition, Floats
-from .display import TimeUnit, Units, by_channel, energy_shares, number, readable_units
-from .methods.inputs import check_integer
+from .display import by_channel, energy_shares
 from .time_frequency import hilbert_spectrum
+from .units import TimeUnit, Units, number, readable_units
 
 # Okabe and Ito's colours, which stay distinct under colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]

@@ -9,7 +9,7 @@ from PyEMD import EMD
 from vmdpy import VMD
 
 from efd_paper import emd, ewt, fdm, vmd
-from efd_paper.paper.signals import sig3, sig4, sig5, sig6
+from efd_paper.paper.experiments.signals import sig3, sig4, sig5, sig6
 
 from .conftest import tones
 from .plain_fdm import plain_fdm

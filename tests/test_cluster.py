@@ -8,7 +8,7 @@ import pytest
 from distributed import LocalCluster
 
 from efd_paper.cli import main
-from efd_paper.paper import two_tone
+from efd_paper.paper.experiments import two_tone
 from efd_paper.parallel import parallel_map
 
 from .conftest import tones

@@ -8,7 +8,7 @@ import pytest
 from matplotlib import pyplot as plt
 
 from efd_paper.cli import main
-from efd_paper.paper.report import scorecard
+from efd_paper.paper.running.report import scorecard
 
 from .conftest import ROOT
 

@@ -8,7 +8,7 @@ from scipy.signal import find_peaks
 from efd_paper import efd, ewt, refined_efd
 from efd_paper.methods.segmentation import tallest_peaks
 from efd_paper.methods.threads import thread_count
-from efd_paper.paper.signals import sig5
+from efd_paper.paper.experiments.signals import sig5
 
 from .conftest import ROOT, tones
 

@@ -29,7 +29,7 @@ def test_only_what_is_stale_is_rebuilt(checkout):
         "10",
         "report",
     ]
-    assert len(planned(checkout, "-W", "efd_paper/methods/vmd.py", "paper")) == 13
+    assert len(planned(checkout, "-W", "efd_paper/methods/published/vmd.py", "paper")) == 13
     (checkout / "figures/fig07.pdf").unlink()
     assert planned(checkout, "paper") == ["02", "report"]
 

@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from efd_paper.paper import causes, claims, comparison, report, scoring, signals, tfr, two_tone
-from efd_paper.paper.files import read_result
+from efd_paper.paper.audit import causes, claims, comparison
+from efd_paper.paper.experiments import scoring, signals, tfr, two_tone
+from efd_paper.paper.running import report
+from efd_paper.paper.running.files import read_result
 
 from .conftest import ROOT, tones
 

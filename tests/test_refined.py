@@ -5,11 +5,11 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from efd_paper import DecompositionWarning, refined_efd
-from efd_paper.methods.extension import MAX_GROWTH, extend
-from efd_paper.paper import trials
-from efd_paper.paper.comparison import compare
-from efd_paper.paper.scoring import METHODS, REFINED, error_table
-from efd_paper.paper.signals import generator, sig3, sig4, sig5
+from efd_paper.paper.audit.comparison import compare
+from efd_paper.paper.beyond import trials
+from efd_paper.paper.experiments.scoring import METHODS, REFINED, error_table
+from efd_paper.paper.experiments.signals import generator, sig3, sig4, sig5
+from efd_paper.prediction import MAX_GROWTH, extend
 
 from .conftest import rms, tones
 

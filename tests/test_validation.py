@@ -28,7 +28,7 @@ def test_notebook_is_executed_and_clean(path):
 
 
 def test_a_small_change_to_a_method_fails_validation(checkout):
-    source = checkout / "efd_paper/methods/efd.py"
+    source = checkout / "efd_paper/methods/published/efd.py"
     before = source.read_text()
     source.write_text(before.replace("max(low - 1, 0)", "low"))  # stop sharing the edge bin
     assert source.read_text() != before

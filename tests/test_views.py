@@ -6,8 +6,9 @@ from matplotlib import pyplot as plt
 from numpy.testing import assert_allclose, assert_array_equal
 
 from efd_paper import efd, hilbert_spectrum, instantaneous, refined_efd, vmd
-from efd_paper.display import energy_shares, period_text
+from efd_paper.display import energy_shares
 from efd_paper.plots import thinned
+from efd_paper.units import period_text
 
 from .conftest import tones
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..decomposition import Decomposition, Floats
-from .efd import efd
-from .emd import emd
-from .ewt import ewt
-from .fdm import fdm
-from .refined import refined_efd
-from .vmd import vmd
+from efd_paper.decomposition import Decomposition, Floats
+from efd_paper.methods.ours.refined import refined_efd
+from efd_paper.methods.published.efd import efd
+from efd_paper.methods.published.emd import emd
+from efd_paper.methods.published.ewt import ewt
+from efd_paper.methods.published.fdm import fdm
+from efd_paper.methods.published.vmd import vmd
 
 NAMES = ("refined", "efd", "ewt", "fdm-lth", "fdm-htl", "vmd", "emd")
 

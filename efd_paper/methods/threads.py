@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from .inputs import check_integer
+from efd_paper.checks import check_integer
 
 MIN_THREADED_VALUES = 65_536
 

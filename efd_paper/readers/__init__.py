@@ -14,7 +14,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..methods.inputs import check_integer, check_number, check_option
+from efd_paper.checks import check_integer, check_number, check_option
+
 from .recording import MAX_BYTES, MAX_TEXT_BYTES, Recording, check_limit
 from .table import DateOrder, Table
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..decomposition import Floats
+from efd_paper.decomposition import Floats
 
 Kind = Literal["number", "stamp", "missing", "text"]
 

@@ -9,9 +9,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..decomposition import Floats
+from efd_paper.decomposition import Floats
+from efd_paper.units import DAY
+
 from .cells import CLOCK
-from .recording import DAY
 from .table import DateOrder
 
 SHORT_DATE = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d?)(?!\d),?(.*)")

@@ -6,8 +6,9 @@ import math
 import re
 from collections.abc import Iterable
 
+from efd_paper.units import DAY, YEAR
+
 from .cells import NUMBER, decimal_mark, to_numbers
-from .recording import DAY, YEAR
 
 _UNITS = {
     1e-9: "ns nsec nanosecond",

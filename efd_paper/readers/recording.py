@@ -6,10 +6,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
-from ..decomposition import Floats
+from efd_paper.decomposition import Floats
 
-DAY = 86_400.0
-YEAR = 365.25 * DAY
 MAX_BYTES = 2_000_000_000  # of a binary file, packed or unpacked
 MAX_TEXT_BYTES = 500_000_000
 MAX_CELLS = 50_000_000  # of a table, and samples after interpolation

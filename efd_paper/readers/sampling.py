@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..decomposition import Floats
+from efd_paper.decomposition import Floats
+
 from .recording import MAX_CELLS, check_limit
 
 JITTER = 0.1  # of a step: how far apart the earliest and the latest sample may be from the grid

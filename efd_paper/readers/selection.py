@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..decomposition import Floats
-from ..methods.inputs import MIN_SAMPLES
+from efd_paper.checks import MIN_SAMPLES
+from efd_paper.decomposition import Floats
+
 from .recording import Recording
 from .sampling import even_step, first_oddity, resample, usual_step
 from .table import Column, DateOrder, Table, listed

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..decomposition import Floats
+from efd_paper.decomposition import Floats
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 UNIT_IN_NAME = re.compile(r"\s*(?:[(\[](.*?)[)\]]|(?:/|\bin )\s*(\S+))\s*$")

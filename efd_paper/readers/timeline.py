@@ -10,10 +10,11 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 
-from ..decomposition import Floats
+from efd_paper.decomposition import Floats
+from efd_paper.units import DAY, YEAR
+
 from . import dates
 from .metadata import SECONDS
-from .recording import DAY, YEAR
 from .sampling import even_step
 from .table import Column, DateOrder
 

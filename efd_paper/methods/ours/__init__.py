@@ -1,0 +1,1 @@
+"""Our own methods and their helpers. None of this is in the paper."""

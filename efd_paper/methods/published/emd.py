@@ -1,0 +1,60 @@
+"""Empirical mode decomposition, through the independent ``EMD-signal`` package."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from efd_paper.checks import check_size
+from efd_paper.decomposition import Decomposition
+from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
+from efd_paper.methods.segmentation import rounding_floor
+
+
+def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decomposition:
+    """Empirical mode decomposition (Huang et al.) with the defaults of ``EMD-signal``.
+
+    That package's stopping thresholds are absolute, so it is given `x` scaled to unit standard
+    deviation; the units of `x` then do not matter.
+
+    Parameters
+    ----------
+    x : array_like
+        One channel of real, evenly spaced samples.
+    n_modes : int, optional
+        Sift out ``n_modes - 1`` intrinsic mode functions and keep what is left as one more mode.
+        By default sifting goes on until only a trend is left. A signal with too few oscillations
+        gives fewer modes, and a `DecompositionWarning`.
+    fs : float
+        Sampling rate; frequencies come back in its units.
+
+    Returns
+    -------
+    Decomposition
+        `frequencies` are the modes' spectral peaks; `boundaries` is None.
+    """
+    from PyEMD import EMD  # here, because importing it loads Matplotlib
+
+    signal = as_signal(x, fs)
+    samples, n = signal.samples.astype(np.float64), len(signal.samples)
+    if n_modes is None:
+        check_size(n, n.bit_length())  # each mode is about an octave
+    else:
+        n_modes = check_n_modes(n_modes, signal)
+    peak = np.abs(samples).max() or 1.0
+    spread = (samples / peak).std()
+    constant = spread <= rounding_floor(samples)
+    if constant or n_modes == 1:
+        modes = samples[np.newaxis]
+    else:
+        with np.errstate(divide="ignore", invalid="ignore"):  # its stopping test divides by IMFs
+            modes = EMD().emd(samples / peak / spread, max_imf=(n_modes or 0) - 1)[::-1]
+        modes = modes * (peak * spread)
+    if n_modes is not None and len(modes) < n_modes:
+        warn(fewer_modes(len(modes), n_modes))
+    elif n_modes is None and constant:
+        warn("the signal is constant, so it is its own only mode")
+    peaks = np.abs(fft.rfft(modes)).argmax(axis=1)
+    order = peaks.argsort(kind="stable")
+    return signal.result("EMD", modes[order].astype(signal.samples.dtype), peaks[order] / n)

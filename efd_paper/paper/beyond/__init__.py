@@ -1,0 +1,1 @@
+"""Trials of our own methods. Nothing here enters the paper's tables."""

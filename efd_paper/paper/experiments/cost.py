@@ -1,0 +1,47 @@
+"""The timings of Table 6."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from efd_paper.checks import check_integer
+
+from .scoring import METHODS, decompose
+from .signals import TABLE_SIGNALS
+
+
+def time_in_turns(calls: Mapping[str, Callable[[], object]], repeats: int) -> pd.DataFrame:
+    """Return seconds per call: a column for each call and a row for each round.
+
+    The calls are warmed up and then take turns, so that a busy moment hits them all alike. Quick
+    ones run in batches of about 20 ms.
+    """
+
+    def clock(call: Callable[[], object], batch: int) -> float:
+        start = time.perf_counter()
+        for _ in range(batch):
+            call()
+        return (time.perf_counter() - start) / batch
+
+    batches = {}
+    for name, call in calls.items():
+        first = clock(call, 1)
+        batches[name] = 1 if first > 5 else max(int(0.02 / clock(call, 1)), 1)
+    rounds = range(check_integer("repeats", repeats, 1))
+    return pd.DataFrame([{k: clock(call, batches[k]) for k, call in calls.items()} for _ in rounds])
+
+
+def timing_table(repeats: int, alpha: float) -> pd.DataFrame:
+    """Return each method's median seconds on each signal, then the interquartile ranges."""
+    rows = {}
+    for name, make in TABLE_SIGNALS.items():
+        times = time_in_turns({m: partial(decompose, m, make(), alpha) for m in METHODS}, repeats)
+        low, median, high = np.percentile(times, [25, 50, 75], axis=0)
+        rows[name] = np.r_[median, high - low]
+    columns = [*METHODS, *(f"{method} IQR" for method in METHODS)]
+    return pd.DataFrame(rows, columns).T.rename_axis("signal")

@@ -1,0 +1,90 @@
+"""Run the six methods with the paper's settings, and score them against the truth."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+
+from efd_paper import Decomposition, DecompositionWarning, efd, emd, ewt, fdm, refined_efd, vmd
+from efd_paper.decomposition import Floats
+
+from .signals import Case, sig1, sig2, sig3, sig4, sig5, sig6
+
+METHODS = ("EFD", "EWT", "FDM-LTH", "FDM-HTL", "VMD", "EMD")
+REFINED = "Refined (ours)"
+EWT_TWICE = "EWT twice"
+ALPHA = 1000.0
+
+
+def decompose(method: str, case: Case, alpha: float = ALPHA) -> Decomposition:
+    """Run one method. As in the paper's tables, "EWT" gives coefficients, filtered once."""
+    x, fs = case.x, case.fs
+    calls: dict[str, Callable[[], Decomposition]] = {
+        "EFD": lambda: efd(x, case.n_modes, fs=fs),
+        "EWT": lambda: ewt(x, case.ewt_modes, fs=fs, output="coefficients"),
+        "FDM-LTH": lambda: fdm(x, fs=fs),
+        "FDM-HTL": lambda: fdm(x, fs=fs, scan="high_to_low"),
+        "VMD": lambda: vmd(x, case.n_modes, fs=fs, alpha=alpha),
+        "EMD": lambda: emd(x, case.emd_modes, fs=fs),
+        EWT_TWICE: lambda: ewt(x, case.ewt_modes, fs=fs),
+        REFINED: lambda: refined_efd(x, case.n_modes, fs=fs),
+    }
+    with warnings.catch_warnings(action="ignore", category=DecompositionWarning):
+        return calls[method]()
+
+
+def decompose_all(case: Case, alpha: float = ALPHA) -> dict[str, Decomposition]:
+    """Run the six methods."""
+    return {method: decompose(method, case, alpha) for method in METHODS}
+
+
+def match(modes: Floats, components: Floats) -> Floats:
+    """Return, for each true component, the mode that holds most of it.
+
+    That is the mode with the largest inner product. It is the one rule for every method. A mode
+    that merges two components is scored against both, as in the paper's Table 4.
+    """
+    if not len(modes):
+        return np.zeros_like(components)
+    matched: Floats = modes[np.einsum("ct,mt->cm", components, modes).argmax(axis=1)]
+    return matched
+
+
+def errors(modes: Floats, case: Case) -> Floats:
+    """Return each component's RMSE (Eq. 35); rounding noise is reported as zero."""
+    rmse = np.sqrt(np.mean((match(modes, case.components) - case.components) ** 2, axis=1))
+    return np.where(rmse < 1e-12, 0, rmse)
+
+
+def component_index(case: Case) -> pd.Index:
+    """Return the row labels C1, C2, ..."""
+    return pd.Index([f"C{k + 1}" for k in range(case.n_modes)], name="component")
+
+
+def error_table(case: Case, alpha: float = ALPHA, methods: Sequence[str] = METHODS) -> pd.DataFrame:
+    """Return the RMSEs in the layout of Tables 2-4."""
+    columns = {method: errors(decompose(method, case, alpha).modes, case) for method in methods}
+    return pd.DataFrame(columns, component_index(case))
+
+
+def band_table(results: dict[str, Decomposition]) -> pd.DataFrame:
+    """Return each method's mode frequencies and band edges, as text."""
+
+    def listed(values: Floats | None) -> str:
+        return "none" if values is None else ", ".join(f"{value:.2f}" for value in values)
+
+    rows = {name: (listed(r.frequencies), listed(r.boundaries)) for name, r in results.items()}
+    return pd.DataFrame(rows, ["frequencies (Hz)", "boundaries (Hz)"]).T.rename_axis("method")
+
+
+def mode_counts() -> pd.DataFrame:
+    """Return Table 1 from the settings that the experiments use."""
+    cases = sig1(), sig2(), sig3(), sig4(), sig5(), sig6(1, 0.5)
+    rows = [
+        (c.name, c.n_modes, c.ewt_modes, str(c.n_modes) if k > 1 else "-")
+        for k, c in enumerate(cases)
+    ]
+    return pd.DataFrame(rows, columns=["signal", "EFD", "EWT", "VMD"]).set_index("signal")

@@ -1,0 +1,68 @@
+"""The two-tone map of Fig. 14."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from efd_paper.checks import check_integer
+from efd_paper.parallel import parallel_map
+
+from .scoring import ALPHA, METHODS, decompose, match
+from .signals import sig6
+
+THRESHOLD = 0.5  # the paper's epsilon
+
+
+def error_ratios(
+    point: tuple[float, float], methods: Sequence[str], n: int = 3001, alpha: float = ALPHA
+) -> list[float]:
+    """Return each method's error in the 1 Hz tone, relative to the size of the other tone."""
+    case = sig6(*point, n)
+    fast, slow = case.components
+    found = [match(decompose(name, case, alpha).modes, case.components)[0] for name in methods]
+    return [round(float(np.sqrt(((f - fast) ** 2).sum() / (slow**2).sum())), 4) for f in found]
+
+
+def sweep(
+    size: int, methods: Sequence[str] = METHODS, *, n: int = 3001, alpha: float = ALPHA
+) -> pd.DataFrame:
+    """Return the error ratios on a `size` x `size` grid over the paper's ranges."""
+    size = check_integer("grid_size", size, 2)
+    points = list(product(np.logspace(-2, 2, size).tolist(), np.linspace(0.01, 1, size).tolist()))
+    score = partial(error_ratios, methods=methods, n=n, alpha=alpha)
+    index = pd.MultiIndex.from_tuples(points, names=["amplitude_ratio", "frequency_ratio"])
+    return pd.DataFrame(parallel_map(score, points, "two-tone map"), index, list(methods))
+
+
+def failing_shares(ratios: pd.DataFrame) -> pd.Series:
+    """Return the percentage of the grid on which each method fails, best first."""
+    shares = 100 * (ratios > THRESHOLD).mean()
+    return shares.sort_values(kind="stable").rename("failing (%)").rename_axis("method")
+
+
+def region_shares(ratios: pd.DataFrame) -> pd.DataFrame:
+    """Return the failing percentages in the regions that the paper discusses."""
+    a, ratio = (ratios.index.get_level_values(level).to_numpy().round(9) for level in (0, 1))
+    distinct = ratio < 1
+    regions = {
+        "a <= 0.02": a <= 0.02,
+        "a < 1": a < 1,
+        "0.1 <= a <= 10": (a >= 0.1) & (a <= 10),
+        "a >= 50": a >= 50,
+        "ratio > 0.65": ratio > 0.65,
+        "ratio > 0.8": ratio > 0.8,
+        "ratio >= 0.9, 0.1 <= a <= 10": (ratio >= 0.9) & (a >= 0.1) & (a <= 10),
+    }
+    failing = ratios > THRESHOLD
+    rows = {name: 100 * failing[inside & distinct].mean() for name, inside in regions.items()}
+    return pd.DataFrame(rows).T.rename_axis("region")
+
+
+def frequency_limit(ratios: pd.Series) -> float:
+    """Return the highest frequency ratio at which a method passes for some amplitude."""
+    return float(max(ratios.index.get_level_values(1)[ratios <= THRESHOLD], default=0))

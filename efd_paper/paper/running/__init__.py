@@ -1,0 +1,1 @@
+"""Run notebooks, save what they make, and write the report."""
