@@ -2,10 +2,17 @@
 
 from __future__ import annotations
 
+import errno
+import os
+import shutil
+import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+PREFIX = ".partial-"
+WRITE_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES, errno.EPERM)
 
 
 @contextmanager
@@ -13,10 +20,18 @@ def staged(folder: Path, *, last: str | None = None) -> Iterator[Path]:
     """Yield a scratch folder whose files move into `folder` if the block succeeds.
 
     The file named `last` marks a finished set: its old version goes first, and it arrives last.
+    Scratch folders that a killed run left behind are removed.
     """
-    folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".partial-", dir=folder) as name:
-        scratch = Path(name)
+    with writing(folder), ExitStack() as stack:
+        folder.mkdir(parents=True, exist_ok=True)
+        with _lock(folder):  # so that no other run sees our scratch folder before it is locked
+            for left in folder.glob(f"{PREFIX}*"):
+                with _lock(left, wait=False) as abandoned:
+                    if abandoned:
+                        shutil.rmtree(left, ignore_errors=True)
+            scratch = Path(tempfile.mkdtemp(prefix=PREFIX, dir=folder))
+            stack.enter_context(_lock(scratch))
+            stack.callback(shutil.rmtree, scratch, ignore_errors=True)
         yield scratch
         if last:
             (folder / last).unlink(missing_ok=True)
@@ -25,3 +40,31 @@ def staged(folder: Path, *, last: str | None = None) -> Iterator[Path]:
             target = folder / path.relative_to(scratch)
             target.parent.mkdir(parents=True, exist_ok=True)
             path.replace(target)
+
+
+@contextmanager
+def writing(output: Path) -> Iterator[None]:
+    """Make the error of a full or read-only disk name the output, not a scratch file."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in WRITE_ERRORS:
+            raise
+        cause = os.strerror(error.errno)
+        raise OSError(error.errno, f"cannot write to {output}: {cause}") from None
+
+
+@contextmanager
+def _lock(folder: Path, *, wait: bool = True) -> Iterator[bool]:
+    """Hold a lock that ends with the process, however it ends; yield whether that worked."""
+    with ExitStack() as stack:
+        locked = False
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):  # it is held, or gone, or the file system has no locks
+                handle = os.open(folder, os.O_RDONLY)
+                stack.callback(os.close, handle)
+                fcntl.flock(handle, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+                locked = True
+        yield locked

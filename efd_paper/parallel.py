@@ -8,7 +8,8 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from joblib import Parallel, delayed, parallel_config
-from tqdm import tqdm
+
+from .progress import reporting
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -17,15 +18,17 @@ Result = TypeVar("Result")
 def parallel_map(
     function: Callable[[Item], Result], items: Sequence[Item], description: str
 ) -> list[Result]:
-    """Return ``function(item)`` for each item, in order, showing a progress bar.
+    """Return ``function(item)`` for each item, in order, reporting progress if it takes long.
 
     ``EFD_JOBS`` sets the number of local processes (all cores by default); ``EFD_SCHEDULER``
     sends the jobs to the Dask scheduler at that address instead. Keep items small: joblib parks
     large ones on a Dask worker, where they cannot be recovered if that worker is lost.
     """
-    with _backend(len(items)):
-        results = Parallel(return_as="generator")(delayed(function)(item) for item in items)
-        return list(tqdm(results, description, len(items), mininterval=1, ncols=80))
+    results: list[Result] = []
+    with _backend(len(items)), reporting(lambda: f"{description}: {len(results)} of {len(items)}"):
+        for result in Parallel(return_as="generator")(delayed(function)(item) for item in items):
+            results.append(result)
+    return results
 
 
 @contextmanager

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy.typing import ArrayLike
 
 from .checks import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
-from .decomposition import Floats
+from .decomposition import Bins, Floats
 
 
 def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple[Floats, Floats]:
@@ -34,12 +36,18 @@ def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple
     if array.shape[axis] < MIN_SAMPLES:
         raise ValueError(f"modes has shape {array.shape}, which is too short along axis {axis}")
     analytic = np.moveaxis(scipy.signal.hilbert(array, axis=axis), axis, -1)
+    amplitude, frequency = polar(analytic, fs)
+    return np.moveaxis(amplitude, -1, axis), np.moveaxis(frequency, -1, axis)
+
+
+def polar(analytic: np.ndarray, fs: float) -> tuple[Floats, Floats]:
+    """Return the amplitude and frequency of analytic signals that have time last."""
     steps = np.diff(np.angle(analytic))
     steps -= 2 * np.pi * np.rint(steps / (2 * np.pi))
     twice = np.concatenate(
         (2 * steps[..., :1], steps[..., 1:] + steps[..., :-1], 2 * steps[..., -1:]), axis=-1
     )
-    return np.moveaxis(np.abs(analytic), -1, axis), np.moveaxis(twice, -1, axis) * (fs / 4 / np.pi)
+    return np.abs(analytic), twice * (fs / 4 / np.pi)
 
 
 def hilbert_spectrum(
@@ -79,14 +87,24 @@ def hilbert_spectrum(
     check_size(rows, columns)
     column = np.arange(n) * columns // n
     scale = float(np.abs(array).max()) or 1.0
-    power = np.zeros(rows * columns)
-    for mode in array:
-        amplitude, frequency = instantaneous(mode / scale, fs=fs)
+    tracks = (instantaneous(mode / scale, fs=fs) for mode in array)
+    grid = np.sqrt(gridded_power(tracks, top, rows, column)) * scale
+    times = np.bincount(column, np.arange(n)) / np.bincount(column) / fs
+    return (np.arange(rows) + 0.5) * top / rows, times, grid
+
+
+def gridded_power(
+    tracks: Iterable[tuple[Floats, Floats]], top: float, rows: int, column: Bins
+) -> Floats:
+    """Return the mean squared amplitude of (amplitude, frequency) pairs in each cell of a grid.
+
+    `column` says in which column each sample falls; the rows reach from 0 to `top`.
+    """
+    counts = np.bincount(column)
+    power = np.zeros(rows * len(counts))
+    for amplitude, frequency in tracks:
         row = np.floor(frequency * (rows / top) + 1e-6).astype(int)  # an edge belongs above
         inside = (row >= 0) & (row < rows)
-        cells = (row * columns + column)[inside]
+        cells = (row * len(counts) + column)[inside]
         power += np.bincount(cells, amplitude[inside] ** 2, len(power))
-    counts = np.bincount(column)
-    times = np.bincount(column, np.arange(n)) / counts / fs
-    grid = np.sqrt(power.reshape(rows, columns) / counts) * scale
-    return (np.arange(rows) + 0.5) * top / rows, times, grid
+    return power.reshape(rows, -1) / counts

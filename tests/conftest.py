@@ -21,10 +21,11 @@ def rng():
 @pytest.fixture
 def checkout(tmp_path):
     """A copy of the project as a fresh clone has it, which a test may change."""
-    for name in ("efd_paper", "notebooks", "data", "figures", "docs"):
+    for name in ("efd_paper", "notebooks", "data", "figures", "docs", "tools"):
         shutil.copytree(ROOT / name, tmp_path / name)
-    for name in ("Makefile", "conftest.py", "pyproject.toml"):
-        shutil.copy(ROOT / name, tmp_path)
+    (tmp_path / "tests").mkdir()
+    for name in ("Makefile", "conftest.py", "pyproject.toml", "tests/__init__.py", "tests/validation.py"):
+        shutil.copy(ROOT / name, tmp_path / name)
     return tmp_path
 
 

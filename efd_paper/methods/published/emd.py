@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import warnings
+from functools import cache
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
@@ -10,6 +14,19 @@ from efd_paper.checks import check_size
 from efd_paper.decomposition import Decomposition
 from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
 from efd_paper.methods.segmentation import rounding_floor
+
+
+def sifter(**options: Any) -> Any:
+    """Return ``EMD-signal``'s own object."""
+    return _library().EMD(**options)
+
+
+@cache
+def _library() -> Any:
+    """Import late, as it loads Matplotlib, and quietly, as Python 3.12 objects to its source."""
+    with warnings.catch_warnings(action="ignore", category=SyntaxWarning):
+        import PyEMD
+    return PyEMD
 
 
 def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decomposition:
@@ -34,8 +51,6 @@ def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decompo
     Decomposition
         `frequencies` are the modes' spectral peaks; `boundaries` is None.
     """
-    from PyEMD import EMD  # here, because importing it loads Matplotlib
-
     signal = as_signal(x, fs)
     samples, n = signal.samples.astype(np.float64), len(signal.samples)
     if n_modes is None:
@@ -49,7 +64,7 @@ def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decompo
         modes = samples[np.newaxis]
     else:
         with np.errstate(divide="ignore", invalid="ignore"):  # its stopping test divides by IMFs
-            modes = EMD().emd(samples / peak / spread, max_imf=(n_modes or 0) - 1)[::-1]
+            modes = sifter().emd(samples / peak / spread, max_imf=(n_modes or 0) - 1)[::-1]
         modes = modes * (peak * spread)
     if n_modes is not None and len(modes) < n_modes:
         warn(fewer_modes(len(modes), n_modes))

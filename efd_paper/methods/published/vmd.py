@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from efd_paper.checks import check_integer, check_number
+from efd_paper.checks import check_integer, check_number, check_option
 from efd_paper.decomposition import Decomposition, Floats
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform
 from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
@@ -25,10 +26,11 @@ def vmd(
     tau: float = 0.0,
     tol: float = 1e-7,
     max_iter: int = 500,
+    start: Literal["even", "zero"] = "even",
 ) -> Decomposition:
     """Variational mode decomposition (Dragomiretskiy and Zosso) of the mirrored signal.
 
-    Centre frequencies start evenly spaced from zero, and none is held at zero.
+    No centre frequency is held at zero.
 
     Parameters
     ----------
@@ -48,6 +50,9 @@ def vmd(
         measure for `x` scaled to unit standard deviation, so the units of `x` do not matter.
     max_iter : int
         Stop after this many iterations at the latest.
+    start : {"even", "zero"}
+        The centre frequencies start evenly spaced from zero, or all at zero. In noise, the second
+        suits signals whose components are all slow: no mode is left stranded among the noise.
 
     Returns
     -------
@@ -62,6 +67,7 @@ def vmd(
     max_iter = check_integer("max_iter", max_iter, 1)
     if check_number("tau", tau, allow_zero=True) >= 4:
         raise ValueError(f"tau must be below 4, where the dual ascent diverges; got {tau}")
+    check_option("start", start, ("even", "zero"))
     samples, n = signal.samples, len(signal.samples)
 
     count = max(len(tallest_peaks(spectrum_levels(samples), n_modes, ends=True)), 1)
@@ -72,8 +78,8 @@ def vmd(
     coefficients /= scale
     # By Parseval's theorem, summed squares of coefficients are half the mean square of samples.
     limit = tol * np.einsum("i,i", coefficients[1:], coefficients[1:]) / n
-    start = [0.5 * k / count for k in range(count)]
-    spectra, centres = iterate(coefficients, start, alpha, tau, limit, max_iter)
+    first = [0.5 * k / count if start == "even" else 0.0 for k in range(count)]
+    spectra, centres = iterate(coefficients, first, alpha, tau, limit, max_iter)
     order = centres.argsort()
     modes = cosine_modes(spectra[order])
     modes *= scale

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from PyEMD import EMD
 from scipy import fft
 
 from efd_paper import fdm
 from efd_paper.decomposition import Floats
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform, fourier_bank, ideal_bank
 from efd_paper.methods.published.efd import mirrored_bands
+from efd_paper.methods.published.emd import sifter
 from efd_paper.methods.published.ewt import meyer_bank
 from efd_paper.methods.published.vmd import iterate
 from efd_paper.methods.segmentation import improved, spectrum_levels
@@ -25,7 +25,7 @@ from efd_paper.paper.experiments.scoring import ALPHA, component_index, decompos
 from efd_paper.paper.experiments.signals import Case, generator, sig3, sig5, sig6
 from efd_paper.paper.experiments.two_tone import THRESHOLD
 
-from .comparison import compare, largest_miss, scientific
+from .comparison import by_chance, compare, largest_miss, scientific
 
 
 class Cause(NamedTuple):
@@ -36,7 +36,8 @@ class Cause(NamedTuple):
     values: pd.DataFrame
 
 
-def _scored(case: Case, modes: dict[str, Floats]) -> pd.DataFrame:
+def scored(case: Case, modes: dict[str, Floats]) -> pd.DataFrame:
+    """Return the RMSEs of bare arrays of modes."""
     return pd.DataFrame({k: errors(m, case) for k, m in modes.items()}, component_index(case))
 
 
@@ -44,7 +45,7 @@ def shifted_fdm(case: Case) -> pd.DataFrame:
     """Score FDM after dropping the first of its padded samples instead of the last."""
     padded = np.append(case.x, case.x[-1])
     lth, htl = fdm(padded), fdm(padded, scan="high_to_low")
-    return _scored(case, {"FDM-LTH": lth.modes[:, 1:], "FDM-HTL": htl.modes[:, 1:]})
+    return scored(case, {"FDM-LTH": lth.modes[:, 1:], "FDM-HTL": htl.modes[:, 1:]})
 
 
 def vmd_with_gap(case: Case) -> pd.DataFrame:
@@ -58,20 +59,20 @@ def vmd_with_gap(case: Case) -> pd.DataFrame:
     start = [0.0] * case.n_modes
     magnitudes = iterate(np.abs(spectrum), start, ALPHA, 0, len(mirrored) * 1e-7, 500)[0]
     modes = fft.irfft(magnitudes * np.exp(1j * np.angle(spectrum)), len(mirrored))
-    return _scored(case, {"VMD": modes[:, half + 1 : half + 1 + len(x)]})
+    return scored(case, {"VMD": modes[:, half + 1 : half + 1 + len(x)]})
 
 
 def emd_sifted(case: Case, sifts: int) -> pd.DataFrame:
     """Score EMD with its first mode sifted a fixed number of times, and the others as usual."""
-    first, rest = EMD(FIXE=sifts).emd(case.x, max_imf=1)
-    return _scored(case, {"EMD": np.vstack((first, EMD().emd(rest)))})
+    first, rest = sifter(FIXE=sifts).emd(case.x, max_imf=1)
+    return scored(case, {"EMD": np.vstack((first, sifter().emd(rest)))})
 
 
 def emd_limit(sifts: int) -> float:
     """Return the highest frequency ratio at which that many sifts separate two equal tones."""
     for ratio in np.arange(80, 0, -1) / 100:
         case = sig6(1, ratio)
-        first = EMD(FIXE=sifts).emd(case.x, max_imf=1)[0]
+        first = sifter(FIXE=sifts).emd(case.x, max_imf=1)[0]
         if np.linalg.norm(first - case.components[0]) <= THRESHOLD * np.linalg.norm(
             case.components[1]
         ):
@@ -85,7 +86,7 @@ def sig5_with_cuts(cuts: list[int]) -> pd.DataFrame:
     coefficients = cosine_transform(case.x)
     ideal = cosine_modes(ideal_bank(coefficients, mirrored_bands(cuts, len(coefficients))))
     meyer = cosine_modes(meyer_bank(coefficients, [*cuts[:3]], twice=False))
-    return _scored(case, {"EFD": ideal, "EWT": meyer})
+    return scored(case, {"EFD": ideal, "EWT": meyer})
 
 
 def sig5_tied_cuts() -> dict[tuple[int, ...], pd.DataFrame]:
@@ -114,7 +115,7 @@ def sig5_literal_scans(draws: int, seed: int) -> tuple[float, pd.DataFrame]:
     second_tone = np.abs(fft.rfft(case.components[1])).argmax()
     bands = [slice(ends.max() + 1), slice(ends.max() + 1, None)]
     modes = fourier_bank(fft.rfft(case.x), n, bands, slice(n))
-    return float(np.mean(ends >= second_tone)), _scored(case, {"FDM-LTH": modes})
+    return float(np.mean(ends >= second_tone)), scored(case, {"FDM-LTH": modes})
 
 
 def table5_variants() -> dict[str, pd.DataFrame]:
@@ -166,4 +167,9 @@ def annotated(
     for key in cells.index[cells["verdict"] == "differs"]:
         attempt = tried.get(key[0], "the causes in the differences notebook")
         notes[key] = notes[key] or f"Cause unknown. Tried: {attempt}."
+    for key, cell in cells.iterrows():
+        if by_chance(key[0], cell["verdict"]):
+            notes[key] = "Agrees by chance: the paper's grid is unknown, and its neighbours differ."
+        elif cell["reproduced"] == 0:
+            notes[key] = f"{notes[key]} Our 0 stands for an error under 1e-12.".lstrip()
     return cells.assign(note=list(notes.values()))

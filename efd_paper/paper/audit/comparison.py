@@ -21,6 +21,11 @@ def verdict(reproduced: float, published: float) -> str:
     return "close" if abs(reproduced - published) <= 0.1 * published else "differs"
 
 
+def by_chance(number: int, word: str) -> bool:
+    """Say whether a verdict means nothing: Table 5's grid is unknown, so ours is another one."""
+    return number == 5 and word != "differs"
+
+
 def compare(number: int, table: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each cell of `table`, with its published value and verdict."""
     published = _published(number)
@@ -45,7 +50,10 @@ def beside(number: int, table: pd.DataFrame) -> pd.DataFrame:
             rows[label, "IQR"] = [scientific(table.loc[label, f"{m} IQR"]) for m in methods]
         rows[label, "published"] = [scientific(value) for value in theirs]
         if number != 6:
-            rows[label, "verdict"] = list(map(verdict, ours, theirs))
+            rows[label, "verdict"] = [
+                f"{word} by chance" if by_chance(number, word) else word
+                for word in map(verdict, ours, theirs)
+            ]
     return pd.DataFrame(rows, methods).T.rename_axis([published.index.name, "value"])
 
 

@@ -14,7 +14,9 @@ from efd_paper.plots import COLOURS, INK, draw_spectrum
 
 from .robustness import CONDITIONS
 
-MARKERS = "osv^DP"
+MARKERS = "osv^DPX"
+SHADES = [*COLOURS, INK]
+FLOOR = 1e-3  # errors under it, such as FDM's zeros, are drawn at it
 
 
 def top_edges(draws: pd.DataFrame) -> Figure:
@@ -31,20 +33,23 @@ def top_edges(draws: pd.DataFrame) -> Figure:
 
 def perturbations(errors: pd.DataFrame) -> Figure:
     """The median and the 10 to 90 % range of each method's mean RMSE."""
-    means = errors.groupby(["signal", "condition", "draw"]).mean().clip(lower=1e-3)
+    means = errors.groupby(["signal", "condition", "draw"]).mean().clip(lower=FLOOR)
     figure, axes = plt.subplots(3, figsize=(WIDTH, 5.8), sharex=True)
     for row, (name, table) in enumerate(means.groupby("signal")):
         grouped = table.groupby("condition")
         low, middle, high = (grouped.quantile(q).loc[list(CONDITIONS)] for q in (0.1, 0.5, 0.9))
         for k, m in enumerate(table):
-            x = np.arange(len(CONDITIONS)) + 0.11 * (k - 2.5)
+            x = np.arange(len(CONDITIONS)) + 0.11 * (k - (len(table.columns) - 1) / 2)
             bars = [middle[m] - low[m], high[m] - middle[m]]
-            axes[row].errorbar(x, middle[m], bars, fmt=MARKERS[k], label=m)
+            axes[row].errorbar(x, middle[m], bars, fmt=MARKERS[k], color=SHADES[k], label=m)
         axes[row].set(title=panel(row, name), yscale="log", ylabel="Mean RMSE", xmargin=0.02)
+        if (low == FLOOR).any(axis=None):
+            axes[row].axhline(FLOOR, color=INK, linestyle=":", linewidth=0.6)
+            axes[row].annotate(f"{FLOOR:g} or less", (0, FLOOR), (0, 2), textcoords="offset points")
     axes[-1].set_xticks(
         range(len(CONDITIONS)), [c if "dB" in c else f"random\n{c}" for c in CONDITIONS]
     )
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=7)
     return figure
 
 
@@ -54,7 +59,7 @@ def bars(table: pd.DataFrame, ylabel: str, *, floor: float | None = None) -> Fig
     count = len(table.columns)
     for k, name in enumerate(table):
         x = np.arange(len(table)) + 0.8 * (k - (count - 1) / 2) / count
-        ax.bar(x, table[name], 0.8 / count, label=name, color=[*COLOURS, INK][k])
+        ax.bar(x, table[name], 0.8 / count, label=name, color=SHADES[k])
     labels = ["\n".join(map(str, key)) if isinstance(key, tuple) else key for key in table.index]
     ax.set_xticks(range(len(table)), labels)
     ax.set(ylabel=ylabel, xmargin=0.02)

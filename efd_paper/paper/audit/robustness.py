@@ -12,7 +12,7 @@ import scipy
 
 from efd_paper.checks import check_integer
 from efd_paper.paper.experiments import two_tone
-from efd_paper.paper.experiments.scoring import EWT_TWICE, METHODS, decompose, error_table
+from efd_paper.paper.experiments.scoring import EWT_TWICE, METHODS, RIVALS, decompose, error_table
 from efd_paper.paper.experiments.signals import TABLE_SIGNALS, generator, sig1, sig2
 from efd_paper.parallel import parallel_map
 
@@ -63,7 +63,7 @@ def _perturbed_errors(job: tuple[str, str, int], seed: int, alpha: float) -> pd.
         case = make(int(rng.integers(850, 1150)))
     else:
         case = make().with_noise(float(condition.split()[0]), rng)
-    return error_table(case, alpha)
+    return error_table(case, alpha, RIVALS)
 
 
 def perturbed_errors(draws: int, seed: int, alpha: float) -> pd.DataFrame:
@@ -73,9 +73,14 @@ def perturbed_errors(draws: int, seed: int, alpha: float) -> pd.DataFrame:
     return pd.concat(tables, keys=jobs, names=["signal", "condition", "draw"])
 
 
+def mean_errors(errors: pd.DataFrame) -> pd.DataFrame:
+    """Return each draw's mean RMSE over its components."""
+    return errors.groupby(["signal", "condition", "draw"], sort=False).mean()
+
+
 def error_summary(errors: pd.DataFrame) -> pd.DataFrame:
     """Return the median over the draws of the mean RMSE, and how often EFD's was the smallest."""
-    means = errors.groupby(["signal", "condition", "draw"], sort=False).mean()
+    means = mean_errors(errors)
     levels = ["signal", "condition"]
     wins = (means.idxmin(axis=1) == "EFD").groupby(levels, sort=False).agg(share)
     return means.groupby(levels, sort=False).median().assign(**{"EFD best": wins})
@@ -84,7 +89,7 @@ def error_summary(errors: pd.DataFrame) -> pd.DataFrame:
 def map_variants(size: int, alpha: float) -> pd.DataFrame:
     """Return Fig. 14's failing shares at both lengths, on grids of `size` and `size` + 1."""
     rows = {}
-    for points, n in product((size, size + 1), (3001, 3000)):
+    for points, n in product((size, size + 1), (3000, 3001)):
         ratios = two_tone.sweep(points, (*METHODS, EWT_TWICE), n=n, alpha=alpha)
         cycles = 300 * ratios.index.get_level_values(1)
         kind = "whole cycles" if np.allclose(cycles, np.rint(cycles)) else "cut cycles"

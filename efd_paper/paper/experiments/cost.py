@@ -42,6 +42,7 @@ def timing_table(repeats: int, alpha: float) -> pd.DataFrame:
     for name, make in TABLE_SIGNALS.items():
         times = time_in_turns({m: partial(decompose, m, make(), alpha) for m in METHODS}, repeats)
         low, median, high = np.percentile(times, [25, 50, 75], axis=0)
-        rows[name] = np.r_[median, high - low]
+        # Rounded here, so that the CSV file and the printed tables cannot round differently.
+        rows[name] = [float(f"{value:.3g}") for value in (*median, *(high - low))]
     columns = [*METHODS, *(f"{method} IQR" for method in METHODS)]
     return pd.DataFrame(rows, columns).T.rename_axis("signal")

@@ -20,6 +20,7 @@ from .signals import Case
 from .two_tone import THRESHOLD
 
 WIDTH = 7.2  # inches: two journal columns
+MOST_CYCLES = 40  # more than this blur together in a panel of half that width
 
 
 def panel(k: int, text: str) -> str:
@@ -61,18 +62,25 @@ def components(case: Case) -> Figure:
 
 def decompositions(case: Case, results: dict[str, Decomposition]) -> Figure:
     """Figs 9, 11 and 13: each method's matched modes over the true components."""
-    rows = len(results) // 2
-    figure = plt.figure(figsize=(WIDTH, rows * (0.62 * case.n_modes + 0.65) + 0.3))
+    rows = -(-len(results) // 2)
+    crowded = np.abs(np.fft.rfft(case.components[-1])).argmax() > MOST_CYCLES
+    height = 0.62 * case.n_modes + 0.65 + 0.35 * crowded
+    figure = plt.figure(figsize=(WIDTH, rows * height + 0.3))
     cells = figure.subfigures(rows, 2, squeeze=False).flat
     for k, (name, result) in enumerate(results.items()):
-        axes = cells[k].subplots(case.n_modes, sharex=True)
+        axes = cells[k].subplots(case.n_modes, squeeze=False)[:, 0]
         found = match(result.modes, case.components)
         for c, ax in enumerate(axes):
-            lines = ax.plot(case.time, found[c], color=COLOURS[4], linewidth=1.1)
-            lines += ax.plot(case.time, case.components[c], "--", color=INK, linewidth=0.55)
+            enlarged = crowded and ax is axes[-1]
+            part = slice(len(case.time) // 4 + 1 if enlarged else None)
+            time, truth = case.time[part], case.components[c, part]
+            lines = ax.plot(time, found[c, part], color=COLOURS[4], linewidth=1.1)
+            lines += ax.plot(time, truth, "--", color=INK, linewidth=0.55)
             ax.set_ylabel(f"C{c + 1}")
+            ax.tick_params(labelbottom=c >= case.n_modes - 1 - crowded)
         axes[0].set_title(panel(k, name))
-        axes[-1].set_xlabel("Time (s)")
+        note = f"; C{case.n_modes} shows the first quarter" if crowded else ""
+        axes[-1].set_xlabel(f"Time (s){note}")
         cells[k].align_ylabels()
     figure.legend(lines, ["Decomposed mode", "True component"], loc="outside lower center", ncols=2)
     return figure
@@ -100,8 +108,10 @@ def two_tone_map(ratios: pd.DataFrame) -> Figure:
     return figure
 
 
-def time_frequency(images: dict[str, Floats], duration: float, top: float) -> Figure:
-    """Fig. 15: the six pictures and the benchmark, on one colour scale."""
+def time_frequency(
+    images: dict[str, Floats], duration: float, top: float, shown: float = 25.0
+) -> Figure:
+    """Fig. 15: pictures that reach to `top`, on one colour scale, drawn up to `shown` Hz."""
     figure, axes = plt.subplots(3, 3, figsize=(WIDTH, 6.4))
     norm = PowerNorm(0.6, 0, images["Benchmark"].max() / 2)
     for k, (name, image) in enumerate(images.items()):
@@ -110,6 +120,7 @@ def time_frequency(images: dict[str, Floats], duration: float, top: float) -> Fi
             image, DENSITY, norm, aspect="auto", origin="lower", extent=(0, duration, 0, top)
         )
         ax.set(title=panel(k, name), xlabel="Time (s)", ylabel="" if k % 3 else "Frequency (Hz)")
+        ax.set_ylim(0, min(shown, top))
     for ax in axes[2, 1:]:
         ax.set_axis_off()
     bar = axes[2, 1].inset_axes((0, 0, 0.06, 1))

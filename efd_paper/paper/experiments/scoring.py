@@ -16,6 +16,8 @@ from .signals import Case, sig1, sig2, sig3, sig4, sig5, sig6
 METHODS = ("EFD", "EWT", "FDM-LTH", "FDM-HTL", "VMD", "EMD")
 REFINED = "Refined (ours)"
 EWT_TWICE = "EWT twice"
+VMD_FROM_ZERO = "VMD from zero"
+RIVALS = (*METHODS, VMD_FROM_ZERO)
 ALPHA = 1000.0
 
 
@@ -30,6 +32,7 @@ def decompose(method: str, case: Case, alpha: float = ALPHA) -> Decomposition:
         "VMD": lambda: vmd(x, case.n_modes, fs=fs, alpha=alpha),
         "EMD": lambda: emd(x, case.emd_modes, fs=fs),
         EWT_TWICE: lambda: ewt(x, case.ewt_modes, fs=fs),
+        VMD_FROM_ZERO: lambda: vmd(x, case.n_modes, fs=fs, alpha=alpha, start="zero"),
         REFINED: lambda: refined_efd(x, case.n_modes, fs=fs),
     }
     with warnings.catch_warnings(action="ignore", category=DecompositionWarning):
@@ -65,8 +68,13 @@ def component_index(case: Case) -> pd.Index:
 
 
 def error_table(case: Case, alpha: float = ALPHA, methods: Sequence[str] = METHODS) -> pd.DataFrame:
-    """Return the RMSEs in the layout of Tables 2-4."""
-    columns = {method: errors(decompose(method, case, alpha).modes, case) for method in methods}
+    """Run the methods, and `score` them."""
+    return score(case, {method: decompose(method, case, alpha) for method in methods})
+
+
+def score(case: Case, results: dict[str, Decomposition]) -> pd.DataFrame:
+    """Return the RMSEs of results that are at hand, in the layout of Tables 2-4."""
+    columns = {name: errors(result.modes, case) for name, result in results.items()}
     return pd.DataFrame(columns, component_index(case))
 
 

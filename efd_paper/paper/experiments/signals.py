@@ -11,6 +11,8 @@ from numpy import cos, pi, sin
 
 from efd_paper.decomposition import Floats
 
+SIG6_SAMPLES = 3000  # "10 Hz for 300 seconds", read without the end point, as Sig5 must be
+
 
 @dataclass(frozen=True)
 class Case:
@@ -84,7 +86,7 @@ def sig5(n: int = 1000, phases: Sequence[float] = (0, 0, 0)) -> Case:
     return Case("Sig5", 50, cos(angles + np.reshape(phases, (3, 1))), 4)
 
 
-def sig6(amplitude: float, ratio: float, n: int = 3001) -> Case:
+def sig6(amplitude: float, ratio: float, n: int = SIG6_SAMPLES) -> Case:
     """A unit tone at 1 Hz and a slower one. EMD's first sifted mode is all that is scored."""
     t = np.arange(n) / 10
     tones = np.array([cos(2 * pi * t), amplitude * cos(2 * pi * ratio * t)])

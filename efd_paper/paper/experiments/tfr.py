@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage
+from scipy import fft, ndimage
 
-from efd_paper import Decomposition, hilbert_spectrum, instantaneous
+from efd_paper import Decomposition, instantaneous
+from efd_paper.checks import check_number
 from efd_paper.decomposition import Floats
+from efd_paper.time_frequency import gridded_power, polar
 
 from .signals import Case
+
+COLUMNS = 400
 
 
 class Grid(NamedTuple):
@@ -24,22 +28,43 @@ class Grid(NamedTuple):
 
 
 def picture(modes: Floats, fs: float, grid: Grid) -> Floats:
-    """Return the amplitude on a grid of 400 times, smoothed twice by a 7 x 7 Gaussian."""
-    top = grid.top or float(instantaneous(modes, fs=fs)[1].max())
-    power = hilbert_spectrum(modes, fs=fs, max_frequency=top, shape=(grid.rows, 400))[2] ** 2
-    if grid.summed:
-        power *= modes.shape[1] / 400
-    for _ in range(2 * grid.smooth):
-        power = ndimage.gaussian_filter(power, 0.6, radius=3, mode="constant")
-    return np.sqrt(power)
+    """Return the picture of real modes, by the Hilbert transform."""
+    return _smoothed(*instantaneous(modes, fs=fs), grid)
+
+
+def analytic_bands(x: Floats, result: Decomposition) -> np.ndarray:
+    """Return FDM's own analytic signals (Eq. 19), which hold neither mean nor Nyquist bin."""
+    padded = np.pad(x, (0, len(x) % 2), "edge")
+    hertz = fft.fftfreq(len(padded), 1 / result.fs)
+    inside = [(low < hertz) & (hertz < high) for low, high in np.asarray(result.bands)]
+    return fft.ifft(2 * fft.fft(padded) * inside)[:, : len(x)]
 
 
 def pictures(case: Case, results: dict[str, Decomposition], grid: Grid) -> dict[str, Floats]:
-    """Return the picture of each result, and the benchmark from the true components."""
-    modes = {name: result.modes for name, result in results.items()}
-    return {
-        k: picture(m, case.fs, grid) for k, m in {**modes, "Benchmark": case.components}.items()
+    """Return the picture of each result, and the benchmark from the true components.
+
+    As Section 4.4 says, FDM's amplitude and frequency come directly from its analytic bands.
+    """
+    images = {
+        name: _smoothed(*polar(analytic_bands(case.x, result), case.fs), grid)
+        if result.method.startswith("FDM")
+        else picture(result.modes, case.fs, grid)
+        for name, result in results.items()
     }
+    return images | {"Benchmark": picture(case.components, case.fs, grid)}
+
+
+def _smoothed(amplitude: Floats, frequency: Floats, grid: Grid) -> Floats:
+    """Return the amplitude on a grid of 400 times, smoothed twice by a 7 x 7 Gaussian."""
+    top = frequency.max() if grid.top is None else check_number("max_frequency", grid.top)
+    n = amplitude.shape[1]
+    column = np.arange(n) * min(COLUMNS, n) // n
+    power = gridded_power(zip(amplitude, frequency, strict=True), top, grid.rows, column)
+    if grid.summed:
+        power *= n / COLUMNS
+    for _ in range(2 * grid.smooth):
+        power = ndimage.gaussian_filter(power, 0.6, radius=3, mode="constant")
+    return np.sqrt(power)
 
 
 def rmse(image: Floats | float, benchmark: Floats) -> float:

@@ -13,13 +13,13 @@ from efd_paper.checks import check_integer
 from efd_paper.parallel import parallel_map
 
 from .scoring import ALPHA, METHODS, decompose, match
-from .signals import sig6
+from .signals import SIG6_SAMPLES, sig6
 
 THRESHOLD = 0.5  # the paper's epsilon
 
 
 def error_ratios(
-    point: tuple[float, float], methods: Sequence[str], n: int = 3001, alpha: float = ALPHA
+    point: tuple[float, float], methods: Sequence[str], n: int = SIG6_SAMPLES, alpha: float = ALPHA
 ) -> list[float]:
     """Return each method's error in the 1 Hz tone, relative to the size of the other tone."""
     case = sig6(*point, n)
@@ -29,10 +29,10 @@ def error_ratios(
 
 
 def sweep(
-    size: int, methods: Sequence[str] = METHODS, *, n: int = 3001, alpha: float = ALPHA
+    size: int, methods: Sequence[str] = METHODS, *, n: int = SIG6_SAMPLES, alpha: float = ALPHA
 ) -> pd.DataFrame:
     """Return the error ratios on a `size` x `size` grid over the paper's ranges."""
-    size = check_integer("grid_size", size, 2)
+    size, n = check_integer("grid_size", size, 2), check_integer("map_samples", n, 16)
     points = list(product(np.logspace(-2, 2, size).tolist(), np.linspace(0.01, 1, size).tolist()))
     score = partial(error_ratios, methods=methods, n=n, alpha=alpha)
     index = pd.MultiIndex.from_tuples(points, names=["amplitude_ratio", "frequency_ratio"])
@@ -45,11 +45,13 @@ def failing_shares(ratios: pd.DataFrame) -> pd.Series:
     return shares.sort_values(kind="stable").rename("failing (%)").rename_axis("method")
 
 
-def region_shares(ratios: pd.DataFrame) -> pd.DataFrame:
-    """Return the failing percentages in the regions that the paper discusses."""
+def regions(ratios: pd.DataFrame) -> pd.DataFrame:
+    """Return which points lie in each region that the paper discusses.
+
+    The row where both tones are the same is left out, since no method can pass there.
+    """
     a, ratio = (ratios.index.get_level_values(level).to_numpy().round(9) for level in (0, 1))
-    distinct = ratio < 1
-    regions = {
+    inside = {
         "a <= 0.02": a <= 0.02,
         "a < 1": a < 1,
         "0.1 <= a <= 10": (a >= 0.1) & (a <= 10),
@@ -58,8 +60,14 @@ def region_shares(ratios: pd.DataFrame) -> pd.DataFrame:
         "ratio > 0.8": ratio > 0.8,
         "ratio >= 0.9, 0.1 <= a <= 10": (ratio >= 0.9) & (a >= 0.1) & (a <= 10),
     }
-    failing = ratios > THRESHOLD
-    rows = {name: 100 * failing[inside & distinct].mean() for name, inside in regions.items()}
+    return pd.DataFrame(inside, ratios.index)[ratio < 1]
+
+
+def region_shares(ratios: pd.DataFrame) -> pd.DataFrame:
+    """Return the failing percentages in each of the `regions`."""
+    inside = regions(ratios)
+    failing = ratios.loc[inside.index] > THRESHOLD
+    rows = {name: 100 * failing[inside[name]].mean() for name in inside}
     return pd.DataFrame(rows).T.rename_axis("region")
 
 

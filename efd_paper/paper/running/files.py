@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+import hashlib
+import json
+import math
 import os
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 from tabulate import tabulate
 
 from efd_paper.paper.sources import SOURCES
+
+from .plotted import plotted
 
 
 def read_result(name: str, index: int = 1, root: Path | None = None) -> pd.DataFrame:
@@ -19,7 +26,7 @@ def read_result(name: str, index: int = 1, root: Path | None = None) -> pd.DataF
 
 
 def _target(folder: str, name: str) -> Path | None:
-    """Only the runner saves, so validating or playing with a notebook never touches results."""
+    """Files go only to the runner's scratch folder, so playing with a notebook changes nothing."""
     root = os.environ.get("EFD_STAGING")
     if not root:
         return None
@@ -27,12 +34,18 @@ def _target(folder: str, name: str) -> Path | None:
     return Path(root) / folder / name
 
 
-def save_figure(figure: Figure, png: bytes, name: str) -> None:
-    """Save the rendered PNG, and a PDF without the stamps that would change its bytes."""
+def save_figure(figure: Figure, picture: Image.Image, name: str) -> None:
+    """Save a PDF without the stamps that would change its bytes, and the rendered PNG.
+
+    The PNG also records what was plotted and which PDF belongs to it, for validation.
+    """
     if path := _target("figures", name):
-        path.with_suffix(".png").write_bytes(png)
-        unstamped = dict.fromkeys(("CreationDate", "Creator", "Producer"))
-        figure.savefig(path.with_suffix(".pdf"), metadata=unstamped)
+        notes = PngInfo()
+        notes.add_text("plotted", json.dumps(plotted(figure)), zip=True)
+        pdf, unstamped = path.with_suffix(".pdf"), ("CreationDate", "Creator", "Producer")
+        figure.savefig(pdf, metadata=dict.fromkeys(unstamped))
+        notes.add_text("pdf", hashlib.sha256(pdf.read_bytes()).hexdigest())
+        picture.save(path.with_suffix(".png"), pnginfo=notes, dpi=picture.info["dpi"])
 
 
 def save_csv(table: pd.DataFrame, name: str) -> None:
@@ -54,3 +67,12 @@ def as_text(table: pd.DataFrame, spec: str = ".3g", style: str = "github") -> st
     flat = table.reset_index()
     cells = flat.map(lambda value: format(value, spec) if isinstance(value, float) else str(value))
     return str(tabulate(cells.to_numpy(), list(map(str, flat)), style, disable_numparse=True))
+
+
+def bounded(
+    table: pd.DataFrame, spec: str, low: float = -math.inf, high: float = math.inf
+) -> pd.DataFrame:
+    """Return the values as text, with those beyond a bound marked as such."""
+    return table.map(
+        lambda v: f"<{low:g}" if v < low else f">{high:g}" if v > high else format(v, spec)
+    )

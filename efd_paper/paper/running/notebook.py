@@ -4,16 +4,25 @@ from __future__ import annotations
 
 import base64
 import io
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
 
 import pandas as pd
+from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 from PIL import Image
 
+from efd_paper import DecompositionWarning
 from efd_paper.plots import STYLE
 
 from .files import as_text, save_figure
+
+PACKAGE = Path(__file__).parents[2]
+SHOWN_COLOURS = 256  # a palette makes the copy that a notebook stores several times smaller
 
 
 def use_style() -> None:
@@ -36,11 +45,25 @@ def show_figure(figure: Figure, name: str | None = None) -> None:
     with plt.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
         rendered = io.BytesIO()
-        figure.savefig(rendered, format="png", metadata={"Software": None})
+        figure.savefig(rendered, format="png", pil_kwargs={"compress_level": 0})
+        picture = Image.open(rendered).convert("RGB")
         if name:
-            save_figure(figure, rendered.getvalue(), name)
+            save_figure(figure, picture, name)
     plt.close(figure)
-    picture, small = Image.open(rendered).convert("RGB"), io.BytesIO()
-    picture.resize((picture.width * 3 // 5, picture.height * 3 // 5)).save(small, "png")
+    small, size = io.BytesIO(), (picture.width * 3 // 5, picture.height * 3 // 5)
+    picture.resize(size).quantize(SHOWN_COLOURS, Image.Quantize.FASTOCTREE).save(small, "png")
     shown = {"image/png": base64.b64encode(small.getvalue()).decode(), "text/plain": "<Figure>"}
     display(shown, raw=True)
+
+
+def _show_warning(message: Warning | str, category: type[Warning], filename: str, *_: Any) -> None:
+    """Keep our warnings in the notebook, without their paths; the environment's go elsewhere."""
+    in_a_cell = Path(filename).parent.name.startswith("ipykernel_")
+    if category is DecompositionWarning or in_a_cell or Path(filename).is_relative_to(PACKAGE):
+        print(f"Warning: {message}")
+    else:
+        print(f"{category.__name__}: {message}", file=sys.stderr)
+
+
+if get_ipython() is not None:
+    warnings.showwarning = _show_warning  # type: ignore[assignment]

@@ -11,8 +11,10 @@ import jinja2
 import mistune
 from matplotlib import mathtext
 
-from efd_paper.paper.audit import claims
-from efd_paper.paper.audit.comparison import beside, tally
+from efd_paper.paper.audit.comparison import beside
+from efd_paper.paper.audit.robustness import error_summary
+from efd_paper.paper.audit.verdict import in_counts, in_words
+from efd_paper.paper.experiments.signals import SIG6_SAMPLES
 from efd_paper.paper.experiments.two_tone import failing_shares
 from efd_paper.paper.sources import SOURCES
 
@@ -21,15 +23,14 @@ from .files import read_result
 
 
 def scorecard(out: Path) -> str:
-    """Return the verdict in a few lines."""
-    cells, judged = read_result("comparison", 3, out), read_result("claims", 1, out)
-    notes = cells.loc[cells["verdict"] == "differs", "note"]
-    explained = notes.str.startswith("Likely").sum()
-    return (
-        f"Numbers: {tally(cells['verdict'])} (of {len(cells)} in Tables 2-5)\n"
-        f"Causes:  {explained} of the {len(notes)} differences have a likely cause\n"
-        f"Claims:  {tally(judged['verdict'], claims.VERDICTS)} (of {len(judged)})"
-    )
+    """Return the counts of numbers, causes and claims."""
+    return in_counts(read_result("comparison", 3, out), read_result("claims", 1, out))
+
+
+def verdict(out: Path | None = None) -> str:
+    """Return the verdict in words."""
+    tables = ("comparison", 3), ("two_tone_ratios", 2), ("perturbed_errors", 3), ("table6", 1)
+    return in_words(*(read_result(name, index, out) for name, index in tables))
 
 
 def _data_url(content: bytes, kind: str) -> str:
@@ -53,6 +54,10 @@ def page(out: Path, settings: dict[str, Any]) -> str:
         beside=lambda number: beside(number, read_result(f"table{number}", 1, out)),
         image=lambda name: _data_url((out / "figures" / f"{name}.png").read_bytes(), "png"),
         equation=_equation,
+        verdict=verdict(out),
+        scorecard=scorecard(out),
+        settings={"snr_db": 10.0, "map_samples": SIG6_SAMPLES} | settings,
+        perturbed=error_summary(read_result("perturbed_errors", 3, out)),
         shares=failing_shares(read_result("two_tone_ratios", 2, out)),
         deviations=mistune.html(deviations.replace("\n## ", "\n### ")),
         provenance={

@@ -11,6 +11,7 @@ import difflib
 import logging
 import math
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -21,7 +22,7 @@ from typing import Any
 import nbformat
 import papermill
 
-from efd_paper.atomic import staged
+from efd_paper.atomic import staged, writing
 from efd_paper.paper.sources import SOURCES
 
 NOTEBOOKS = SOURCES / "notebooks"
@@ -57,14 +58,26 @@ def parse_parameters(settings: Sequence[str], notebooks: Sequence[Path]) -> dict
             raise ValueError(
                 f"unknown parameter {given!r}; {guess}there are {', '.join(sorted(known))}"
             )
-        kind = type(known[name])
-        try:
-            parameters[name] = value = kind(text)
-        except ValueError:
-            value = math.nan
-        if kind is not str and not 0 <= value < math.inf:
-            raise ValueError(f"{name} must be a non-negative {kind.__name__}, got {text!r}")
+        parameters[name] = _typed(name, text, known[name])
     return parameters
+
+
+def _typed(name: str, text: str, default: Any) -> Any:
+    """A number has its default's type and is positive, but for decibels and a default of 0."""
+    kind = type(default)
+    if kind is str:
+        return text
+    try:
+        value = kind(text)
+    except ValueError:
+        value = math.nan
+    if name.endswith("_db"):
+        allowed, within = "finite", True
+    else:
+        allowed, within = ("positive", value > 0) if default else ("non-negative", value >= 0)
+    if not (within and math.isfinite(value)):
+        raise ValueError(f"{name} must be a {allowed} {kind.__name__}, got {text!r}")
+    return value
 
 
 @contextmanager
@@ -92,7 +105,8 @@ def run_notebook(
 ) -> None:
     """Execute a notebook, then move it (as `name`) and all that it saved into `out`."""
     out, before = out.resolve(), source.read_bytes()
-    own = {key: value for key, value in parameters.items() if key in declared(source)}
+    known = declared(source)
+    own = {key: value for key, value in parameters.items() if key in known}
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with staged(out) as staging, _kernel_environment(staging, out):
         try:
@@ -109,6 +123,8 @@ def run_notebook(
         except papermill.PapermillExecutionError as error:
             if error.ename == "ValueError":
                 raise ValueError(f"{source.name}: {error.evalue}") from None
+            if code := re.match(r"\[Errno (\d+)\]", error.evalue):  # as if it had happened here
+                raise OSError(int(code[1]), f"{source.name}: {error.evalue}") from None
             raise
         if source.read_bytes() != before:
             raise ValueError(f"{source.name} was edited while it ran; run it again")
@@ -118,7 +134,10 @@ def run_notebook(
 
 
 def _cleaned(notebook: Any) -> Any:
-    """Drop the times, paths and progress bars that differ from run to run."""
+    """Drop what differs from run to run: times, paths, and all of standard error.
+
+    That stream carries progress and the environment's messages, and has gone to the terminal.
+    """
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
     notebook.metadata = nbformat.from_dict(
         {"kernelspec": kernel, "language_info": {"name": "python"}}
@@ -129,7 +148,7 @@ def _cleaned(notebook: Any) -> Any:
         kept: list[Any] = []
         for output in cell.get("outputs", ()):
             stream = output.get("name")
-            if stream == "stderr" and (output.text.startswith("\r") or output.text.isspace()):
+            if stream == "stderr":
                 continue
             if stream and kept and kept[-1].get("name") == stream:  # chunks depend on timing
                 kept[-1].text += output.text
@@ -155,11 +174,16 @@ def finish(out: Path) -> None:
 def run_paper(out: Path, settings: Sequence[str]) -> None:
     """Run every notebook into `out`, and write the report."""
     parameters = parse_parameters(settings, paper_notebooks())
-    (out / REPORT).unlink(missing_ok=True)
     for notebook in paper_notebooks():
-        print(f"Running {notebook.name}", flush=True)
-        run_notebook(notebook, out, parameters)
+        _run_step(notebook, out, parameters)
     finish(out)
+
+
+def _run_step(notebook: Path, out: Path, parameters: dict[str, Any]) -> None:
+    with writing(out.resolve()):
+        (out / REPORT).unlink(missing_ok=True)  # it no longer describes the results
+    print(f"Running {notebook.name}", flush=True)
+    run_notebook(notebook, out, parameters)
 
 
 def main() -> None:
@@ -176,11 +200,11 @@ def main() -> None:
         elif args.step == "your_signal":
             _analyze(source, args.out, parse_parameters(args.settings, [source]))
         else:
-            parameters = parse_parameters(args.settings, paper_notebooks())
-            (args.out / REPORT).unlink(missing_ok=True)  # it no longer describes the results
-            run_notebook(source, args.out, parameters)
+            _run_step(source, args.out, parse_parameters(args.settings, paper_notebooks()))
     except ValueError as error:
         sys.exit(f"error: {error}")
+    except OSError as error:
+        sys.exit(f"error: {error if error.filename else error.strerror or error}")
     except KeyboardInterrupt:
         sys.exit("interrupted")
 

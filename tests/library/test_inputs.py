@@ -10,8 +10,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from efd_paper import DecompositionWarning, efd, emd, ewt, fdm, refined_efd, vmd
-
-from .conftest import ROOT, tones
+from tests.conftest import ROOT, tones
 
 COUNTED = [efd, ewt, vmd, emd, refined_efd]
 

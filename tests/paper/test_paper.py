@@ -8,12 +8,11 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from efd_paper.paper.audit import causes, claims, comparison
+from efd_paper.paper.audit import causes, comparison
 from efd_paper.paper.experiments import scoring, signals, tfr, two_tone
 from efd_paper.paper.running import report
-from efd_paper.paper.running.files import read_result
-
-from .conftest import ROOT, tones
+from efd_paper.paper.running.files import as_text, bounded, read_result
+from tests.conftest import ROOT, tones
 
 TABLES = {2: signals.sig3(), 3: signals.sig4(), 4: signals.sig5()}
 
@@ -93,24 +92,53 @@ def test_a_cause_that_does_not_help_earns_no_note():
     assert set(notes) == {"", "Cause unknown. Tried: this."}
 
 
-def test_claims_follow_the_numbers():
-    table = read_result("table6")
+def test_agreement_on_an_unknown_grid_is_marked_as_chance():
+    cells = read_result("comparison", 3).loc[5]
+    agreeing = cells[cells["verdict"] != "differs"]
+    assert len(agreeing) and agreeing["note"].str.contains("by chance").all()
+    assert "close by chance" in (ROOT / "data/results/table5.tex").read_text()
 
-    def fastest(table):
-        return claims.judge(claims.cost(table))["verdict"].iloc[0]
 
-    table[list(scoring.METHODS)] = [1.0, 1.0, 5, 5, 5, 5]
-    assert fastest(table) == "holds"
-    assert fastest(table.assign(EWT=[0.9, 1, 1])) == "holds"  # within timing noise
-    assert fastest(table.assign(EWT=[0.5, 1, 1])) == "partly"
-    assert fastest(table.assign(EWT=0.5)) == "fails"
+def test_fdm_is_drawn_from_its_own_analytic_bands():
+    t = np.arange(1000) / 1000
+    case = signals.Case("Offset", 1000, np.array([5 + 2 * np.cos(2 * np.pi * 10 * t)]), 2)
+    bands = tfr.analytic_bands(case.x, scoring.decompose("FDM-LTH", case))
+    assert_allclose(bands, [2 * np.exp(2j * np.pi * 10 * t)], atol=1e-9)
+    # An independent prototype gave 0.240 and 0.233 on Sig3.
+    assert_allclose(
+        read_result("table5").loc["TFR", ["FDM-LTH", "FDM-HTL"]], [0.24, 0.23], atol=0.01
+    )
+
+
+def test_the_map_has_3000_samples_unless_told_otherwise():
+    assert len(signals.sig6(1, 0.5).x) == 3000
+    assert not two_tone.sweep(2, ["EFD"]).equals(two_tone.sweep(2, ["EFD"], n=3001))
+
+
+def test_vmd_from_zero_survives_the_noise_that_breaks_the_even_start(rng):
+    table = scoring.error_table(TABLES[2].with_noise(20, rng), methods=scoring.RIVALS).mean()
+    assert table[scoring.VMD_FROM_ZERO] < 0.08 and table["VMD"] > 1
+
+
+def test_the_three_files_of_timings_agree():
+    shown = comparison.beside(6, read_result("table6"))
+    for suffix, style in (("md", "github"), ("tex", "latex_booktabs")):
+        text = (ROOT / f"data/results/table6.{suffix}").read_text()
+        assert text == as_text(shown, style=style) + "\n"
+
+
+def test_bounded_values_are_marked():
+    marked = bounded(pd.DataFrame([[0, 0.5, 2e3]]), ".2f", 1e-4, 1e3)
+    assert marked.iloc[0].tolist() == ["<0.0001", "0.50", ">1000"]
+    assert "<0.0001" in (ROOT / "data/results/refined_errors.csv").read_text()
 
 
 def test_report_is_self_contained():
-    page = report.page(ROOT, {"seed": 0})
+    page = report.page(ROOT, {"seed": 0, "snr_db": 10.0, "map_samples": 3000})
     assert not re.findall(r"""(?:src|href)=["'](?!data:|#)|<script|<link|url\(""", page)
     assert page.count("data:image/png") >= 10 and "data:image/svg" in page
     assert page.index("Verdict") < page.index("Fig. 6") < page.rindex("Provenance")
+    assert "arXiv:2009.08047" in page
     assert all(f"Table {number}." in page for number in range(2, 7))
 
 

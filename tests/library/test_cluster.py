@@ -10,8 +10,7 @@ from distributed import LocalCluster
 from efd_paper.cli import main
 from efd_paper.paper.experiments import two_tone
 from efd_paper.parallel import parallel_map
-
-from .conftest import tones
+from tests.conftest import tones
 
 METHODS = ("EFD", "FDM-LTH", "VMD")
 

@@ -8,9 +8,8 @@ import pytest
 from matplotlib import pyplot as plt
 
 from efd_paper.cli import main
-from efd_paper.paper.running.report import scorecard
-
-from .conftest import ROOT
+from efd_paper.paper.running.report import scorecard, verdict
+from tests.conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -48,6 +47,11 @@ def test_links(page):
 
 
 def test_readme_verdict():
-    # The count of claims is left out: three of them rest on timings.
-    for line in scorecard(ROOT).splitlines()[:2]:
-        assert line in PAGES[0].read_text("utf-8")
+    readme = " ".join(PAGES[0].read_text("utf-8").split())
+    for text in (verdict(ROOT), scorecard(ROOT)):
+        assert " ".join(text.split()) in readme, f"README.md differs from the results:\n{text}"
+
+
+def test_the_version_replicated_is_named():
+    for name in ("README.md", "CITATION.cff"):
+        assert "arXiv:2009.08047" in (ROOT / name).read_text("utf-8")

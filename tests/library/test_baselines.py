@@ -10,9 +10,8 @@ from vmdpy import VMD
 
 from efd_paper import emd, ewt, fdm, vmd
 from efd_paper.paper.experiments.signals import sig3, sig4, sig5, sig6
-
-from .conftest import tones
-from .plain_fdm import plain_fdm
+from tests.conftest import tones
+from tests.plain_fdm import plain_fdm
 
 SEEDS = st.integers(0, 2**32)
 SEGMENTATIONS = st.sampled_from(["lowest_minima", "local_maxima"])

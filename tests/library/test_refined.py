@@ -10,8 +10,7 @@ from efd_paper.paper.beyond import trials
 from efd_paper.paper.experiments.scoring import METHODS, REFINED, error_table
 from efd_paper.paper.experiments.signals import generator, sig3, sig4, sig5
 from efd_paper.prediction import MAX_GROWTH, extend
-
-from .conftest import rms, tones
+from tests.conftest import rms, tones
 
 
 def draws(trial, count, **options):

@@ -9,8 +9,7 @@ from efd_paper import efd, hilbert_spectrum, instantaneous, refined_efd, vmd
 from efd_paper.display import energy_shares
 from efd_paper.plots import thinned
 from efd_paper.units import period_text
-
-from .conftest import tones
+from tests.conftest import tones
 
 
 def test_instantaneous_amplitude_and_frequency_of_a_modulated_tone():

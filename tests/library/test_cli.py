@@ -10,8 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from efd_paper import refined_efd
 from efd_paper.cli import main
 from efd_paper.methods.by_name import NAMES, run_method
-
-from .conftest import tones
+from tests.conftest import tones
 
 X = tones(400, 20, 90).sum(0) + 0.05 * np.random.default_rng(5).normal(size=400)
 

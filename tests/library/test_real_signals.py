@@ -5,8 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from efd_paper import instantaneous, read_signal, refined_efd
-
-from .conftest import ROOT
+from tests.conftest import ROOT
 
 FOLDER = ROOT.parent / "shared" / "signals"
 DAY, YEAR = 86400, 365.25 * 86400

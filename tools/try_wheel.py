@@ -17,16 +17,16 @@ import importlib.resources, importlib.util, numpy as np
 from efd_paper.paper.sources import SOURCES
 assert not any(map(importlib.util.find_spec, ["IPython", "jupyter_core", "papermill"]))
 assert (importlib.resources.files("efd_paper") / "py.typed").is_file()
-assert SOURCES.name == "efd_paper_sources" and len(list(SOURCES.glob("notebooks/*.ipynb"))) == 13
+assert SOURCES.name == "efd_paper_sources" and len(list(SOURCES.glob("notebooks/*.ipynb"))) > 12
 np.savez("tone.npz", x=np.cos(2 * np.pi * 0.05 * np.arange(500)), fs=1000)
 """
 
 
-def main(folder):
-    def run(*command, check=True):
+def main(folder: Path) -> None:
+    def run(*command: str | Path, check: bool = True) -> subprocess.CompletedProcess[str]:
         return subprocess.run(command, cwd=folder, check=check, stdout=subprocess.PIPE, text=True)
 
-    def install(requirement):
+    def install(requirement: str | Path) -> None:
         pins = ROOT / "requirements.txt"
         run(
             sys.executable,

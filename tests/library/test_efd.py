@@ -9,8 +9,7 @@ from efd_paper import efd, ewt, refined_efd
 from efd_paper.methods.segmentation import tallest_peaks
 from efd_paper.methods.threads import thread_count
 from efd_paper.paper.experiments.signals import sig5
-
-from .conftest import ROOT, tones
+from tests.conftest import ROOT, tones
 
 TOOLBOX = dict(np.load(ROOT / "tests/data/toolbox_outputs.npz"))
 

@@ -1,0 +1,61 @@
+"""What a figure shows, as text and numbers. It is stored in the PNG, so that it can be checked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import Collection, QuadMesh
+from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.text import Text
+
+MOST_POINTS = 256  # of a curve: every so-manyth point is kept, and the range of them all
+BLOCKS = 20  # an image is kept as the means of this many blocks each way
+
+
+def plotted(figure: Figure) -> dict[str, Any]:
+    """Return the labels of a figure that has been drawn, and the data of each panel."""
+    labels = [text.get_text() for text in figure.findobj(Text) if text.get_visible()]
+    return {"labels": sorted(set(labels) - {""}), "panels": [_panel(ax) for ax in figure.axes]}
+
+
+def _panel(ax: Axes) -> dict[str, Any]:
+    artists = (*ax.lines, *ax.patches, *ax.collections, *ax.images)
+    return {
+        "text": [ax.get_title("left") or ax.get_title(), ax.get_xlabel(), ax.get_ylabel()],
+        "limits": [_rounded(ax.get_xlim()), _rounded(ax.get_ylim())],
+        "marks": [mark for artist in artists for mark in _marks(artist)],
+    }
+
+
+def _marks(artist: Artist) -> Iterator[dict[str, Any]]:
+    if isinstance(artist, AxesImage | QuadMesh):
+        image: np.ndarray = np.ma.filled(np.ma.asarray(artist.get_array(), float), 0)
+        for axis, size in enumerate(image.shape):
+            parts = np.array_split(image, min(BLOCKS, size), axis)
+            image = np.stack([part.mean(axis) for part in parts], axis)
+        yield {"kind": "image", "values": [_rounded(row) for row in image]}
+    elif isinstance(artist, Line2D):
+        yield _curve(f"line {artist.get_linestyle()}", np.asarray(artist.get_xydata()))
+    elif isinstance(artist, Patch):
+        yield _curve("patch", artist.get_patch_transform().transform(artist.get_path().vertices))
+    elif isinstance(artist, Collection):
+        vertices = [np.asarray(path.vertices) for path in artist.get_paths()]
+        yield _curve("shapes", np.vstack([np.asarray(artist.get_offsets()), *vertices]))
+
+
+def _curve(kind: str, points: np.ndarray) -> dict[str, Any]:
+    points = np.nan_to_num(points) if len(points) else np.zeros((1, 2))
+    x, y = points[:: -(-len(points) // MOST_POINTS)].T
+    extremes = points[:, 1].min(), points[:, 1].max()
+    return {"kind": kind, "x": _rounded(x), "y": _rounded(y), "range": _rounded(extremes)}
+
+
+def _rounded(values: Any) -> list[float]:
+    return [float(f"{value:.6g}") for value in values]

@@ -1,0 +1,91 @@
+"""What programs and files made with release 0.1.0 rely on. Its records are in data/released."""
+
+import ast
+import inspect
+import json
+import shutil
+from operator import attrgetter
+
+import pandas as pd
+import pytest
+
+import efd_paper
+from efd_paper import read_signal
+from efd_paper.cli import main
+from efd_paper.paper.running.runner import declared
+from tests.conftest import ROOT
+
+RELEASED = ROOT / "tests/data/released"
+SIGNATURES = json.loads((RELEASED / "signatures.json").read_text())
+NOTEBOOKS = json.loads((RELEASED / "notebooks.json").read_text())
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_signatures_only_gain_optional_keywords(name):
+    now = dict(inspect.signature(attrgetter(name)(efd_paper)).parameters)
+    positional = [key for key, p in now.items() if p.kind != p.KEYWORD_ONLY]
+    assert positional == [key for key, kind, _ in SIGNATURES[name] if kind != "KEYWORD_ONLY"]
+    for key, kind, default in SIGNATURES[name]:
+        p = now.pop(key)
+        assert (p.kind.name, None if p.default is p.empty else repr(p.default)) == (kind, default)
+    assert all(p.default is not p.empty for p in now.values())
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_released_notebooks_find_what_they_use(name):
+    tree, scope = ast.parse("\n".join(NOTEBOOKS[name])), {}
+    for node in tree.body:
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("efd_paper"):
+            exec(ast.unparse(node), scope)
+    assigned = {
+        n.id
+        for n in ast.walk(tree)
+        if isinstance(getattr(n, "ctx", 0), ast.Store) and hasattr(n, "id")
+    }
+
+    def ours(node):
+        root = node.value if isinstance(node, ast.Attribute) else node
+        return isinstance(root, ast.Name) and root.id in scope and root.id not in assigned
+
+    calls = 0
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Attribute) and ours(node):
+            eval(ast.unparse(node), scope)
+        if isinstance(node, ast.Call) and ours(node.func):
+            keywords = {keyword.arg: None for keyword in node.keywords if keyword.arg}
+            inspect.signature(eval(ast.unparse(node.func), scope)).bind(*node.args, **keywords)
+            calls += 1
+    assert calls
+    parameters = {node.targets[0].id for node in ast.parse(NOTEBOOKS[name][0]).body}
+    assert parameters <= set(declared(ROOT / f"notebooks/{name}.ipynb"))
+
+
+def assert_holds(new, old):
+    """Keys may be added; none is removed or changes its value."""
+    if isinstance(old, dict):
+        for key in old:
+            assert_holds(new[key], old[key])
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_holds(*pair)
+    else:
+        assert new == (pytest.approx(old) if isinstance(old, float) else old)
+
+
+def test_stored_files_keep_their_keys_and_meaning(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(RELEASED / "beam.csv", tmp_path)
+    assert main(["decompose", "beam.csv", "--method", "efd", "--modes", "2", "--out", "out"]) == 0
+    old, new = (json.loads((f / "summary.json").read_text()) for f in (RELEASED, tmp_path / "out"))
+    assert old.pop("efd_paper_version") == "0.1.0"
+    assert_holds(new, old)
+    old, new = ((f / "modes.csv") for f in (RELEASED, tmp_path / "out"))
+    assert new.read_text().splitlines()[0] == old.read_text().splitlines()[0]
+    pd.testing.assert_frame_equal(pd.read_csv(new), pd.read_csv(old), atol=1e-12)
+
+
+def test_a_stored_modes_file_opens_whole():
+    stored = pd.read_csv(RELEASED / "modes.csv", dtype=str).map(float)
+    recording = read_signal(RELEASED / "modes.csv", ["mode_1", "mode_2", "residual"])
+    assert (recording.fs, recording.start) == (32, 5)
+    assert (recording.samples == stored.iloc[:, 1:].T).all(axis=None)
