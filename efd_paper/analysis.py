@@ -2,23 +2,31 @@
 
 from __future__ import annotations
 
+import csv
 import hashlib
+import io
 import json
 import threading
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+import pyarrow as pa
 from matplotlib.figure import Figure
+from pyarrow import csv as arrow_csv
 
-from efd_paper.methods.by_name import run_method
+from efd_paper.methods.by_name import is_slow, run_method
 
 from . import Decomposition, DecompositionWarning, Recording, __version__, read_signal
 from .atomic import staged
-from .display import energy_shares, modes_table
+from .display import energy_shares, modes_table, part_names
+from .errors import explain
 from .plots import overview
+from .progress import reporting, tell
 
 FORMAT_VERSION = 1
 OUTPUTS = ("modes.csv", "decomposition.png", "summary.json")
@@ -34,7 +42,7 @@ class Job:
     out: Path
     method: str
     n_modes: int | None
-    boundaries: list[float] | None
+    steering: dict[str, Any]
     reading: dict[str, Any]
     force: bool
 
@@ -55,15 +63,6 @@ def attempt(job: Job) -> Outcome:
         return Outcome(f"{job.label}: {explain(error, job.file)}")
 
 
-def explain(error: Exception, file: Path | None = None) -> str:
-    """Word an error as one line."""
-    if isinstance(error, OSError) and error.strerror:
-        other = error.filename and Path(error.filename) != file
-        return f"{error.strerror}: {error.filename}" if other else error.strerror
-    kind = "" if isinstance(error, ValueError) else f"{type(error).__name__}: "
-    return kind + " ".join(str(error).split()).replace("n_modes", "--modes")
-
-
 def _refuse_to_replace(job: Job) -> None:
     if job.out.exists() and not job.out.is_dir():
         raise ValueError(f"{job.out} is a file; --out must name a folder")
@@ -74,21 +73,31 @@ def _refuse_to_replace(job: Job) -> None:
 
 def _run(job: Job) -> Outcome:
     _refuse_to_replace(job)
-    with _GLOBAL_STATE, warnings.catch_warnings(record=True, action="always") as caught:
+    stage = "reading"
+    with (
+        _GLOBAL_STATE,
+        warnings.catch_warnings(record=True, action="always") as caught,
+        reporting(lambda: f"{job.label}: {stage}"),
+    ):
         recording = read_signal(job.file, **job.reading)
+        stage, n = "decomposing", recording.samples.shape[-1]
+        if is_slow(job.method, n):
+            tell(f"{job.label}: {job.method} on {n:,} samples may take minutes")
         result = run_method(
-            job.method, recording.samples, job.n_modes, recording.fs, job.boundaries
+            job.method, recording.samples, job.n_modes, recording.fs, **job.steering
         )
         remarks = [str(w.message) for w in caught or () if w.category is DecompositionWarning]
         if not len(result.modes):
-            remarks.append("no peak stands out from the noise, so everything is in the residual")
-        summary = _summary(job, recording, result, remarks)
-        with staged(job.out, last="summary.json") as folder:
-            _write_modes(recording, result, folder / "modes.csv")
+            remarks.append("nothing stands out from the noise, so everything is in the residual")
+        stage = "writing"
+        with staged(job.out, last="summary.json") as folder, ThreadPoolExecutor(1) as beside:
+            table = beside.submit(_write_modes, recording, result, folder / "modes.csv")
+            summary = _summary(job, recording, result, remarks)
             title = f"{job.file.name}: {recording.columns[0]} ({result.method})"
             figure = overview(result, title=title, unit=recording.time_unit, figure=Figure())
             figure.savefig(folder / "decomposition.png", dpi=150)
             (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
+            table.result()
             _refuse_to_replace(job)  # another run may have finished meanwhile
     lines = [job.label, str(recording), *(f"Warning: {remark}" for remark in remarks)]
     lines += [
@@ -101,12 +110,21 @@ def _run(job: Job) -> Outcome:
 
 
 def _write_modes(recording: Recording, result: Decomposition, path: Path) -> None:
-    frame = result.to_frame()
+    """Write each value with the fewest digits that give it back exactly."""
+    names = part_names(result)
     if len(recording.columns) > 1:  # the user's name never comes first, so it is never a formula
-        frame.columns = [f"{part} [{recording.columns[channel]}]" for channel, part in frame]
-    if isinstance(recording.start, float):
-        frame.index += recording.start
-    frame.to_csv(path, lineterminator="\n")
+        names = [f"{part} [{column}]" for column in recording.columns for part in names]
+    time = result.time + (recording.start if isinstance(recording.start, float) else 0)
+    parts = (np.atleast_2d(part) for part in (*result.modes, result.residual))
+    series = [time, *(row for channel in zip(*parts, strict=True) for row in channel)]
+    header = io.StringIO()
+    csv.writer(header, lineterminator="\n").writerow(["time", *names])
+    with path.open("wb") as file:
+        file.write(header.getvalue().encode())
+        table = pa.table(series, list(map(str, range(len(series)))))
+        arrow_csv.write_csv(
+            table, file, arrow_csv.WriteOptions(include_header=False, batch_size=50_000)
+        )
 
 
 def _summary(
@@ -123,7 +141,7 @@ def _summary(
         "settings": {
             "method": job.method,
             "modes": job.n_modes,
-            "boundaries": job.boundaries,
+            **job.steering,
             **job.reading,
         },
         "n_samples": recording.samples.shape[-1],

@@ -14,15 +14,15 @@ from typing import NoReturn
 from efd_paper.methods.by_name import NAMES, check_settings
 
 from . import __version__
-from .analysis import OUTPUTS, Job, attempt, explain
 from .checks import check_integer, check_number
-from .parallel import parallel_map
+from .errors import explain
 
 READING = (
     "column",
     "fs",
     "time",
     "interpolate",
+    "missing",
     "date_order",
     "decimal",
     "encoding",
@@ -45,7 +45,12 @@ def _parser() -> argparse.ArgumentParser:
         "decompose", help="split signals in files into modes", allow_abbrev=False
     )
     add = decompose.add_argument
-    add("files", nargs="+", metavar="FILE", help="text, Excel, .mat, .npy, .npz, WAV, .lvm or .AT2")
+    add(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="text, Excel, MATLAB, NumPy, HDF5, Parquet, WAV, EDF, TDMS... also compressed",
+    )
     add("--column", action="append", metavar="NAME_OR_NUMBER", help="from 1; repeat it for several")
     add("--fs", type=float, metavar="HZ", help="sampling rate (default: from the file)")
     add("--modes", type=int, metavar="N", help="number of modes; efd, ewt and vmd need it")
@@ -61,7 +66,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--force", action="store_true", help="replace earlier results")
     add = decompose.add_argument_group("reading").add_argument
     add("--time", metavar="NAME_OR_NUMBER", help="the time column, or 'none'")
-    add("--interpolate", action="store_true", help="fill gaps and resample uneven times")
+    add("--interpolate", action="store_true", help="fill gaps; sort and resample uneven times")
+    add("--missing", action="append", metavar="MARK", help="a word or number that marks a gap")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", metavar="NAME", help="the text encoding")
@@ -84,7 +90,8 @@ def _folders(files: Sequence[Path], out: Path | None) -> list[Path]:
         return [out]
     folders: dict[str, Path] = {}
     for file in files:
-        stem = file.stem.strip(".") or "signal"
+        packed = file.suffix.casefold() in (".gz", ".bz2", ".xz")
+        stem = Path(file.stem if packed else file.name).stem.strip(".") or "signal"
         name, number = stem, 1
         while name.casefold() in folders:
             number += 1
@@ -94,7 +101,11 @@ def _folders(files: Sequence[Path], out: Path | None) -> list[Path]:
 
 
 def _decompose(args: argparse.Namespace) -> int:
-    check_settings(args.method, args.modes, args.boundaries)
+    from .analysis import OUTPUTS, Job, attempt  # here, so that --help need not wait for them
+    from .parallel import parallel_map
+
+    steering = {"boundaries": args.boundaries}
+    check_settings(args.method, args.modes, **steering)
     if args.modes is not None:
         check_integer("--modes", args.modes, 1)
     if args.fs is not None:
@@ -106,7 +117,7 @@ def _decompose(args: argparse.Namespace) -> int:
         raise ValueError(f"a result would replace the input {clash.pop()}; choose another --out")
     reading = {name: getattr(args, name) for name in READING}
     jobs = [
-        Job(label, file, folder, args.method, args.modes, args.boundaries, reading, args.force)
+        Job(label, file, folder, args.method, args.modes, steering, reading, args.force)
         for label, file, folder in zip(args.files, files, folders, strict=True)
     ]
     outcomes = parallel_map(attempt, jobs, "files") if len(jobs) > 1 else [attempt(jobs[0])]
@@ -141,6 +152,8 @@ def _paper(args: argparse.Namespace) -> int:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     args = _parser().parse_args(argv)
+    # Arrow's own allocator reserves a gigabyte of addresses, which counts under a memory cap.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name need not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
@@ -148,7 +161,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
-    except (ValueError, OSError) as error:
+    except (ValueError, OSError, MemoryError) as error:
         print(f"efd: {explain(error)}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:

@@ -22,7 +22,7 @@ class DecompositionWarning(UserWarning):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Decomposition:
-    """Modes of a signal ``x``. The arrays are read-only; copy one to change it.
+    """Modes of a signal ``x``. The arrays are its own, and share no memory with ``x``.
 
     Attributes
     ----------
@@ -52,11 +52,6 @@ class Decomposition:
     fs: float
     method: str
     axis: int
-
-    def __post_init__(self) -> None:
-        for array in (self.modes, self.residual, self.frequencies, self.boundaries, self.bands):
-            if array is not None:
-                array.setflags(write=False)
 
     @property
     def time(self) -> Floats:

@@ -59,10 +59,15 @@ def by_channel(result: Decomposition) -> Floats:
     return parts.reshape(len(parts), -1, parts.shape[-1]).swapaxes(0, 1)
 
 
+def part_names(result: Decomposition) -> list[str]:
+    """Return the column names of the modes and the residual."""
+    return [*(f"mode_{k + 1}" for k in range(len(result.modes))), "residual"]
+
+
 def modes_frame(result: Decomposition) -> pd.DataFrame:
     """Return the table behind `Decomposition.to_frame`."""
     parts = by_channel(result)
-    names = [*(f"mode_{k + 1}" for k in range(len(result.modes))), "residual"]
+    names = part_names(result)
     levels = pd.MultiIndex.from_product((range(len(parts)), names), names=("channel", "part"))
     return pd.DataFrame(
         parts.reshape(-1, parts.shape[-1]).T,

@@ -24,7 +24,13 @@ def checkout(tmp_path):
     for name in ("efd_paper", "notebooks", "data", "figures", "docs", "tools"):
         shutil.copytree(ROOT / name, tmp_path / name)
     (tmp_path / "tests").mkdir()
-    for name in ("Makefile", "conftest.py", "pyproject.toml", "tests/__init__.py", "tests/validation.py"):
+    for name in (
+        "Makefile",
+        "conftest.py",
+        "pyproject.toml",
+        "tests/__init__.py",
+        "tests/validation.py",
+    ):
         shutil.copy(ROOT / name, tmp_path / name)
     return tmp_path
 

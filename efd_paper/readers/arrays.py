@@ -1,176 +1,114 @@
-"""Binary formats: NumPy, MATLAB and WAV. Nothing here unpickles."""
+"""Named arrays as columns, and the formats that are little else: NumPy and Parquet."""
 
 from __future__ import annotations
 
-import math
 import re
-import struct
-import warnings
-import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
-from .metadata import RATE_NAME, STEP_NAME
+from .cells import decimal_mark, kind_of, to_numbers
+from .metadata import rates_among
 from .recording import MAX_BYTES, MAX_COLUMNS, check_limit
 from .table import Column, Table
 
-Named = Iterator[tuple[str, np.ndarray]]
+Named = Iterator[tuple[str, Any]]  # arrays, or columns that are ready
 
 
 def read_numpy(path: Path) -> Table:
-    """Return the series of a ``.npy`` or ``.npz`` file."""
+    """Return the series of a ``.npy`` or ``.npz`` file. Nothing is unpickled."""
     try:
         loaded = np.load(path, mmap_mode="r", allow_pickle=False)
         if isinstance(loaded, np.ndarray):
-            return _table(_leaves("", loaded))
+            return table_of(leaves("", loaded))
         with loaded:
-            return _table(_leaves("", {name: loaded[name] for name in loaded}))
+            return table_of(leaves("", {name: loaded[name] for name in loaded}))
     except ValueError as error:
         if re.search("pickle|Python objects", str(error)):
             raise ValueError("the file holds pickled objects, which are never loaded") from None
         raise ValueError(f"cannot read the NumPy file: {error}") from None
 
 
-def read_matlab(path: Path) -> Table:
-    """Return the series of a MATLAB file before version 7.3, at any depth of structs and cells."""
-    from scipy.io import loadmat
+def read_parquet(path: Path) -> Table:
+    """Return the columns of a Parquet file."""
+    from pyarrow import parquet
 
-    _check_unpacked_size(path)
-    with path.open("rb") as file:
-        variables = loadmat(file, simplify_cells=True)
-    return _table(_leaves("", {k: v for k, v in variables.items() if not k.startswith("__")}))
-
-
-def _check_unpacked_size(path: Path) -> None:
-    """Add up the sizes that the compressed variables declare in their first bytes."""
-    with path.open("rb") as file:
-        order = {b"IM": "<", b"MI": ">"}.get(file.read(128)[126:])
-        total = 0
-        while order and len(tag := file.read(8)) == 8:
-            kind, size = struct.unpack(order + "II", tag)
-            end = file.tell() + size
-            if kind == 15:
-                size = struct.unpack(
-                    order + "II", zlib.decompressobj().decompress(file.read(1024), 8)
-                )[1]
-            total += size
-            check_limit(total, MAX_BYTES, "bytes unpacked")
-            file.seek(end)
+    with parquet.ParquetFile(path) as file:
+        about = file.metadata
+        check_limit(8 * about.num_rows * about.num_columns, MAX_BYTES, "bytes unpacked")
+        table = file.read()
+    stated = (table.schema.metadata or {}).items()
+    named: list[tuple[str, Any]] = [(key.decode(errors="replace"), value) for key, value in stated]
+    for name, cells in zip(table.column_names, table.columns, strict=True):
+        name = re.sub(r"__index_level_\d+__", "", name)  # pandas' index without a name
+        if pa.types.is_timestamp(cells.type):
+            cells = cells.cast(pa.timestamp(cells.type.unit))  # to UTC
+        elif pa.types.is_decimal(cells.type):
+            cells = cells.cast(pa.float64())
+        if pa.types.is_primitive(cells.type) and not pa.types.is_time(cells.type):
+            named.append((name, cells.to_numpy()))
+        elif not pa.types.is_nested(cells.type):
+            named.append((name, _from_text(name, cells.cast(pa.string()).fill_null(""))))
+    return table_of(named)
 
 
-def read_hdf5(path: Path) -> Table:
-    """Return the series of a MATLAB 7.3 file, which is HDF5. Links to other files are ignored."""
-    import h5py
-
-    seen, total = set(), 0
-
-    def walk(name: str, item: Any) -> Named:
-        nonlocal total
-        if item.id in seen:
-            return
-        seen.add(item.id)
-        if isinstance(item, h5py.Group):
-            for key in item:
-                if not key.startswith("#") and isinstance(
-                    item.get(key, getlink=True), h5py.HardLink
-                ):
-                    yield from walk(f"{name}.{key}".lstrip("."), item[key])
-        elif (
-            isinstance(item, h5py.Dataset) and item.size and not (item.external or item.is_virtual)
-        ):
-            total += item.size * max(item.dtype.itemsize, 8)
-            check_limit(total, MAX_BYTES, "bytes unpacked")
-            if h5py.check_ref_dtype(item.dtype):
-                for k, reference in enumerate(np.ravel(item[()]), 1):
-                    yield from walk(f"{name}{{{k}}}", item.file[reference])
-            elif item.dtype.names == ("real", "imag"):
-                yield name, (item["real"] + 1j * item["imag"]).T
-            elif item.attrs.get("MATLAB_class") not in (b"char", "char") and not (
-                {"MATLAB_empty", "MATLAB_object_decode"} & set(item.attrs)
-            ):
-                yield name, np.asarray(item[()]).T
-
-    with h5py.File(path, "r") as file:
-        return _table(walk("", file))
+def _from_text(name: str, cells: Any) -> Column:
+    sample = cells[:200].to_pylist()
+    if "stamp" in map(kind_of, sample[:1]):
+        return Column.of_stamps(name, cells)
+    values, bad = to_numbers(cells, decimal_mark(sample) or ".")
+    return Column(name, values, fault=None if bad is None else f"has text in row {bad + 1}")
 
 
-def read_wav(path: Path) -> Table:
-    """Return the channels of a WAV file, with integer samples scaled to a full scale of 1."""
-    from scipy.io import wavfile
-
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        rate, data = wavfile.read(path)
-    if any("EOF" in str(warning.message) for warning in caught or ()):
-        raise ValueError("the WAV file ends before its header says; it seems to be cut short")
-    samples, notes = data.astype(float), []
-    if data.dtype.kind in "iu":
-        full = 2.0 ** (8 * data.itemsize - 1)
-        samples = samples / full - (data.dtype.kind == "u")
-        notes.append("integer samples are scaled so that full scale is 1")
-    channels = np.atleast_2d(samples.T)
-    columns = [Column(f"channel {k}", values) for k, values in enumerate(channels, 1)]
-    return Table(columns, {"WAV header": float(rate)} if rate else {}, notes, may_hold_time=False)
-
-
-def _leaves(name: str, value: Any) -> Named:
-    """Yield every array inside nested structs, cells and record arrays."""
-    fields = getattr(value, "_fieldnames", None)
-    if fields is not None:
-        value = {key: getattr(value, key) for key in fields}
-    elif isinstance(value, np.ndarray) and value.dtype.names:
-        value = {key: value[key] for key in value.dtype.names}
-    if isinstance(value, dict):
+def leaves(name: str, value: Any) -> Named:
+    """Yield every array inside nested structs, cells, record arrays and data frames."""
+    if hasattr(value, "reset_index"):  # a data frame; the index of a timetable is its time
+        index = np.asarray(value.index)
+        axis = Column.of("Time", index) if index.dtype.kind in "mM" else None
+        for key, series in value.items():
+            values = np.asarray(
+                series.dt.tz_convert(None) if getattr(series.dtype, "tz", 0) else series
+            )
+            if values.dtype.kind in "fiubcmM":
+                yield name, Column.of(f"{name}.{key}", values, axis=axis)
+    elif isinstance(value, np.ndarray) and value.dtype.names and not value.dtype.hasobject:
+        yield from leaves(name, {key: value[key] for key in value.dtype.names})
+    elif isinstance(value, np.void) and value.dtype.names:
+        yield from leaves(name, dict(zip(value.dtype.names, value.item(), strict=True)))
+    elif isinstance(value, dict):
         for key, item in value.items():
-            yield from _leaves(f"{name}.{key}".lstrip("."), item)
-    elif isinstance(value, list) or (isinstance(value, np.ndarray) and value.dtype.kind == "O"):
-        for k, item in enumerate(value if isinstance(value, list) else value.flat, 1):
-            yield from _leaves(f"{name}{{{k}}}", item)
-    else:
-        yield name, np.asarray(value)
+            yield from leaves(f"{name}.{key}".lstrip("."), item)
+    elif isinstance(value, np.ndarray) and value.dtype.hasobject:
+        for k, item in enumerate(value.ravel("F"), 1):
+            yield from leaves(f"{name}{{{k}}}" if value.size > 1 else name, item)
+    elif isinstance(value, np.ndarray | np.generic | float | int | Column):
+        yield name, value
 
 
-def _table(arrays: Iterable[tuple[str, np.ndarray]]) -> Table:
+def series_of(name: str, array: np.ndarray, **details: Any) -> list[Column]:
+    """Return a column for each row of a matrix, or one for a vector."""
+    rows = np.atleast_2d(array)
+    check_limit(len(rows), MAX_COLUMNS, "columns")
+    check_limit(rows.size * 8, MAX_BYTES, "bytes unpacked")
+    names = [f"{name}#{k + 1}" if name and len(rows) > 1 else name for k in range(len(rows))]
+    return [Column.of(*pair, **details) for pair in zip(names, rows, strict=True)]
+
+
+def table_of(named: Iterable[tuple[str, Any]]) -> Table:
     """Scalars may be the rate; vectors are columns; a matrix has time along its longer side."""
     columns: list[Column] = []
-    rates, notes = {}, []
-    for name, array in arrays:
-        array, key = array.squeeze(), name.rpartition(".")[2]
-        if array.dtype.kind not in "fiubcMm" or not array.size:
-            continue
-        if array.ndim == 0:
-            value = float(array) if array.dtype.kind in "fiu" else 0
-            if 0 < value < math.inf and re.fullmatch(f"({RATE_NAME})(_?hz)?", key, re.I):
-                rates[name] = value
-            elif 0 < value < math.inf and re.fullmatch(STEP_NAME, key, re.I):
-                rates[name] = 1 / value
-            elif key.casefold() in ("rate", "freq", "frequency"):
-                notes.append(
-                    f"'{name}' = {value:g} need not be the sampling rate; if it is, give --fs"
-                )
+    scalars, notes = {}, []
+    for name, value in named:
+        if isinstance(value, Column):
+            columns.append(value)
+        elif (array := np.asarray(value).squeeze()).ndim == 0:
+            scalars[name] = array
         elif array.ndim > 2:
             notes.append(f"ignored '{name}', which has shape {array.shape}")
-        else:
-            check_limit(array.size * 8, MAX_BYTES, "bytes unpacked")
-            series = np.atleast_2d(
-                array.T if array.ndim == 2 and len(array) >= array.shape[1] else array
-            )
-            check_limit(len(columns) + len(series), MAX_COLUMNS, "columns")
-            for k, values in enumerate(series, 1):
-                columns.append(_column(f"{name}#{k}" if name and len(series) > 1 else name, values))
-    if not columns:
-        raise ValueError("; ".join(["found no vector or matrix of numbers", *notes]))
-    return Table(columns, rates, [note for note in notes if not (rates and "--fs" in note)])
-
-
-def _column(name: str, values: np.ndarray) -> Column:
-    if values.dtype.kind == "M":
-        stamps = np.datetime_as_string(values.astype("M8[ns]")).tolist()
-        return Column(name, np.full(len(values), np.nan), stamps, "holds dates")
-    if values.dtype.kind == "m":
-        return Column(f"{name} (s)", values / np.timedelta64(1, "s"))
-    return Column(
-        name, np.array(values.real, float), fault="is complex" if values.dtype.kind == "c" else None
-    )
+        elif array.size and array.dtype.kind in "fiubcMm":
+            columns += series_of(name, array.T if len(array) >= array.shape[-1] else array)
+    rates, doubts = rates_among(scalars)
+    return Table(columns, rates, notes + doubts)

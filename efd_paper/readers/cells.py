@@ -4,59 +4,58 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
-from typing import Literal
+from contextlib import suppress
+from functools import lru_cache
+from typing import Any, Literal
 
 import numpy as np
+import pyarrow as pa
+from pyarrow import compute as pc
 
 from efd_paper.decomposition import Floats
 
-Kind = Literal["number", "stamp", "missing", "text"]
+Kind = Literal["number", "stamp", "missing", "text", "aside"]  # only a column is "aside"
 
-MISSING = {
-    "",
-    "-",
-    "--",
-    "---",
-    ".",
-    "?",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "-nan",
-    "null",
-    "none",
-    "nat",
-}
-GROUPING = (
-    " '\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}\N{RIGHT SINGLE QUOTATION MARK}"
-)
+# These patterns serve both Python, for a sample of cells, and Arrow, for whole columns.
+ERROR = r"#[A-Z/0\-]+[!?]|#N/?[AV]|#{3,}|Err:\d+"  # of a spreadsheet
+MISSING = rf"(?i:|-+|\.|\?+|\*+|n\.?a\.?|n/a|[-+]?nan|null|none|nat|missing|<na>)|MM|{ERROR}"
+GROUPING = " '\xa0\u202f\u2009\u2019"
 MINUS = "\N{MINUS SIGN}\N{EN DASH}"
+SYMBOL = "[$%\N{EURO SIGN}\N{POUND SIGN}\N{YEN SIGN}\N{INDIAN RUPEE SIGN}]"
+SPACE = "[ \xa0\u202f]?"
 
 
-def _number_pattern(point: str, group: str) -> re.Pattern[str]:
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{group}{GROUPING}]\d{{3}})+)"
-    digits = rf"(?:{whole}(?:[{point}]\d*)?|[{point}]\d+)(?:[ed][-+{MINUS}]?\d+)?"
-    return re.compile(rf"[-+{MINUS}]?(?:{digits}|inf|infinity)", re.I | re.A)
+def _number_pattern(point: str, group: str) -> str:
+    whole = rf"(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{group}{GROUPING}][0-9]{{3}})+)"
+    digits = rf"(?:{whole}(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eEdD][-+{MINUS}]?[0-9]+)?"
+    sign = f"[-+{MINUS}]?"
+    before = f"(?:{sign}{SYMBOL}{SPACE}|{SYMBOL}{SPACE}{sign}|{sign})"
+    return f"{before}(?:{digits}|(?i:inf|infinity))(?:{SPACE}{SYMBOL})?"
 
 
-NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
-CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,]\d+)?(?:\s?[ap]\.?m\.?)?"
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+NUMBER = {".": re.compile(_number_pattern(".", ",")), ",": re.compile(_number_pattern(",", "."))}
+NEARLY_NUMBER = re.compile(r"(?:[<>~(]|[A-Z]{1,3}[$ ])? ?[-+]?\d[\d.,]*(?:e[-+]?\d+)? ?\D{0,6}")
+CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,:]\d+)?(?:\s?[ap]\.?m\.?)?"
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 _DATE = (
-    r"\d{1,4}(?:-\d\d?-|/\d\d?/|\.\d\d?\.)\d{1,4}|\d{4}[-/]\d\d?|\d\d?[-/]\d{4}|\d{4}-?q[1-4]"
-    rf"|\d{{8}}t\d+|(?:[a-z]+,? )?(?:\d\w{{0,3}}[-/. ]*)?{_MONTH}[-/ ]*\d\w{{0,3}}(?:[-/, ]+\d+)?"
+    r"\d{1,4}(?:-\d\d?-|/\d\d?/|\. ?\d\d?\. ?| \d\d? )\d{1,4}|\d{4}[-/m]\d\d?|\d\d?[-/]\d{4}"
+    rf"|\d{{4}}[- ]?q[1-4]|\d{{8}}(?:t\d+|(?=[ t]\d+:))|\d+[-/ ]{_MONTH}"
+    rf"|(?:[a-z]+,? )?(?:\d\w{{0,3}}[-/. ]*)?{_MONTH}[-/ ]*\d\w{{0,3}}(?:[-/, ]+\d+)?"
 )
-_ZONE = r"(?: ?(?:z|utc|gmt)? ?(?:[-+]\d\d:?(?:\d\d)?)?)"
-STAMP = re.compile(rf"(?:{_DATE})(?:(?:t|,? +|_){CLOCK})?{_ZONE}|{CLOCK}{_ZONE}", re.I)
+_ZONE = r"(?: ?(?:z|utc|gmt|[a-z]{1,3}[sd]?t)? ?(?:[-+]\d\d:?(?:\d\d)?)?)"
+STAMP = re.compile(
+    rf"(?:{_DATE})(?:(?:t|,? +|[-_]){CLOCK})?{_ZONE}(?: \d{{4}})?|{CLOCK}{_ZONE}", re.I
+)
 
 
+@lru_cache(maxsize=4096)
 def kind_of(cell: str) -> Kind:
     """Classify a trimmed cell."""
-    if cell.casefold() in MISSING:
-        return "missing"
     if len(cell) > 400:
         return "text"
+    if re.fullmatch(MISSING, cell):
+        return "missing"
     if NUMBER["."].fullmatch(cell) or NUMBER[","].fullmatch(cell):
         return "number"
     return "stamp" if STAMP.fullmatch(cell) else "text"
@@ -70,27 +69,33 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
             point, comma = (bool(NUMBER[mark].fullmatch(cell)) for mark in ".,")
             if point != comma and cell.count(".") < 2:  # 1.234.567 may be a date gone wrong
                 return "." if point else ","
+            if point and re.search(rf"\d[{GROUPING}]\d{{3}},", cell):  # already grouped otherwise
+                return ","
             doubtful |= point and "," in cell
     return None if doubtful else "."
 
 
-def to_numbers(cells: Sequence[str], decimal: str) -> tuple[Floats, int | None]:
-    """Return the values, and the index of the first cell that is neither a number nor a gap."""
-    joined = "\n".join(cells)
-    if "_" not in joined and ("," if decimal == "." else ".") not in joined:
-        try:  # the usual case, at C speed
-            plain = cells if decimal == "." else [cell.replace(",", ".") for cell in cells]
-            return np.array(plain, dtype=float), None
-        except ValueError:
-            pass
-    changes = (
-        dict.fromkeys(GROUPING + ".,", "") | dict.fromkeys(MINUS, "-") | dict.fromkeys("dD", "e")
-    )
-    translation = str.maketrans(changes | {decimal: "."})
-    values, unreadable = np.full(len(cells), np.nan), None
-    for index, cell in enumerate(cells):
-        if NUMBER[decimal].fullmatch(cell):
-            values[index] = float(cell.translate(translation))
-        elif unreadable is None and cell.casefold() not in MISSING:
-            unreadable = index
-    return values, unreadable
+def to_numbers(cells: Any, decimal: str, marks: Sequence[str] = ()) -> tuple[Floats, int | None]:
+    """Return the values of Arrow strings, and the first that is neither a number nor a gap."""
+    if marks:
+        cells = pc.if_else(pc.is_in(cells, pa.array(marks)), "nan", cells)
+    if decimal == "." or not pc.any(pc.match_substring(cells, ".")).as_py():
+        with suppress(pa.ArrowInvalid):  # the usual case
+            plain = cells if decimal == "." else pc.replace_substring(cells, ",", ".")
+            return np.asarray(plain.cast(pa.float64())), None
+    readable = pc.match_substring_regex(cells, f"^(?:{NUMBER[decimal].pattern})$")
+    known = pc.or_(readable, pc.match_substring_regex(cells, f"^(?:{MISSING})$"))
+    plain = pc.if_else(readable, cells, "nan")
+    dropped = f"[{GROUPING}{'.,'.replace(decimal, '')}]|{SYMBOL}"
+    for old, new in ((dropped, ""), (",", "."), (f"[{MINUS}]", "-"), ("[dD]", "e")):
+        plain = pc.replace_substring_regex(plain, old, new)
+    bad = pc.index(known, False).as_py()
+    return np.asarray(plain.cast(pa.float64())), None if bad < 0 else bad
+
+
+@lru_cache(maxsize=256)
+def to_number(cell: str, decimal: str = ".") -> float:
+    """Return one number, in its own convention if it does not fit `decimal`; else NaN."""
+    if not NUMBER[decimal].fullmatch(cell):
+        decimal = ".,".replace(decimal, "")
+    return float(to_numbers(pa.array([cell]), decimal)[0][0])

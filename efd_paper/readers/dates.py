@@ -1,75 +1,158 @@
-"""Dates and times of day, as they are spelt, to timestamps."""
+"""Dates and times of day, as they are spelt, to NumPy datetimes.
+
+ISO dates go straight through Arrow. Any others are cut into a time of day, which is read for all
+rows at once, and a day, of which there are few distinct ones.
+"""
 
 from __future__ import annotations
 
 import re
-import warnings
-from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from typing import Any
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
+from pyarrow import compute as pc
 
 from efd_paper.decomposition import Floats
 from efd_paper.units import DAY
 
-from .cells import CLOCK
+from .cells import CLOCK, MONTHS
 from .table import DateOrder
 
-SHORT_DATE = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d?)(?!\d),?(.*)")
-CLOCK_PARTS = re.compile(r"(\d+):(\d\d)(?::(\d\d))?([.,]\d+)?\s?([ap])?", re.I)
+STAMP_PARTS = (
+    r"(?i)^(?P<day>(?:.*?[^\d:])??)(?P<hour>\d{1,4}):(?P<minute>\d\d)(?::(?P<second>\d\d))?"
+    r"(?:[.,:](?P<fraction>\d+))?\s?(?P<half>[ap]\.?m\.?)? ?[a-z]*"
+    r" ?(?:(?P<zone>[-+]\d\d):?(?P<zone_minute>\d\d)?)?(?P<year> \d{4})?$"
+)
+NO_YEAR = 1904  # stands in where a date has none; a leap year, and earlier than any logger
 
 
-def is_clock(cells: Sequence[str]) -> bool:
-    """Say whether the cells are times of day, with no date."""
-    return bool(re.match(CLOCK, next((cell for cell in cells if cell), ""), re.I))
+def is_clock(stamps: Any) -> bool:
+    """Say whether a column's stamps are times of day, with no date."""
+    return not isinstance(stamps, np.ndarray) and bool(re.match(CLOCK, _first(stamps), re.I))
 
 
-def clock_seconds(cells: Sequence[str], *, unwrap: bool) -> Floats:
+def with_colons(stamps: Any) -> Any:
+    """Return stamps with any 18.30.00 spelt as 18:30:00."""
+    if isinstance(stamps, np.ndarray) or "." not in _first(stamps)[:3]:
+        return stamps
+    return pc.replace_substring_regex(stamps, r"^(\d\d?)\.(\d\d)\.(\d\d)$", r"\1:\2:\3")
+
+
+def _first(cells: Any) -> str:
+    return next((cell for cell in cells[:100].to_pylist() if cell), "")
+
+
+def _clock(cells: Any) -> tuple[Any, Floats, bool]:
+    """Return the parts of stamps, their seconds since midnight, and whether they have no hours."""
+    parts = pc.extract_regex(cells, STAMP_PARTS)
+
+    def used(key: str) -> bool:
+        return bool(pc.max(pc.binary_length(pc.struct_field(parts, key))).as_py())
+
+    def number(key: str, before: str = "") -> Floats | float:
+        if key != "hour" and not used(key):
+            return 0.0
+        text = pc.struct_field(parts, key)
+        text = pc.binary_join_element_wise(before, pc.if_else(pc.equal(text, ""), "0", text), "")
+        return np.asarray(text.cast(pa.float64()))
+
+    hour, minute, zone = number("hour"), number("minute"), number("zone")
+    if used("half"):
+        half = pc.ascii_lower(pc.struct_field(parts, "half")).fill_null("")
+        am, pm = (np.asarray(pc.starts_with(half, letter)) for letter in "ap")
+        hour = np.where(am | pm, hour % 12 + 12 * pm, hour)
+    no_hours = used("fraction") and not used("second")  # mm:ss.0, as spreadsheets show it
+    whole = 60 * hour + minute if no_hours else 3600 * hour + 60 * minute + number("second")
+    whole -= 3600 * zone + 60 * np.copysign(number("zone_minute"), zone)
+    return parts, whole + number("fraction", "0."), bool(no_hours)
+
+
+def clock_seconds(cells: Any, *, unwrap: bool) -> Floats:
     """Return seconds since midnight, NaN where unreadable; `unwrap` counts on past midnight."""
-    seconds = np.full(len(cells), np.nan)
-    period = DAY
-    for index, cell in enumerate(cells):
-        if found := CLOCK_PARTS.match(cell):
-            first, second, third, fraction, half = found.groups()
-            parts = [int(first), int(second), int(third or 0)]
-            if fraction and third is None:  # mm:ss.0, as spreadsheets show it
-                parts, period = [0, *parts[:2]], 3600
-            if half:
-                parts[0] = parts[0] % 12 + 12 * (half in "pP")
-            extra = float(fraction.replace(",", ".")) if fraction else 0
-            seconds[index] = 3600 * parts[0] + 60 * parts[1] + parts[2] + extra
+    _, seconds, no_hours = _clock(cells)
     if unwrap and np.isfinite(seconds).all():
-        return seconds + period * np.r_[0, np.cumsum(np.diff(seconds) < -period / 2)]
+        period = 3600 if no_hours else DAY
+        return np.unwrap(seconds, period=period) if np.ptp(seconds) < period else seconds
     return seconds
 
 
-def readings(cells: Sequence[str], order: DateOrder | None) -> dict[str, pd.DatetimeIndex]:
-    """Return the timestamps under each order of day and month that fits the most cells."""
-    cells = [re.sub(r"(?<=:\d\d),(?=\d)", ".", cell).replace("_", " ") for cell in cells]
-    matches = [SHORT_DATE.fullmatch(cell) for cell in cells]
-    if not any(matches):
-        return {"": _parse(cells)}
+def from_parts(year: Any, month: Any = 1, day: Any = 1, seconds: Any = 0) -> np.ndarray:
+    """Return the datetimes of numbers, and NaT where they are no date."""
+    year, month, day, seconds = np.broadcast_arrays(year, month, day, seconds)
+    valid = np.isfinite(year + seconds) & np.isin(month, range(1, 13)) & np.isin(day, range(1, 32))
+    valid &= (year % 1 == 0) & (year > 0) & (year < 10_000) & (np.abs(seconds) < 1e9)
+    months = np.where(valid, 12 * (year - 1970) + month - 1, 0).astype(int).astype("M8[M]")
+    days = months.astype("M8[D]") + np.where(valid, day - 1, 0).astype(int)
+    stamps = days + np.rint(np.where(valid, seconds, 0) * 1e6).astype("m8[us]")
+    return np.where(valid & (days.astype("M8[M]") == months), stamps, np.datetime64("NaT", "us"))
+
+
+def full_years(years: Floats) -> Floats:
+    """Give two-digit years the centuries in which they run on unbroken and do not lie far ahead."""
+    short = years < 100
+    if not short.any():
+        return years
+    years, running = years.copy(), np.unwrap(years[short], period=100)
+    years[short] = running + 100 * ((date.today().year + 5 - running.max()) // 100)
+    return years
+
+
+def parse(cells: Any, order: DateOrder | None) -> dict[str, np.ndarray]:
+    """Return the datetimes, in UTC, under each order of day, month and year that fits best."""
+    if isinstance(cells, np.ndarray):
+        return {"": cells}
+    unit = "ns" if re.search(r"\.\d{7}", _first(cells)) else "us"
+    for zone in (None, "UTC"):
+        with suppress(pa.ArrowInvalid):
+            cells[:50].cast(pa.timestamp(unit, zone))  # a failure on all of them is slow
+            return {"": cells.cast(pa.timestamp(unit, zone)).cast(pa.timestamp(unit)).to_numpy()}
+    if re.match(r"(?i)\d{8}t\d{4}", _first(cells)):
+        cells = pc.replace_substring_regex(cells, r"(?i)t(\d\d)(\d\d)(\d\d)", r" \1:\2:\3")
+        cells = pc.replace_substring_regex(cells, r"(?i)t(\d\d)(\d\d)", r" \1:\2")
+    parts, seconds, _ = _clock(cells)
+    days = pc.binary_join_element_wise(*(pc.struct_field(parts, k) for k in ("day", "year")), "")
+    days = pc.coalesce(days, cells).combine_chunks().dictionary_encode()
+    fields = [_fields(text) for text in days.dictionary.to_pylist()]
+    orders = [order] if order else ["dmy", "mdy", "ymd"]
+    if max(map(len, fields)) < 3:
+        orders = {None: ["my", "ym", "md", "dm"], "ymd": ["ym"]}.get(order, ["my", "md", "dm"])
+    elif order and any(re.fullmatch(r"\d{4}", found[0]) for found in fields[:1] if found):
+        orders = ["ymd"]  # a year in front leaves no doubt
     found = {}
-    for trial in [order] if order else ["dmy", "mdy"]:
-        spelt = [_as_iso(m, trial) if m else cell for m, cell in zip(matches, cells, strict=True)]
-        found[trial] = _parse(spelt)
-    fewest = min(stamps.isna().sum() for stamps in found.values())
-    return {trial: stamps for trial, stamps in found.items() if stamps.isna().sum() == fewest}
+    for trial in orders:
+        year, month, day = np.array([_numbers(each, trial) for each in fields]).T
+        if "y" in trial:
+            year = full_years(year)
+        else:
+            year += (
+                np.r_[0, np.cumsum(np.diff(month) < -6)] + 1 - ((month == 2) & (day == 29)).any()
+            )
+        found[trial] = from_parts(year, month, day)
+    fewest = min(np.isnat(stamps).sum() for stamps in found.values())
+    rows, clock = np.asarray(days.indices), np.rint(np.nan_to_num(seconds) * 1e6).astype("m8[us]")
+    return {
+        k: stamps[rows] + clock for k, stamps in found.items() if np.isnat(stamps).sum() == fewest
+    }
 
 
-def _as_iso(match: re.Match[str], order: str) -> str:
-    year, month, day = (int(match[order.index(part) + 1]) for part in "ymd")
-    if year < 100:
-        year += 2000 if year < 69 else 1900  # the POSIX rule
-    return f"{year}-{month:02}-{day:02}{match[4]}" if month <= 12 else ""
+def _fields(text: str) -> list[str]:
+    """Return the numbers and the month's name in a date; a quarter becomes its first month."""
+    text = re.sub(r"q([1-4])", lambda q: f" {MONTHS[3 * int(q[1]) - 3]}", text.casefold())
+    text = re.sub(r"\b(\d{4})(\d\d)(\d\d)\b", r"\1 \2 \3", text)
+    return [
+        f[:3] if f.isalpha() else f
+        for f in re.findall(r"\d+|[a-z]+", text)
+        if f.isdecimal() or f[:3] in MONTHS
+    ]
 
 
-def _parse(cells: Sequence[str]) -> pd.DatetimeIndex:
-    first = next((cell for cell in cells if cell), "")
-    formats = ["%b-%y"] if re.fullmatch(r"[A-Za-z]{3}-\d\d", first) else ["ISO8601", None, "mixed"]
-    with warnings.catch_warnings(action="ignore"):
-        for layout in formats:
-            stamps = pd.to_datetime(list(cells), format=layout, utc=True, errors="coerce")
-            if stamps.isna().sum() <= cells.count(""):
-                break
-    return stamps.tz_localize(None)
+def _numbers(fields: list[str], order: str) -> tuple[float, ...]:
+    """Return year, month and day, or NaN if the fields cannot be in that order."""
+    named = dict(zip(order, fields, strict=False))
+    year, month, day = named.get("y", str(NO_YEAR)), named.get("m", "x"), named.get("d", "1")
+    if len(fields) != len(order) or not (year + day).isdecimal() or len(day) > 2 or len(year) == 3:
+        return (np.nan,) * 3
+    return int(year), MONTHS.index(month) + 1 if month in MONTHS else int(month), int(day)

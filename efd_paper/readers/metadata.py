@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+
+import numpy as np
 
 from efd_paper.units import DAY, YEAR
 
-from .cells import NUMBER, decimal_mark, to_numbers
+from .cells import to_number
 
 _UNITS = {
     1e-9: "ns nsec nanosecond",
@@ -28,30 +30,64 @@ SECONDS = {
     for name in names.split()
     for spelling in ([name, name + "s"] if len(name) > 2 or name in ("hr", "yr") else [name])
 }
-_HERTZ = {"": 1.0, "hz": 1.0, "sps": 1.0, "s/s": 1.0, "samples/s": 1.0, "khz": 1e3, "ks/s": 1e3}
-RATE_NAME = r"fs|f_s|sr|srate|sfreq|sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)"
-STEP_NAME = r"dt|delta[ _]?t|time[ _]?step|sampl(?:e|ing)[ _]?(?:interval|period)"
+_HERTZ = dict.fromkeys(["", "hz", "hertz", "sps", "s/s", "sa/s", "samples/s", "samples/sec"], 1.0)
+_HERTZ |= dict.fromkeys(["khz", "ks/s", "ksa/s", "ksps"], 1e3)
+_HERTZ |= {"mhz": 1e6, "ms/s": 1e6, "msa/s": 1e6, "gs/s": 1e9, "gsa/s": 1e9}
+RATE_NAME = (
+    r"fs|f_s|sr|srate|sfreq"
+    r"|(?:sampl(?:e|ing)|scan|frame|data|update|output)[ _]?(?:rate|freq(?:uency)?)"
+)
+STEP_NAME = (
+    r"dt|[tx]inc|delta[ _]?[tx]|time[ _]?(?:step|interval)|sampl(?:e|ing)[ _]?(?:interval|period)"
+    r"|(?:x|time|wf|horizontal)?[ _]?incr(?:ement)?"
+)
+TIME_NAME = re.compile(
+    r"(?:.*[ _/-])?(?:\w*time|times|time ?stamps?|date|elapsed|epoch|zeit|temps|tiempo|tempo"
+    r"|datum|fecha|unix|utc)"
+    r"(?:[ _/-].*)?|t(?:_.*)?|x_value"
+)
+_VALUE = r"[-+]?[.,]?\d(?:[\d.,]*\d)?(?:[ed][-+]?\d+)?"
 _ENTRY = re.compile(
-    rf"\b(?P<name>(?P<rate>{RATE_NAME})|{STEP_NAME})[ _]*[(\[]?(?P<before>[^\W\d_]*)[)\]]?"
-    r'[\s:=;,"]+'
-    r"(?P<value>[.,]?\d(?:[\d.,]*\d)?(?:e[-+]?\d+)?) *(?P<after>(?:[^\W\d]|/)*)",
+    rf"\b(?P<name>(?P<rate>{RATE_NAME})|{STEP_NAME})[ _]*[(\[]?(?P<before>(?:[^\W\d_]|/)*)[)\]]?"
+    rf'[\s:=;,"]+(?P<value>{_VALUE})[ \t]*(?P<after>(?:[^\W\d]|/)*)',
     re.I,
 )
+_START = re.compile(rf"^(?:start|t0|x0|x ?origin)[\s:=]+({_VALUE})\s*s?$", re.I)
 
 
-def rates_in(lines: Iterable[str], decimal: str) -> dict[str, float]:
+def rates_in(lines: Iterable[str], decimal: str = ".") -> dict[str, float]:
     """Return the rates in Hz that lines such as ``Sample rate: 2 kHz`` state."""
     rates = {}
-    for line in lines:
-        for entry in _ENTRY.finditer(line):
-            text, unit = entry["value"], entry["after"] or entry["before"]
-            mark = decimal if NUMBER[decimal].fullmatch(text) else decimal_mark([text]) or decimal
-            value = float(to_numbers([text], mark)[0][0])
-            if entry["rate"]:
-                rate = value * {"MHz": 1e6, "mHz": 1e-3}.get(unit, _HERTZ.get(unit.casefold(), 0))
-            else:
-                step = value * SECONDS.get(unit.casefold() or "s", 0)
-                rate = 1 / step if step else 0
-            if 0 < rate < math.inf:
-                rates[entry[0].strip()] = rate
+    for entry in (entry for line in lines for entry in _ENTRY.finditer(line)):
+        value, unit = to_number(entry["value"], decimal), entry["after"] or entry["before"]
+        if entry["rate"]:
+            rate = value * (1e-3 if unit == "mHz" else _HERTZ.get(unit.casefold(), 0))
+        else:
+            step = value * SECONDS.get(unit.casefold() or "s", 0)
+            rate = 1 / step if step else 0
+        if 0 < rate < math.inf:
+            rates[entry[0].strip()] = float(f"{rate:.15g}")
     return rates
+
+
+def start_in(lines: Iterable[str], decimal: str) -> float | None:
+    """Return the seconds that a line such as ``Start -8e-4`` states."""
+    return next((to_number(m[1], decimal) for line in lines if (m := _START.match(line))), None)
+
+
+def rates_among(scalars: Mapping[str, object]) -> tuple[dict[str, float], list[str]]:
+    """Return the rates that variables or attributes state, and notes on doubtful ones."""
+    rates, notes = {}, []
+    for name, given in scalars.items():
+        array, key = np.asarray(given), name.rpartition(".")[2]
+        if array.size == 1 and array.dtype.kind in "fiuSU":
+            value = array.item()
+            value = value.decode(errors="replace") if isinstance(value, bytes) else value
+            if re.fullmatch(rf"(?i)(?:{RATE_NAME}|{STEP_NAME})(?:_?[a-z]{{1,7}})?", key):
+                for rate in rates_in([f"{key} = {value}"]).values():
+                    rates[name] = rate
+            elif key.casefold() in ("rate", "freq", "frequency") and array.dtype.kind in "fiu":
+                notes.append(
+                    f"'{name}' = {value:g} need not be the sampling rate; if it is, give --fs"
+                )
+    return rates, [] if rates else notes

@@ -8,8 +8,7 @@ from typing import Literal
 
 from efd_paper.decomposition import Floats
 
-MAX_BYTES = 2_000_000_000  # of a binary file, packed or unpacked
-MAX_TEXT_BYTES = 500_000_000
+MAX_BYTES = 2_000_000_000  # of a file, packed or unpacked
 MAX_CELLS = 50_000_000  # of a table, and samples after interpolation
 MAX_COLUMNS = 4096
 

@@ -1,33 +1,26 @@
-"""From a table to a recording: choose the columns, settle the rate, and check for gaps."""
+"""From a table to a recording: choose the columns, even out their times, and settle the rate."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from datetime import datetime, timedelta
 
 import numpy as np
 
 from efd_paper.checks import MIN_SAMPLES
-from efd_paper.decomposition import Floats
 
+from . import sampling
+from .cells import MONTHS
+from .dates import from_parts
+from .gaps import placeholders, with_gaps
+from .ordering import in_order, is_descending
 from .recording import Recording
-from .sampling import even_step, first_oddity, resample, usual_step
-from .table import Column, DateOrder, Table, listed
+from .table import Column, DateOrder, Options, Table, listed
 from .timeline import SECONDS_OR_DAYS, Timeline, time_groups, timeline
 
-PLACEHOLDERS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -99999.0, 9999.0, 99999.0)
 
-
-def select(
-    table: Table,
-    keys: Sequence[str | int],
-    *,
-    fs: float | None,
-    time: str | int | None,
-    date_order: DateOrder | None,
-    interpolate: bool,
-) -> Recording:
+def select(table: Table, keys: Sequence[str | int], options: Options) -> Recording:
     """Return the chosen columns as evenly spaced samples."""
     notes = list(table.notes)
     if table.misfit:
@@ -37,53 +30,105 @@ def select(
             )
         notes.append(f"{table.misfit}, so it was ignored")
     groups = time_groups(table.columns) if table.may_hold_time else []
-    named_time = [] if time is None or time == "none" else table.find(time)
-    chosen = _choose(table, keys, [column for group in (*groups, named_time) for column in group])
-    n = len(chosen[0].values)
-    if time is not None:
-        groups = [named_time] if named_time else []
-        if any(len(column.values) != n for column in named_time):
-            raise ValueError(f"{listed(named_time)} and {chosen[0].described} differ in length")
-    line = _best_timeline(groups, chosen, date_order)
-    samples = np.array([_values(column, interpolate) for column in chosen])
+    named = [] if options.time in (None, "none") else table.find(options.time or 0)
+    timing = [column for group in (*groups, named) for column in group]
+    by_month = None if keys else _months_in_a_row(table, notes)
+    chosen = [by_month] if by_month else _choose(table, keys, timing, notes)
+    signal = chosen[0]
+    if any(len(column.values) != len(signal.values) for column in named):
+        raise ValueError(f"{listed(named)} and {signal.described} differ in length")
+    groups = [named] if named else [[signal.axis]] if signal.axis else groups
+    stated = _stated_rates(table, signal)
+    rows = [with_gaps(column, options) for column in chosen]
+    samples = np.array(rows) if len(rows) > 1 else rows[0][np.newaxis]
 
-    step, ends = 1.0, (0, -1)
-    times = np.arange(n, dtype=float)
+    line, ticks, step, first = None, None, 1.0, 0
+    if options.time != "none":
+        line = _best_timeline(groups, chosen, options.date_order)
+    elif _runs_backwards(groups, chosen, options):
+        notes.append("the rows were kept as they stand, although their times run backwards")
     if line:
         notes += line.notes
-        if np.median(np.diff(line.times)) < 0 or (
-            line.times[-1] < line.times[0] and np.diff(line.times).max() <= 0
-        ):
-            samples, ends = samples[:, ::-1], (-1, 0)
-            notes.append("the file runs backwards in time, so it was reversed")
-        times, step = _spacing(line, bool(ends[0]), interpolate, notes)
-    missing = int(np.count_nonzero(~np.isfinite(samples)))
-    if missing or times[-1] != n - 1 or np.ptp(np.diff(times)):
-        samples = resample(times, samples, 1.0)
+        samples, ticks, step, first = in_order(line, samples, options, stated, notes)
+    missing, shift = int(np.count_nonzero(np.isnan(samples))), 0.0
+    if missing or ticks is not None:
+        ticks = np.arange(samples.shape[1], dtype=float) if ticks is None else ticks
+        samples, shift = sampling.resample(ticks, samples)
         notes.append(
             f"interpolated linearly: {missing:,} missing values; "
-            f"{n:,} rows became {samples.shape[1]:,} even samples"
+            f"{len(signal.values):,} rows became {samples.shape[1]:,} even samples"
         )
+    rate, source = _rate(stated, line, step, options.fs, notes)
 
-    rate, source = _rate(table, chosen[0], line, step, fs, notes)
+    start = signal.start if table.start is None or not rate else table.start
+    if line and line.seconds and (line.dated is not None or not options.fs):
+        start, late = line.moment(first), shift * step * line.seconds
+        start = (
+            start + timedelta(seconds=late)
+            if isinstance(start, datetime)
+            else start * line.seconds + late
+        )
+    elif line and line.seconds is None and rate and table.start is not None:
+        start = table.start + float(line.times[first]) / rate
     return Recording(
-        samples=np.ascontiguousarray(samples[0] if len(chosen) == 1 else samples),
+        samples=np.require(samples[0] if len(chosen) == 1 else samples, requirements=["C", "W"]),
         columns=tuple(column.label for column in chosen),
         fs=rate or 1.0,
         time_unit="s" if rate else "sample",
         fs_source=source,
-        start=line.moment(ends[0]) if line and (line.dated is not None or not fs) else None,
+        start=start,
         notes=tuple(notes),
     )
 
 
-def _choose(table: Table, keys: Sequence[str | int], times: list[Column]) -> list[Column]:
-    if keys:
-        chosen = list(dict.fromkeys(column for key in keys for column in table.find(key)))
-    else:
-        chosen = [column for column in table.columns if column.is_numeric and column not in times]
-        chosen = [c for c in chosen if len(c.values) >= MIN_SAMPLES] or chosen
-        chosen = [c for c in chosen if np.nanmin(c.values) < np.nanmax(c.values)] or chosen
+def _months_in_a_row(table: Table, notes: list[str]) -> Column | None:
+    """Return the one monthly series of a table with a row for each year."""
+    names = [column.bare_name[:3] for column in table.columns]
+    years = table.columns[0].values
+    if not set(MONTHS) <= set(names[1:]) or not np.all(np.abs(np.diff(years)) >= 1):
+        return None
+    months = [table.columns[names.index(name, 1)] for name in MONTHS]
+    order = years.argsort()
+    values = np.column_stack([month.values for month in months])[order].ravel()
+    stamps = from_parts(years[order, np.newaxis], np.arange(1, 13)).ravel()
+    known = np.flatnonzero(
+        np.isfinite(values) & ~np.isin(values, placeholders(values[np.isfinite(values)]))
+    )
+    kept = slice(known[0], known[-1] + 1) if len(known) else slice(None)  # years may be unfinished
+    lines = (
+        None if months[0].lines is None else np.repeat(np.asarray(months[0].lines)[order], 12)[kept]
+    )
+    notes.append("read the twelve months of each year as one series; --column picks one month")
+    fault = next((f"{month.label} {month.fault}" for month in months if month.fault), None)
+    if fault:
+        raise ValueError(fault)
+    return Column(
+        "months",
+        values[kept],
+        lines=lines,
+        axis=Column.of("year and month", stamps[kept], lines=lines),
+    )
+
+
+def _choose(
+    table: Table, keys: Sequence[str | int], timing: list[Column], notes: list[str]
+) -> list[Column]:
+    chosen = list(dict.fromkeys(column for key in keys for column in table.find(key)))
+    for key in map(str, keys):
+        namesakes = [c for c in table.columns if c.bare_name == key and c not in chosen]
+        if key.isdecimal() and namesakes:
+            remark = f"the channel named {key} is column {namesakes[0].number}"
+            if table.find(key)[0] in timing:
+                raise ValueError(f"column {key} is the time axis; {remark}")
+            notes.append(f"took column {key} by its number; {remark}")
+    if not keys:
+        chosen = [c for c in table.columns if (c.is_numeric or c.nearly) and c not in timing]
+        for likelier in (
+            lambda c: not c.aside,
+            lambda c: c.nearly or len(c.values) >= MIN_SAMPLES,
+            lambda c: c.nearly or np.nanmin(c.values) < np.nanmax(c.values),
+        ):
+            chosen = list(filter(likelier, chosen)) or chosen
         if len(chosen) > 1:
             raise ValueError(
                 f"the signal could be {listed(chosen, preview=True)}; choose with --column"
@@ -93,8 +138,12 @@ def _choose(table: Table, keys: Sequence[str | int], times: list[Column]) -> lis
     for column in chosen:
         if column.fault or not column.is_numeric:
             raise ValueError(f"{column.described} {column.fault or 'has no values'}")
-        if len(column.values) != len(chosen[0].values):
-            raise ValueError(f"{chosen[0].described} and {column.described} differ in length")
+        for what, same in (
+            ("rate", set(column.rates.values()) == set(chosen[0].rates.values())),
+            ("length", len(column.values) == len(chosen[0].values)),
+        ):
+            if not same:
+                raise ValueError(f"{chosen[0].described} and {column.described} differ in {what}")
         if len(column.values) < MIN_SAMPLES:
             raise ValueError(
                 f"{column.described} has {len(column.values)} samples; "
@@ -103,25 +152,11 @@ def _choose(table: Table, keys: Sequence[str | int], times: list[Column]) -> lis
     return chosen
 
 
-def _values(column: Column, interpolate: bool) -> Floats:
-    """Return the values with NaN in the gaps, which are refused unless they are to be filled."""
-    values = column.values
-    gaps, what = ~np.isfinite(values), "missing or infinite"
-    for placeholder in PLACEHOLDERS:
-        marked = values == placeholder
-        rest = values[~marked & ~gaps] if marked.any() else values[:0]
-        if len(rest) and np.abs(rest - placeholder).min() > 2 * np.ptp(rest) > 0:
-            gaps, what = gaps | marked, f"missing (such as the placeholder {placeholder:g})"
-    if gaps.any() and not interpolate:
-        edges = np.flatnonzero(np.diff(np.r_[False, gaps, False])).reshape(-1, 2)
-        places = ", ".join(
-            f"{stop - start} from {column.where(start)}" for start, stop in edges[:3].tolist()
-        )
-        raise ValueError(
-            f"{column.described} has gaps: {gaps.sum()} values are {what}: {places}"
-            f"{' and more' * (len(edges) > 3)}; --interpolate fills them"
-        )
-    return np.where(gaps, np.nan, values)
+def _stated_rates(table: Table, signal: Column) -> dict[str, float]:
+    """Return the rates stated for the channel, else in its struct, else anywhere in the file."""
+    struct = signal.name.rpartition(".")[0]
+    beside = {k: v for k, v in table.rates.items() if k.rpartition(".")[0] == struct and struct}
+    return {f"from the file's '{k}'": v for k, v in (signal.rates or beside or table.rates).items()}
 
 
 def _best_timeline(
@@ -141,67 +176,42 @@ def _best_timeline(
         if g[0].bare_name == groups[0][0].bare_name and g[0].number < signal.number
     ]
     first = timeline(own[-1] if own and own[-1][0].name else groups[0], order)
-    if np.median(np.diff(first.times)) == 0:
+    if np.median(np.diff(first.times[:9999])) == 0:
         finer = (timeline(group, order) for group in groups[1:])
         return next((t for t in finer if t.seconds and np.median(np.diff(t.times)) > 0), first)
     return first
 
 
-def _spacing(
-    line: Timeline, backwards: bool, interpolate: bool, notes: list[str]
-) -> tuple[Floats, float]:
-    """Return the times in steps since the first, and the step."""
-    times = line.times[::-1] if backwards else line.times
-    if even := even_step(times):
-        if even[1]:
-            notes.append("the timestamps are rounded; they were taken as evenly spaced")
-        return np.arange(len(times), dtype=float), even[0]
-    step, stalls = usual_step(times), np.diff(times) <= 0
-    if interpolate and not stalls.any():
-        return (times - times[0]) / step, step
-    index = int(stalls.argmax()) if stalls.any() else first_oddity(times)
-    jump = (
-        "does not advance"
-        if stalls.any()
-        else f"jumps by {(times[index + 1] - times[index]) / step:.3g} usual steps"
-    )
-    row = len(times) - 2 - index if backwards else index + 1
-    moment = replace(line, seconds=1.0).moment(row)
-    raise ValueError(
-        f"uneven sampling or a gap: the time in {line.columns[0].described} {jump} at "
-        f"{line.columns[0].where(row)} ({moment}); "
-        f"{'' if stalls.any() else '--interpolate resamples it, and '}--time none ignores it"
-    )
+def _runs_backwards(groups: list[list[Column]], chosen: list[Column], options: Options) -> bool:
+    try:
+        line = _best_timeline(groups, chosen, options.date_order)
+    except ValueError:
+        return False
+    return line is not None and is_descending(line.times)
 
 
 def _rate(
-    table: Table,
-    signal: Column,
-    line: Timeline | None,
-    step: float,
-    fs: float | None,
-    notes: list[str],
+    stated: dict[str, float], line: Timeline | None, step: float, fs: float | None, notes: list[str]
 ) -> tuple[float | None, str]:
     """Return the rate in Hz and its source: the caller, else the times, else the metadata."""
-    struct = signal.name.rpartition(".")[0]
-    stated = {k: v for k, v in table.rates.items() if k.rpartition(".")[0] == struct and struct}
-    found = {f"from the file's '{name}'": rate for name, rate in (stated or table.rates).items()}
+    found = dict(stated)
     if line and line.remark == SECONDS_OR_DAYS:
         if not fs:
             raise ValueError(f"{listed(line.columns)} may count {SECONDS_OR_DAYS}; give --fs")
     elif line and line.seconds:
-        timed = {
-            f"from {listed(line.columns)} ({line.remark})": float(
-                f"{1 / (step * line.seconds):.15g}"
-            )
-        }
-        # A stated rate outranks a time column whose unit is only assumed.
-        found = (
-            found | timed
-            if found and "taken as" in line.remark and _other_unit(timed, found)
-            else timed | found
-        )
-    elif not fs and len(set(found.values())) > 1:
+        rate = float(f"{1 / (step * line.seconds):.15g}")
+        timed = {f"from {listed(line.columns)} ({line.remark})": rate}
+        # A stated rate outranks arrival times, and times whose unit is only assumed if they then
+        # turn out to count samples, milliseconds or microseconds.
+        ratio = next(iter(stated.values()), 0) / rate
+        other_unit = step == 1 or any(math.isclose(ratio, k, rel_tol=1e-3) for k in (1e3, 1e6))
+        outranked = line.remark == "arrival times" or ("taken as s" in line.remark and other_unit)
+        found = found | timed if outranked else timed | found
+    elif (
+        not fs
+        and found
+        and not math.isclose(min(found.values()), max(found.values()), rel_tol=1e-4)
+    ):
         options = " and ".join(f"{rate:g} Hz {source}" for source, rate in found.items())
         raise ValueError(f"the file states several rates, {options}; choose with --fs")
     if fs:
@@ -215,9 +225,3 @@ def _rate(
         if not math.isclose(other, rate, rel_tol=1e-4)
     ]
     return rate, source
-
-
-def _other_unit(timed: dict[str, float], stated: dict[str, float]) -> bool:
-    """Say whether the two rates agree once the times are read as milliseconds or microseconds."""
-    ratio = next(iter(stated.values())) / next(iter(timed.values()))
-    return any(math.isclose(ratio, factor, rel_tol=1e-3) for factor in (1e3, 1e6))

@@ -5,14 +5,31 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from datetime import datetime
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from efd_paper.decomposition import Floats
 
+from .recording import MAX_COLUMNS, check_limit
+
 DateOrder = Literal["dmy", "mdy", "ymd"]
-UNIT_IN_NAME = re.compile(r"\s*(?:[(\[](.*?)[)\]]|(?:/|\bin )\s*(\S+))\s*$")
+UNIT_IN_NAME = re.compile(r"\s*(?:[(\[]([^(\[]*?)[)\]]|(?:/|\bin )\s*(\S+))\s*$")
+
+
+class Options(NamedTuple):
+    """The caller's choices; see `read_signal`."""
+
+    fs: float | None
+    time: str | int | None
+    interpolate: bool
+    missing: tuple[str, ...]
+    date_order: DateOrder | None
+    decimal: str | None
+    encoding: str | None
+    sheet: str | None
+    skip: int
 
 
 @dataclass(eq=False)
@@ -21,14 +38,39 @@ class Column:
 
     name: str
     values: Floats
-    stamps: Sequence[str] | None = None  # the cells, if they are dates or times of day
+    stamps: Any = None  # for dates or times of day: Arrow strings, or NumPy datetimes
     fault: str | None = None  # why the column cannot be a signal
-    lines: Sequence[int] | None = None
+    nearly: bool = False  # it has no readable number, yet may be what the user is after
+    aside: bool = False  # it is never taken unasked
+    aliases: Sequence[str] = ()  # its cells in the other rows of the header
+    lines: Sequence[int] | np.ndarray | None = None
     number: int = 0
+    # In some formats each channel has its own times, or its own rate and start.
+    axis: Column | None = None
+    rates: dict[str, float] = field(default_factory=dict)
+    start: datetime | float | None = None
 
     def __post_init__(self) -> None:
         printable = "".join(c if c.isprintable() else " " for c in self.name)
         self.name = " ".join(printable.split())
+
+    @classmethod
+    def of(cls, name: str, array: np.ndarray, **details: Any) -> Column:
+        """Return the column of a vector of numbers, dates or durations."""
+        if array.dtype.kind == "M":
+            fine = np.promote_types(array.dtype, "M8[s]")  # years and months are not even units
+            return cls.of_stamps(name, array.astype(fine), **details)
+        if array.dtype.kind == "m":
+            return cls(f"{name} (s)", array / np.timedelta64(1, "s"), **details)
+        column = cls(name, np.array(array.real, float), **details)
+        column.fault = "is complex" if array.dtype.kind == "c" else column.fault
+        return column
+
+    @classmethod
+    def of_stamps(cls, name: str, stamps: Any, **details: Any) -> Column:
+        """Return a column of dates or times of day, which has no values."""
+        nothing = np.broadcast_to(np.nan, len(stamps))
+        return cls(name, nothing, stamps, "holds dates or times", **details)
 
     @property
     def label(self) -> str:
@@ -38,7 +80,8 @@ class Column:
     @property
     def described(self) -> str:
         """The number and name, for messages."""
-        return f"column {self.number}" + (f" '{self.name}'" if self.name else "")
+        parts = f"column {self.number}" * (self.number > 0), f"'{self.name}'" * bool(self.name)
+        return " ".join(parts).strip()
 
     @property
     def bare_name(self) -> str:
@@ -54,7 +97,7 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         """Whether it holds any number at all."""
-        return bool(np.isfinite(self.values).any())
+        return bool(np.isfinite(self.values[:99]).any() or np.isfinite(self.values).any())
 
     def where(self, index: int) -> str:
         """Say where a value is in the file."""
@@ -70,29 +113,33 @@ class Table:
     notes: list[str] = field(default_factory=list)
     misfit: str | None = None  # how the header fails to fit the data
     may_hold_time: bool = True
+    start: float | None = None  # the stated time, in seconds, of sample 0
 
     def __post_init__(self) -> None:
+        if not self.columns:
+            raise ValueError("; ".join(["found no vector or matrix of numbers", *self.notes]))
+        check_limit(len(self.columns), MAX_COLUMNS, "columns")
         for number, column in enumerate(self.columns, 1):
             column.number = number
 
     def find(self, key: str | int) -> list[Column]:
         """Return the columns that a number, a name or a comma-separated list of them names."""
         text = " ".join(str(key).split())
-        if re.fullmatch(r"-?[0-9]+", text):
-            if not 1 <= int(text) <= len(self.columns):
-                raise ValueError(
-                    f"there is no column {text}; they run from 1 to {len(self.columns)}"
-                )
+        is_number = re.fullmatch(r"-?[0-9]+", text)
+        if is_number and 1 <= int(text) <= len(self.columns):
             return [self.columns[int(text) - 1]]
         for found in (
             [c for c in self.columns if c.name == text],
             [c for c in self.columns if c.name.casefold() == text.casefold()],
             [c for c in self.columns if c.bare_name == text.casefold()],
+            [c for c in self.columns if text in c.aliases and not is_number],
         ):
             if len(found) > 1:
                 raise ValueError(f"'{text}' fits {listed(found)}; choose by number")
-            if found:
+            if found and not (is_number and int(text) == 0):
                 return found
+        if is_number:
+            raise ValueError(f"there is no column {text}; they run from 1 to {len(self.columns)}")
         if "," in text:
             return [column for part in text.split(",") for column in self.find(part)]
         raise ValueError(f"there is no column '{text}'; the file has {listed(self.columns)}")

@@ -1,5 +1,7 @@
 import hashlib
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from efd_paper import refined_efd
 from efd_paper.cli import main
 from efd_paper.methods.by_name import NAMES, run_method
-from tests.conftest import tones
+from tests.conftest import ROOT, tones
 
 X = tones(400, 20, 90).sum(0) + 0.05 * np.random.default_rng(5).normal(size=400)
 
@@ -72,7 +74,10 @@ def test_a_failed_write_leaves_no_result(monkeypatch, capsys):
 
     monkeypatch.setattr("matplotlib.figure.Figure.savefig", full)
     assert efd("decompose a.csv --out out") == 1
-    assert capsys.readouterr().err == "efd: a.csv: No space left on device\n"
+    assert (
+        capsys.readouterr().err
+        == f"efd: a.csv: cannot write to {Path.cwd() / 'out'}: No space left on device\n"
+    )
     assert not list(Path("out").iterdir())
 
 
@@ -121,3 +126,29 @@ def test_a_mistake_gives_one_line(line, cause, capsys):
     assert efd(line) > 0
     printed = capsys.readouterr()
     assert cause in printed.err and printed.err.count("\n") == 1 and not printed.out
+
+
+def test_help_waits_for_nothing_heavy():
+    code = "import sys, efd_paper.cli as cli; cli._parser().format_help(); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split()
+    assert not {"scipy", "matplotlib", "pandas", "pyarrow", "joblib"} & set(loaded)
+
+
+def test_slow_work_is_announced_first(monkeypatch, capsys):
+    def never(*args, **kwargs):
+        raise MemoryError
+
+    monkeypatch.setattr("efd_paper.analysis.run_method", never)
+    np.save("long.npy", np.resize(X, 100_000))
+    assert efd("decompose long.npy --method fdm-lth") == 1
+    announced, failed = capsys.readouterr().err.splitlines()
+    assert "100,000 samples may take minutes" in announced and "not enough memory" in failed
+
+
+def test_every_value_round_trips(rng):
+    x = rng.normal(size=(2, 300)) * 10.0 ** rng.integers(-30, 30, 300)
+    np.savez("wide.npz", **{"a,b": x[0], 'c"': x[1]})
+    assert efd("decompose wide.npz --column 1 --column 2 --method efd --modes 1 --out out") == 0
+    table = pd.read_csv("out/modes.csv", dtype=str).map(float)
+    assert list(table)[1:4] == ["mode_1 [a,b]", "residual [a,b]", 'mode_1 [c"]']
+    assert_array_equal(table.iloc[:, 1:], run_method("efd", x, 1, 1).to_frame())

@@ -93,7 +93,8 @@ def test_no_sample_is_lost_and_the_input_is_unchanged(run, n):
     x = signal(n)
     result = run(x, fs=50)
     assert_array_equal(x, signal(n))
-    assert x.flags.writeable
+    for array in (x, result.modes, result.residual, result.frequencies):
+        assert array.flags.writeable and (array is x or not np.shares_memory(array, x))
     assert result.modes.shape == (len(result.frequencies), n)
     assert_allclose(result.modes.sum(0) + result.residual, x, atol=1e-12)
     assert (np.diff(result.frequencies) >= 0).all()

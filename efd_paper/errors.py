@@ -1,0 +1,20 @@
+"""Errors as the command words them."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+FLAGS = {"n_modes": "--modes", "frequency_range": "--range", "resolution": "--resolution"}
+
+
+def explain(error: Exception, file: Path | None = None) -> str:
+    """Word an error as one line; `file` is one that the line already names."""
+    if isinstance(error, OSError) and error.strerror:
+        other = error.filename and Path(error.filename) != file
+        return f"{error.strerror}: {error.filename}" if other else error.strerror
+    if isinstance(error, MemoryError) and not isinstance(error, ValueError):
+        return "not enough memory; ask for fewer modes or split the record"
+    kind = "" if isinstance(error, ValueError) else f"{type(error).__name__}: "
+    text = " ".join(str(error).split())
+    return kind + re.sub(rf"(?<![-\w'])({'|'.join(FLAGS)})\b", lambda name: FLAGS[name[0]], text)

@@ -1,0 +1,71 @@
+"""Find the values of a column that stand for no measurement."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from efd_paper.decomposition import Floats
+
+from .cells import to_number
+from .table import Column, Options
+
+
+def with_gaps(column: Column, options: Options) -> Floats:
+    """Return the values with NaN in the gaps, which are refused unless they are to be filled."""
+    values = column.values
+    gaps = ~np.isfinite(values)
+    for mark in map(to_number, options.missing):
+        gaps |= (values == mark) | (values == np.float32(np.clip(mark, -3e38, 3e38)))
+    found = (
+        [] if "none" in options.missing else placeholders(values[~gaps] if gaps.any() else values)
+    )
+    if found:
+        gaps |= np.isin(values, found)
+    if not gaps.any():
+        return values
+    if gaps.all():
+        raise ValueError(f"{column.described} has nothing but gaps")
+    if not options.interpolate:
+        edges = np.flatnonzero(np.diff(np.r_[False, gaps, False])).reshape(-1, 2)
+        places = ", ".join(
+            f"{stop - start} from {column.where(start)}" for start, stop in edges[:3].tolist()
+        )
+        what = f"missing (such as the placeholder {found[0]:g})" if found else "missing or infinite"
+        raise ValueError(
+            f"{column.described} has gaps: {gaps.sum()} values are {what}: {places}"
+            f"{' and more' * (len(edges) > 3)}; --interpolate fills them"
+            f"{', and --missing none keeps a true value' * bool(found)}"
+        )
+    return np.where(gaps, np.nan, values)
+
+
+def _is_all_nines(value: float) -> bool:
+    """Such as 9.99, -99, 999.9 or 9.9e37, to the seven digits of single precision."""
+    return bool(re.fullmatch(r"-?9\.9+0*e\+\d\d", f"{value:.6e}"))
+
+
+def placeholders(values: Floats) -> list[float]:
+    """Return the extreme values that are all nines, and far from the others.
+
+    Far is a fifth of the value's own size and the whole range of the others; a quarter of that
+    range is enough if the value recurs, which a true extreme seldom does.
+    """
+    nines, rest = [], values
+    while len(rest):
+        ends = [v for v in {rest.min(), rest.max()} if _is_all_nines(v)]
+        if not ends:
+            break
+        nines += ends
+        rest = rest[~np.isin(rest, ends)]
+    if not len(rest):
+        return nines if len(nines) == 1 and abs(nines[0]) >= 99 else []
+    low, high, found = rest.min(), rest.max(), []
+    for value in sorted(nines, key=lambda value: max(low - value, value - high)):
+        share = 0.25 if np.count_nonzero(values == value) > 2 and abs(value) >= 99 else 1
+        if max(low - value, value - high) > max(abs(value) / 5, share * (high - low)):
+            found.append(float(value))
+        else:
+            low, high = min(low, value), max(high, value)
+    return found
