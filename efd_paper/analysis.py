@@ -6,6 +6,7 @@ import csv
 import hashlib
 import io
 import json
+import math
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -19,12 +20,12 @@ import pyarrow as pa
 from matplotlib.figure import Figure
 from pyarrow import csv as arrow_csv
 
-from efd_paper.methods.by_name import is_slow, run_method
-
 from . import Decomposition, DecompositionWarning, Recording, __version__, read_signal
 from .atomic import staged
 from .display import energy_shares, modes_table, part_names
 from .errors import explain
+from .measures import Measures, measure
+from .methods.by_name import is_slow, run_method
 from .plots import overview
 from .progress import reporting, tell
 
@@ -92,9 +93,16 @@ def _run(job: Job) -> Outcome:
         stage = "writing"
         with staged(job.out, last="summary.json") as folder, ThreadPoolExecutor(1) as beside:
             table = beside.submit(_write_modes, recording, result, folder / "modes.csv")
-            summary = _summary(job, recording, result, remarks)
+            measures = measure(result)
+            summary = _summary(job, recording, result, measures, remarks)
             title = f"{job.file.name}: {recording.columns[0]} ({result.method})"
-            figure = overview(result, title=title, unit=recording.time_unit, figure=Figure())
+            figure = overview(
+                result,
+                title=title,
+                unit=recording.time_unit,
+                start=recording.start,
+                figure=Figure(),
+            )
             figure.savefig(folder / "decomposition.png", dpi=150)
             (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
             table.result()
@@ -102,7 +110,7 @@ def _run(job: Job) -> Outcome:
     lines = [job.label, str(recording), *(f"Warning: {remark}" for remark in remarks)]
     lines += [
         "",
-        modes_table(result, recording.time_unit),
+        modes_table(result, recording.time_unit, measures=measures),
         "",
         f"Wrote {', '.join(OUTPUTS)} in {job.out}",
     ]
@@ -128,7 +136,11 @@ def _write_modes(recording: Recording, result: Decomposition, path: Path) -> Non
 
 
 def _summary(
-    job: Job, recording: Recording, result: Decomposition, remarks: list[str]
+    job: Job,
+    recording: Recording,
+    result: Decomposition,
+    measures: list[Measures],
+    remarks: list[str],
 ) -> dict[str, Any]:
     with job.file.open("rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
@@ -155,6 +167,7 @@ def _summary(
                 "period": 1 / frequency if frequency else None,
                 "band": None if result.bands is None else result.bands[k].tolist(),
                 "energy_share": shares[k],
+                **{key: None if math.isnan(v) else v for key, v in measures[k]._asdict().items()},
             }
             for k, frequency in enumerate(result.frequencies.tolist())
         ],

@@ -11,11 +11,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NoReturn
 
-from efd_paper.methods.by_name import NAMES, check_settings
-
 from . import __version__
 from .checks import check_integer, check_number
 from .errors import explain
+from .methods.by_name import NAMES, check_settings
 
 READING = (
     "column",
@@ -56,6 +55,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--modes", type=int, metavar="N", help="number of modes; efd, ewt and vmd need it")
     add("--method", choices=NAMES, default="refined", help="default: refined")
     add("--boundaries", type=float, nargs="+", metavar="HZ", help="your own band edges")
+    add("--resolution", type=float, metavar="HZ", help="peaks closer than this are one mode")
+    add("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="seek modes only here (Hz)")
     add(
         "--out",
         type=Path,
@@ -104,7 +105,11 @@ def _decompose(args: argparse.Namespace) -> int:
     from .analysis import OUTPUTS, Job, attempt  # here, so that --help need not wait for them
     from .parallel import parallel_map
 
-    steering = {"boundaries": args.boundaries}
+    steering = {
+        "boundaries": args.boundaries,
+        "resolution": args.resolution,
+        "frequency_range": args.range,
+    }
     check_settings(args.method, args.modes, **steering)
     if args.modes is not None:
         check_integer("--modes", args.modes, 1)

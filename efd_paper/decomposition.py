@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
+    from datetime import datetime
+
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
@@ -33,7 +35,7 @@ class Decomposition:
     frequencies : ndarray, shape (n_modes,)
         Each mode's peak or centre, in the units of `fs`.
     boundaries : ndarray, shape (n_modes + 1,), or None
-        Mode ``k`` lies between edges ``k`` and ``k + 1``. None for VMD and EMD.
+        Mode ``k`` lies between edges ``k`` and ``k + 1``. None for a method without fixed bands.
     bands : ndarray, shape (n_modes, 2), or None
         Low and high edge of each mode. Only `refined_efd` leaves gaps between bands.
     fs : float
@@ -52,6 +54,7 @@ class Decomposition:
     fs: float
     method: str
     axis: int
+    _tracks: tuple[Floats, Floats] | None = None  # from a method that finds them itself
 
     @property
     def time(self) -> Floats:
@@ -67,11 +70,40 @@ class Decomposition:
 
         return modes_frame(self)
 
-    def plot(self, *, channel: int = 0, title: str | None = None) -> Figure:
-        """Draw one channel: the spectrum with its bands, the modes and the Hilbert spectrum."""
+    def instantaneous(self) -> tuple[Floats, Floats]:
+        """Return each mode's amplitude and frequency, shaped like `modes`, right to the ends.
+
+        Each mode is continued by linear prediction before its Hilbert transform. For
+        `tracked_efd` these are the tracks that it fitted. Frequencies are in the units of `fs`.
+        """
+        from .measures import amplitudes_and_frequencies
+
+        return amplitudes_and_frequencies(self)
+
+    def describe(self) -> DataFrame:
+        """Return a row for each mode, counted from 1. What does not apply is NaN.
+
+        The columns are `frequency`, `band_low`, `band_high` and `envelope_frequency` in the units
+        of `fs`, `energy_share` and `damping_ratio`. The envelope's frequency is its strongest
+        significant line, such as a bearing's fault frequency. Only a free decay has a damping
+        ratio. Of several channels, each mode's strongest is measured.
+        """
+        from .display import description
+
+        return description(self)
+
+    def plot(
+        self, *, channel: int = 0, title: str | None = None, start: datetime | float | None = None
+    ) -> Figure:
+        """Draw one channel: the spectrum with its bands, the modes, and frequency against time.
+
+        `start` is the first sample's date or second, as in `Recording.start`; with it, `fs` is
+        taken to be in Hz.
+        """
         from .plots import overview
 
-        return overview(self, channel=channel, title=title)
+        unit: Literal["s"] | None = None if start is None else "s"
+        return overview(self, channel=channel, title=title, unit=unit, start=start)
 
     def __repr__(self) -> str:
         from .display import as_text

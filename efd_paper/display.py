@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from tabulate import tabulate
 
 from .decomposition import Decomposition, Floats
+from .measures import Measures, measure
 from .units import YEAR as YEAR  # released notebooks import it from here
 from .units import TimeUnit, number, period_text, readable_units
 
@@ -14,14 +17,19 @@ from .units import TimeUnit, number, period_text, readable_units
 def energy_shares(result: Decomposition) -> Floats:
     """Return each mode's share, then the residual's, of their summed variance."""
     parts = [*result.modes, result.residual]
-    scale = max(float(np.abs(part).max()) for part in parts) or 1.0
+    scale = max(float(max(part.max(), -part.min())) for part in parts) or 1.0
     energy = np.array([(part / scale).var(axis=result.axis).sum() for part in parts], float)
     shares: Floats = energy / energy.sum() if energy.sum() > 1e-24 else 0 * energy
     return shares
 
 
-def modes_table(result: Decomposition, unit: TimeUnit = None, style: str = "simple") -> str:
-    """Return frequency, period, band and share of energy, a line for each mode."""
+def modes_table(
+    result: Decomposition,
+    unit: TimeUnit = None,
+    style: str = "simple",
+    measures: Sequence[Measures] = (),
+) -> str:
+    """Return a line for each mode; any of the `measures` that applies to one gets a column."""
     units = readable_units(result.fs, unit)
     shares = [f"{100 * share:.2f} %" for share in energy_shares(result)]
     rows = []
@@ -32,7 +40,24 @@ def modes_table(result: Decomposition, unit: TimeUnit = None, style: str = "simp
     rows.append(["residual", "", "", "", shares[-1]])
     suffix = f" ({units.frequency})" if unit else ""
     headers = ["mode", f"frequency{suffix}", "period", f"band{suffix}", "energy"]
+    for header, texts in {
+        f"envelope{suffix}": [number(m.envelope_frequency * units.size) for m in measures],
+        "damping": [f"{100 * m.damping_ratio:.3g} %" for m in measures],
+    }.items():
+        if any(cells := ["" if text.startswith("nan") else text for text in texts]):
+            headers.append(header)
+            rows = [[*row, cell] for row, cell in zip(rows, [*cells, ""], strict=True)]
     return str(tabulate(rows, headers, style, disable_numparse=True, stralign="right"))
+
+
+def description(result: Decomposition) -> pd.DataFrame:
+    """Return the table behind `Decomposition.describe`."""
+    count = len(result.modes)
+    low, high = np.full((2, count), np.nan) if result.bands is None else result.bands.T
+    columns = {"frequency": result.frequencies, "band_low": low, "band_high": high}
+    columns["energy_share"] = energy_shares(result)[:-1]
+    columns |= zip(Measures._fields, np.reshape(measure(result), (count, 2)).T, strict=True)
+    return pd.DataFrame(columns, pd.RangeIndex(1, count + 1, name="mode"))
 
 
 def _headline(result: Decomposition) -> str:

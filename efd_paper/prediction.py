@@ -23,14 +23,14 @@ MAX_GROWTH = 3.0  # a faded continuation may reach this many times the record's 
 MIN_RIDGE = 1e-12  # of the covariance's trace
 
 
-def extend(x: Floats) -> tuple[Floats, slice, Floats]:
+def extend(x: Floats, most: int = MAX_REACH) -> tuple[Floats, slice, Floats]:
     """Return `x` continued and faded at both ends, where the record lies in it, and its level.
 
     Time is the last axis, and the result has a fast FFT length. Each channel's constant level is
     taken out, so that fading does not turn it into a trend.
     """
     n = x.shape[-1]
-    reach = min(2 * n, MAX_REACH)
+    reach = min(2 * n, most)
     record, fade = slice(reach, reach + n), _fade(reach)
     extended = np.zeros((*x.shape[:-1], fft.next_fast_len(n + 2 * reach, real=True)))
     levels = np.empty((*x.shape[:-1], 1))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from functools import partial
+import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from efd_paper.checks import check_size
+from efd_paper.checks import check_number, check_size
 from efd_paper.decomposition import Decomposition, Floats
 from efd_paper.methods.filter_bank import fourier_bank
 from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
@@ -16,8 +17,13 @@ from efd_paper.methods.segmentation import rounding_floor
 from efd_paper.methods.threads import run_all, thread_count
 from efd_paper.prediction import extend
 
-from . import peaks
+from . import grouping, peaks
+from .bands import MAX_AUTOMATIC, bands_of, ranked, stand_ins
+from .hills import by_hills
+from .peaks import Peak
 from .spectrum import Spectrum
+
+TAPER = 0.15  # of the record, at each end: it costs a weak tone half a decibel
 
 
 def refined_efd(
@@ -27,12 +33,15 @@ def refined_efd(
     fs: float = 1.0,
     axis: int = -1,
     boundaries: ArrayLike | None = None,
+    resolution: float | None = None,
+    frequency_range: tuple[float, float] | None = None,
     workers: int | None = None,
 ) -> Decomposition:
     """An EFD for measured signals: predicted ends, significant peaks, disjoint bands.
 
     This is our method, not the paper's. The record is continued by linear prediction; peaks that
-    noise does not explain are ranked by energy; each band reaches as far as it holds more signal
+    noise does not explain are joined where they are one modulated tone or one train of pulses,
+    and ranked by energy; each band reaches as far as it holds more signal
     than noise; ideal filters cut the bands out. All else is the residual, including a constant
     offset unless the lowest band starts at zero.
 
@@ -52,6 +61,11 @@ def refined_efd(
     boundaries : array_like, optional
         Your own band edges, from 0 to ``fs / 2``, instead of `n_modes`: N + 1 ascending edges of
         adjoining bands, or N ascending (low, high) pairs. A band includes its low edge.
+    resolution : float, optional
+        Peaks closer than this, in the units of `fs`, are one component, and no others are. A small
+        value gives single lines. By default, peaks that keep in step are one.
+    frequency_range : (float, float), optional
+        Seek modes only from this low to this high frequency, in the units of `fs`.
     workers : int, optional
         Threads for large signals. By default ``OMP_NUM_THREADS``, or else all cores.
 
@@ -64,6 +78,11 @@ def refined_efd(
     signal = as_signal(x, fs, axis)
     samples, n = signal.samples, signal.samples.shape[-1]
     given = None if boundaries is None else _as_bands(boundaries, signal.fs)
+    if given is not None and (resolution is not None or frequency_range is not None):
+        raise ValueError("boundaries fixes the bands; leave out resolution and frequency_range")
+    if resolution is not None:
+        resolution = check_number("resolution", resolution) / signal.fs
+    limits = _as_range(frequency_range, signal.fs)
     if n_modes is not None:
         n_modes = check_n_modes(n_modes, signal)
     if given is not None:
@@ -76,10 +95,16 @@ def refined_efd(
     scaled = np.divide(samples, scale, dtype=np.float64)
     extended, record, level = extend(scaled)
     length = extended.shape[-1]
-    transform, bare = run_all(
-        [partial(fft.rfft, part, length) for part in (extended, extended[..., record])], threads
+    inner = extended[..., record]
+    (transform, power), (_, bare), (_, tapered) = run_all(
+        [
+            lambda: _transformed(extended, length),
+            lambda: _transformed(inner, length),
+            lambda: _transformed(_tapered(inner), length),
+        ],
+        min(threads, 3),
     )
-    spectrum = Spectrum(_power(transform), _power(bare), length / n)
+    spectrum = Spectrum(power, bare, tapered, length / n)
 
     if given is not None:
         edges = np.ceil(given * length - 1e-9).astype(int)
@@ -91,7 +116,11 @@ def refined_efd(
         bands, centres = [slice(0, len(spectrum.power))], [0.0]
     else:
         has_offset = bool((level**2).sum() > 25 * spectrum.background[0] / n**2 + 1e-9)
-        bands, centres, remarks = _segment(spectrum, n_modes, has_offset)
+        span = range(math.ceil(limits[0] * length), math.floor(limits[1] * length) + 1)
+        parts = grouping.Parts(transform, length, record)
+        views = _components(spectrum, parts, span, resolution and resolution * length)
+        rounding = _rounding_energy(scaled, spectrum)
+        bands, centres, remarks = _segment(spectrum, views, n_modes, span, has_offset, rounding)
         for remark in remarks:
             warn(remark)
 
@@ -102,7 +131,7 @@ def refined_efd(
     modes *= scale
     if given is None:
         given = np.clip(
-            (np.reshape([(b.start, b.stop) for b in bands], (-1, 2)) - 0.5) / length, 0, 0.5
+            (np.reshape([(b.start, b.stop) for b in bands], (-1, 2)) - 0.5) / length, *limits
         )
     cuts = np.concatenate((given[:1, 0], (given[:-1, 1] + given[1:, 0]) / 2, given[-1:, 1]))
     frequencies = np.clip(np.array(centres) / length, given[:, 0], given[:, 1])
@@ -111,53 +140,109 @@ def refined_efd(
     )
 
 
-def _power(transform: np.ndarray) -> Floats:
-    power: Floats = (transform.real**2 + transform.imag**2).reshape(-1, transform.shape[-1]).sum(0)
-    return np.maximum(power, 1e-14 * power.max(), out=power)  # no choice rests on rounding noise
+def _tapered(x: Floats) -> Floats:
+    """Return `x` faded in and out (Tukey's window), with its noise kept at the same power."""
+    edge = round(TAPER * x.shape[-1])
+    ramp = np.sin(np.pi / 2 * (np.arange(edge) + 0.5) / edge) ** 2
+    tapered = x / math.sqrt(1 - 1.25 * TAPER)
+    tapered[..., :edge] *= ramp
+    tapered[..., -edge:] *= ramp[::-1]
+    return tapered
+
+
+def _transformed(x: Floats, length: int) -> tuple[np.ndarray, Floats]:
+    """Return the transform, and the power of all channels together."""
+    transform = fft.rfft(x, length)
+    pairs = transform.view(float).reshape(-1, transform.shape[-1], 2)
+    power: Floats = np.einsum("cki,cki->k", pairs, pairs)
+    np.maximum(power, 1e-14 * power.max(), out=power)  # no choice rests on rounding noise
+    return transform, power
+
+
+def _components(
+    spectrum: Spectrum, parts: grouping.Parts, span: range, distance: float | None
+) -> Iterator[list[Peak]]:
+    """Yield the peaks as components; then, if more are wanted, less and less joined."""
+    humps = peaks.humps(spectrum)
+    found = peaks.find(spectrum, humps)
+    inside = [peak for peak in found if peak.position in span]
+    outside = [peak for peak in found if peak.position not in span]
+    if distance:
+        groups = grouping.by_distance(inside, distance)
+    else:
+        groups = grouping.by_modulation(spectrum, parts, by_hills(spectrum, parts, inside, humps))
+    yield groups + outside
+    while parted := grouping.split_strongest(groups, inside):
+        yield (groups := parted) + outside
+    yield found
+
+
+def _rounding_energy(scaled: Floats, spectrum: Spectrum) -> float:
+    """Return the most energy that the samples' rounding can have, if no noise makes it white.
+
+    It then gathers in lines, which are no components. Half a step at every sample would give three
+    times the usual twelfth of a squared step.
+    """
+    total = 0.0
+    for channel in scaled.reshape(-1, scaled.shape[-1]):
+        steps = np.diff(np.unique(channel[:4096]))
+        if len(steps) > 8 and np.allclose(
+            steps / steps.min(), np.rint(steps / steps.min()), 0, 0.01
+        ):
+            total += steps.min() ** 2 / 12 * len(channel)
+    return 3 * total * len(spectrum.power) if spectrum.floor < total else 0.0
 
 
 def _segment(
-    spectrum: Spectrum, n_modes: int | None, has_offset: bool
+    spectrum: Spectrum,
+    views: Iterator[list[Peak]],
+    n_modes: int | None,
+    span: range,
+    has_offset: bool,
+    rounding: float,
 ) -> tuple[list[slice], list[float], list[str]]:
     """Return the bands, their centres, and what the caller should be warned of."""
-    found = peaks.find(spectrum)
-    chosen = peaks.choose(found, n_modes)
+    for found in views:
+        inside = [peak for peak in found if peak.position in span]
+        chosen = ranked(spectrum, inside, all_of_them=False)
+        chosen = [peak for peak in chosen if peak.energy > rounding]
+        if n_modes is None or len(chosen) >= n_modes:
+            break
+    else:
+        chosen = ranked(spectrum, inside, all_of_them=True)
     remarks = []
-    if n_modes is None and len(chosen) > peaks.MAX_AUTOMATIC:
+    if n_modes is None and len(chosen) > MAX_AUTOMATIC:
         remarks.append(
-            f"kept the {peaks.MAX_AUTOMATIC} strongest of {len(chosen)} peaks; "
+            f"kept the {MAX_AUTOMATIC} strongest of {len(chosen)} peaks; "
             "set the number of modes for more"
         )
-        chosen = chosen[: peaks.MAX_AUTOMATIC]
+    chosen = chosen[: n_modes or MAX_AUTOMATIC]
     if n_modes is not None and len(chosen) < n_modes:
-        if has_offset and 0 not in chosen:
-            chosen.append(0)
-        doubtful = peaks.stand_ins(spectrum, chosen, n_modes - len(chosen))
+        if has_offset and 0 in span and all(peak.first for peak in chosen):
+            chosen.append(Peak(0, 0, 0, 0.0, False))
+        doubtful = stand_ins(spectrum, chosen, n_modes - len(chosen), span)
         chosen += doubtful
         if doubtful:
             remarks.append(f"{len(doubtful)} of the modes do not stand out from the noise")
         if len(chosen) < n_modes:
             remarks.append(fewer_modes(len(chosen), n_modes))
-    chosen.sort()
+    return *bands_of(spectrum, found, chosen, span), remarks
 
-    bands, centres = [], []
-    margin, near = round(2 * spectrum.per_bin), round(peaks.NEAR_BINS * spectrum.per_bin)
-    sharp = {peak.position for peak in found if peak.sharp}
-    for position, (low, high) in zip(
-        chosen, peaks.territories(spectrum, found, chosen), strict=True
-    ):
-        start, stop = spectrum.extent(position, low, high)
-        start, stop = (
-            max(min(start, position - margin), low),
-            min(max(stop, position + margin), high),
+
+def _as_range(frequency_range: tuple[float, float] | None, fs: float) -> tuple[float, float]:
+    """Return the checked range in cycles per sample; it may reach beyond ``fs / 2``."""
+    if frequency_range is None:
+        return 0.0, 0.5
+    try:
+        low, high = (float(edge) / fs for edge in np.asarray(frequency_range, float))
+    except (TypeError, ValueError):
+        raise ValueError(f"frequency_range must be (low, high), got {frequency_range!r}") from None
+    if not 0 <= low < min(high, 0.5):
+        raise ValueError(
+            f"frequency_range must ascend from 0 or more and start below fs / 2 = {fs / 2:g}, "
+            f"got {frequency_range!r}"
         )
-        if low == 0:  # only a band that is slow itself takes in the offset
-            start = 0 if position <= 2 * margin else max(start, 1)
-        bands.append(slice(start, stop))
-        if position in sharp:  # a line is not pulled aside by others that share its band
-            start, stop = max(start, position - near), min(stop, position + near + 1)
-        centres.append(spectrum.centre(start, stop) if position else 0.0)
-    return bands, centres, remarks
+    return low, min(high, 0.5)
 
 
 def _as_bands(boundaries: ArrayLike, fs: float) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -22,7 +22,9 @@ BLOCKS = 20  # an image is kept as the means of this many blocks each way
 def plotted(figure: Figure) -> dict[str, Any]:
     """Return the labels of a figure that has been drawn, and the data of each panel."""
     labels = [text.get_text() for text in figure.findobj(Text) if text.get_visible()]
-    return {"labels": sorted(set(labels) - {""}), "panels": [_panel(ax) for ax in figure.axes]}
+    insets = [inset for ax in figure.axes for inset in ax.child_axes if inset.lines]
+    panels = [_panel(cast(Axes, ax)) for ax in (*figure.axes, *insets)]
+    return {"labels": sorted(set(labels) - {""}), "panels": panels}
 
 
 def _panel(ax: Axes) -> dict[str, Any]:

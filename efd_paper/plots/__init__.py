@@ -1,0 +1,16 @@
+"""The project's one style, and the picture of a `Decomposition`."""
+
+from .page import overview
+from .panels import amplitude_spectrum, draw_spectrum, thinned
+from .style import COLOURS, DENSITY, INK, STYLE
+
+__all__ = [
+    "COLOURS",
+    "DENSITY",
+    "INK",
+    "STYLE",
+    "amplitude_spectrum",
+    "draw_spectrum",
+    "overview",
+    "thinned",
+]

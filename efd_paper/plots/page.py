@@ -1,0 +1,190 @@
+"""The picture of one channel of a `Decomposition`."""
+
+from __future__ import annotations
+
+import math
+from datetime import datetime
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import dates, patheffects
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from efd_paper.checks import check_integer
+from efd_paper.decomposition import Decomposition, Floats
+from efd_paper.display import energy_shares
+from efd_paper.measures import Outline, channels, envelope_line, outline_of
+from efd_paper.units import DAY, YEAR, TimeUnit, Units, number, period_text, readable_units
+
+from . import panels
+from .style import INK, STYLE, colour
+
+MAX_ROWS = 12  # modes drawn as time series
+MOST_CYCLES = 100  # more blur into a block, so such a mode gets an enlarged stretch
+SHOWN_CYCLES, SHOWN_BEATS = 10, 4  # in that stretch: of the mode, or of its envelope
+WIDEST_LINEAR = 30  # if the axis is so many times the slowest mode, it is made logarithmic
+
+
+def overview(
+    result: Decomposition,
+    *,
+    channel: int = 0,
+    title: str | None = None,
+    unit: TimeUnit = None,
+    start: datetime | float | None = None,
+    figure: Figure | None = None,
+) -> Figure:
+    """Draw the spectrum with its bands, the modes, and frequency against time."""
+    n = result.residual.shape[result.axis]
+    channel = check_integer("channel", channel, 0, result.residual.size // n - 1)
+    *modes, residual = (channels(result, p)[channel] for p in (*result.modes, result.residual))
+    signal = sum(modes, residual)
+    units = readable_units(result.fs, unit)
+    fs, frequencies = result.fs * units.size, result.frequencies * units.size
+    shown = sorted(np.argsort(-energy_shares(result)[:-1], kind="stable")[:MAX_ROWS].tolist())
+    outlines = {k: outline_of(result, k, channel) for k in shown if frequencies[k] > 0}
+    stretches = {
+        k: _stretch(outline, result.frequencies[k], result.fs, n)
+        for k, outline in outlines.items()
+        if frequencies[k] / fs * n > MOST_CYCLES
+    }
+    outlines = {k: o._replace(frequency=o.frequency * units.size) for k, o in outlines.items()}
+    bottom, top = _frequency_limits(result, list(outlines.values()), fs, n)
+    suffix = f" {units.frequency}" if unit else ""
+    rows = [("signal", signal, INK, max(stretches.values(), key=len, default=None))]
+    for k in shown:
+        name = f"{number(frequencies[k])}{suffix}" if frequencies[k] else "trend"
+        rows.append((f"mode {k + 1}\n{name}", modes[k], colour(k), stretches.get(k)))
+    rows.append(("residual", residual, "0.45", rows[0][3]))
+
+    with mpl.rc_context(STYLE):
+        if figure is None:
+            from matplotlib import pyplot
+
+            figure = pyplot.figure()
+        figure.set_size_inches(9 if stretches else 8, 4.4 + 0.65 * len(rows))
+        figure.set_layout_engine("constrained")
+        heights = [2.6, *[1] * len(rows), 3.2]
+        first, *series, last = figure.subplots(len(heights), height_ratios=heights)
+        bands = None if result.bands is None else result.bands * units.size
+        panels.draw_spectrum(first, signal, fs, bands, top, bottom)
+        for k, frequency in enumerate(frequencies):
+            marker = {"color": colour(k), "transform": first.get_xaxis_transform()}
+            first.plot(np.clip(frequency, bottom, top), 1, "v", clip_on=False, **marker)
+        first.set_xlabel(f"Frequency ({units.frequency})")
+
+        time = _time_axis(last, result, units, start if unit == "s" else None)
+        for ax, (label, values, shade, stretch) in zip(series, rows, strict=True):
+            ax.sharex(last)
+            if stretch:
+                panels.draw_range(ax, time, values, shade, max(n * 5 // len(stretch), 100))
+                _enlarge(
+                    ax, time, values, shade, stretch, period_text(result.fs / len(stretch), unit)
+                )
+            else:
+                ax.plot(*panels.thinned(time, values), color=shade, linewidth=0.6)
+            ax.set_ylabel(label, rotation=0, ha="right", va="center")
+            ax.tick_params(labelbottom=False)
+            ax.locator_params(axis="y", nbins=2)
+        if len(shown) < len(modes):
+            series[0].set_title(f"The {MAX_ROWS} strongest of {len(modes)} modes")
+        if stretches:
+            series[0].child_axes[0].set_title("Marked stretch, enlarged")
+
+        last.set(ylabel=f"Frequency ({units.frequency})", yscale="log" if bottom else "linear")
+        last.set(xlim=(time[0], time[-1]), ylim=(bottom, top))
+        _draw_in_time(last, result, signal, outlines, time, fs, bottom, top)
+        figure.align_ylabels(series)
+        figure.suptitle(title or result.method, parse_math=False)
+    return figure
+
+
+def _frequency_limits(
+    result: Decomposition, outlines: list[Outline], fs: float, n: int
+) -> tuple[float, float]:
+    """Return an axis that holds every mode; it starts above 0 if it is to be logarithmic."""
+    frequencies = result.frequencies * (fs / result.fs)
+    reach = [2 * frequencies.max(initial=0) or fs]
+    if result._tracks is not None:
+        return 0.0, min(fs / 2, max((1.25 * o.frequency.max() for o in outlines), default=fs))
+    if result.bands is not None and len(result.bands):  # a last band may be mostly noise
+        reach.append(min(1.1 * result.bands.max() * (fs / result.fs), 4 * reach[0]))
+    top = min(fs / 2, max(reach))
+    slowest = frequencies[frequencies > 0].min(initial=top)
+    if result.bands is not None and len(frequencies) > 1 and frequencies[0] == 0:
+        slowest = min(slowest, 2 * result.bands[0, 1] * (fs / result.fs))
+    return (max(slowest / 8, fs / n / 2) if top > WIDEST_LINEAR * slowest else 0.0), top
+
+
+def _stretch(outline: Outline, frequency: float, fs: float, n: int) -> range:
+    """Return the samples to enlarge: those in the middle, unless the mode is weak there."""
+    beat = envelope_line(outline)  # NaN if there is none
+    seconds = SHOWN_BEATS / beat if beat > 0 else math.inf
+    length = min(round(fs * (seconds if seconds * fs < n / 8 else SHOWN_CYCLES / frequency)), n)
+    middle = len(outline.time) // 2
+    if (
+        outline.amplitude[middle // 2 : middle + middle // 2].mean()
+        < 0.3 * outline.amplitude.mean()
+    ):
+        middle = int(outline.amplitude.argmax())
+    first = min(max(round(outline.time[middle] * fs) - length // 2, 0), n - length)
+    return range(first, first + length)
+
+
+def _enlarge(ax: Axes, time: Floats, values: Floats, shade: str, stretch: range, span: str) -> None:
+    ax.axvspan(time[stretch[0]], time[stretch[-1]], facecolor="none", edgecolor=INK, linewidth=0.5)
+    inset = ax.inset_axes((1.03, 0, 0.38, 1), xticks=[], yticks=[])
+    inset.plot(values[stretch.start : stretch.stop], color=shade, linewidth=0.6)
+    inset.spines[:].set(visible=True, color="0.7")
+    backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+    inset.text(0.99, 0.04, span, ha="right", size="small", bbox=backing, transform=inset.transAxes)
+
+
+def _time_axis(
+    ax: Axes, result: Decomposition, units: Units, start: datetime | float | None
+) -> Floats:
+    """Label the axis, and return the samples' places on it: dates, years or the file's times."""
+    elapsed = result.time
+    if isinstance(start, float) and 3e8 < start < 5e9:  # Unix time
+        start = np.datetime64(round(start * 1e6), "us").item()
+    if isinstance(start, datetime) and elapsed[-1] > 1:
+        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(maxticks=8))
+        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
+        ax.set_xlabel("Date" if elapsed[-1] > 3 * DAY else "Time")
+        return dates.date2num(start) + elapsed / DAY
+    if isinstance(start, float) and 1000 * YEAR <= start < 3000 * YEAR:
+        ax.set_xlabel("Year")
+        ax.ticklabel_format(axis="x", useOffset=False)
+        return (start + elapsed) / YEAR
+    since = 0.0 if start is None or isinstance(start, datetime) else start
+    ax.set_xlabel(f"Time{'' if since else ' from start'} ({units.time})")
+    return (since + elapsed) / units.size
+
+
+def _draw_in_time(
+    ax: Axes,
+    result: Decomposition,
+    signal: Floats,
+    outlines: dict[int, Outline],
+    time: Floats,
+    fs: float,
+    bottom: float,
+    top: float,
+) -> None:
+    if result._tracks is not None:
+        ax.set_title("Tracks over the spectrogram")
+        image = panels.draw_spectrogram(ax, signal, fs, top)
+        edge = [patheffects.withStroke(linewidth=2.2, foreground="white")]
+        for k, (seconds, amplitude, frequency) in outlines.items():
+            every = slice(None, None, len(seconds) // 2000 + 1)
+            heard = np.where(amplitude > 0.1 * amplitude.max(), frequency, np.nan)[every]
+            at = np.interp(seconds[every], result.time[[0, -1]], time[[0, -1]])
+            ax.plot(at, heard, color=colour(k), linewidth=1.1, path_effects=edge)
+    else:
+        ax.set_title("Hilbert spectrum of the oscillating modes")
+        if not outlines:
+            ax.text(0.5, 0.5, "none", ha="center", transform=ax.transAxes)
+            return
+        image = panels.draw_hilbert(ax, list(outlines.values()), bottom, top)
+    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.015, 1)), label="Amplitude")

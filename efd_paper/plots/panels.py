@@ -1,0 +1,111 @@
+"""Single panels: a spectrum, a series, and frequency against time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import Colormap, LogNorm, Normalize, PowerNorm
+from matplotlib.image import AxesImage
+from scipy import fft, ndimage
+
+from efd_paper.decomposition import Floats
+from efd_paper.measures import Outline
+from efd_paper.time_frequency import gridded_power
+
+from .style import DENSITY, INK, colour
+
+ROWS, COLUMNS = 240, 600  # of a picture of frequency against time
+
+
+def thinned(x: Floats, y: Floats, columns: int = 1500) -> tuple[Floats, Floats]:
+    """Keep the lowest and highest point of each column, so that the picture loses no peak."""
+    width = len(y) // columns
+    if width < 3:
+        return x, y
+    blocks = np.pad(y, (0, -len(y) % width), "edge").reshape(-1, width)
+    starts = np.arange(len(blocks)) * width
+    keep = np.unique(np.r_[0, starts + blocks.argmin(1), starts + blocks.argmax(1), len(y) - 1])
+    return x[keep], y[keep]
+
+
+def amplitude_spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
+    """Return frequencies and the amplitude that a tone in each bin would have."""
+    amplitude = np.abs(fft.rfft(x)) * (2 / len(x))
+    amplitude[0] /= 2
+    return fft.rfftfreq(len(x), 1 / fs), amplitude
+
+
+def draw_spectrum(
+    ax: Axes,
+    x: Floats,
+    fs: float,
+    bands: Floats | None,
+    top: float | None = None,
+    bottom: float = 0.0,
+) -> None:
+    """Draw the amplitude spectrum with its bands; from a `bottom` above 0, on a log axis."""
+    frequencies, amplitude = amplitude_spectrum(x, fs)
+    shown = slice(int(np.searchsorted(frequencies, top or fs)) + 1)
+    amplitude = np.maximum(amplitude[shown], 1e-7 * (amplitude.max() or 1))
+    octaves = np.split(np.arange(len(amplitude)), 2 ** np.arange(9, 30) if bottom else [])
+    pieces = [thinned(frequencies[k], amplitude[k], 200 if bottom else 1500) for k in octaves]
+    ax.semilogy(*np.hstack(pieces), color=INK, linewidth=0.6)
+    for k, (low, high) in enumerate([] if bands is None else bands):
+        ax.axvspan(max(low, bottom), high, color=colour(k), alpha=0.3, linewidth=0)
+    ax.set(xscale="log" if bottom else "linear", xlim=(bottom, top or fs / 2), ylabel="Amplitude")
+
+
+def draw_range(ax: Axes, time: Floats, values: Floats, shade: str, blocks: int) -> None:
+    """Draw a series whose cycles cannot be told apart as its range, with its RMS darker."""
+    starts = np.unique(
+        np.linspace(0, len(values) - 1, min(blocks, 300), endpoint=False).astype(int)
+    )
+    counts = np.diff(np.r_[starts, len(values)])
+    scale = float(max(values.max(), -values.min())) or 1.0
+    mean = np.add.reduceat(values, starts) / counts
+    square = np.add.reduceat((values / scale) ** 2, starts) / counts
+    spread = scale * np.sqrt(np.maximum(square - (mean / scale) ** 2, 0))
+    low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
+    at = time[starts + counts // 2]
+    ax.fill_between(at, low, high, color=shade, alpha=0.3, linewidth=0)
+    ax.fill_between(at, mean - spread, mean + spread, color=shade, alpha=0.5, linewidth=0)
+
+
+def draw_hilbert(ax: Axes, outlines: Sequence[Outline], bottom: float, top: float) -> AxesImage:
+    """Draw each mode's amplitude at its frequency."""
+    edges = np.geomspace(bottom, top, ROWS + 1) if bottom else np.linspace(0, top, ROWS + 1)
+    scale = max(float(outline.amplitude.max()) for outline in outlines) or 1.0
+    power = np.zeros((ROWS, COLUMNS))
+    for time, amplitude, frequency in outlines:
+        if len(time) < 40 * COLUMNS:  # enough points that a steep line is not a row of dots
+            fine = np.linspace(time[0], time[-1], 40 * COLUMNS)
+            amplitude, frequency = (np.interp(fine, time, part) for part in (amplitude, frequency))
+        row = np.interp(frequency, edges, np.arange(ROWS + 1), -1, ROWS)
+        column = np.arange(len(row)) * COLUMNS // len(row)
+        power += gridded_power([(amplitude / scale, row)], ROWS, ROWS, column)
+    grid = scale * np.sqrt(ndimage.maximum_filter1d(power, 2, axis=0))  # a steady tone is thin
+    norm = PowerNorm(0.6, 0, np.quantile(grid.max(axis=0), 0.98) or None)
+    return _fill(ax, grid, DENSITY, norm)
+
+
+def _fill(ax: Axes, grid: Floats, colours: Colormap | str, norm: Normalize) -> AxesImage:
+    """Cover the whole panel, whatever the scales of its axes."""
+    image = AxesImage(ax, cmap=colours, norm=norm, origin="lower", extent=(0, 1, 0, 1))
+    image.set(data=grid, transform=ax.transAxes)
+    return ax.add_image(image)
+
+
+def draw_spectrogram(ax: Axes, x: Floats, fs: float, top: float) -> AxesImage:
+    """Draw amplitudes over 40 dB in grey, by a window that blurs time and frequency alike."""
+    n = len(x)
+    width = min(max(int(2.5 * np.sqrt(n * fs / top)), 4), n, 16_384)
+    window = np.hanning(width + 2)[1:-1]
+    padded = np.pad(x - x.mean(), (width // 2, width))
+    starts = np.linspace(0, n - 1, min(n, COLUMNS // 2)).astype(int)
+    frames = np.lib.stride_tricks.sliding_window_view(padded, width)[starts] * window
+    rows = int(4 * width * top / fs) + 1
+    grid = np.abs(fft.rfft(frames, 4 * width)[:, :rows]).T * 2 / window.sum()
+    norm = LogNorm((grid.max() or 1) / 100, grid.max() or 1, clip=True)
+    return _fill(ax, grid, "Greys", norm)
