@@ -2,7 +2,7 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help paper analyze lab test lint wheel-test lowest-test bench clean lock FORCE
+.PHONY: help paper analyze example lab test lint wheel-test lowest-test bench clean lock FORCE
 
 help:
 	@echo 'make paper             all figures and tables, and report.html'
@@ -10,6 +10,7 @@ help:
 	@echo 'make paper seed=1      other parameters (seed, grid_size, alpha...), into runs/'
 	@echo 'make analyze FILE=x    compare the methods on your file (COLUMN=, FS=, MODES=...)'
 	@echo 'make lab               open the notebooks in JupyterLab'
+	@echo 'make example           run your_signal.ipynb in place, on its example'
 	@echo 'make test              lint, types, pytest and nbval (make lint: the first two)'
 	@echo 'make wheel-test        try the built wheel in a clean environment'
 	@echo 'make lowest-test       test the library on the lowest versions that it declares'
@@ -84,6 +85,9 @@ $(call ask,incomplete '$(OUT)'): FORCE
 # ---- Your own signal.
 analyze: $(ENV)
 	@$(RUN) your_signal efd-results $(PARAMETERS)
+
+example: $(ENV)
+	@$(RUN) your_signal .
 
 lab: $(ENV)
 	$(PY) -m jupyterlab --allow-root --notebook-dir=. notebooks/01_overview.ipynb

@@ -21,6 +21,7 @@ _MODULES = {
     "instantaneous": "time_frequency",
     "read_signal": "readers",
     "refined_efd": "methods.ours.refined",
+    "tracked_efd": "methods.ours.tracked",
     "vmd": "methods.published.vmd",
 }
 
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
     from .decomposition import Decomposition as Decomposition
     from .decomposition import DecompositionWarning as DecompositionWarning
     from .methods.ours.refined import refined_efd as refined_efd
+    from .methods.ours.tracked import tracked_efd as tracked_efd
     from .methods.published.efd import efd as efd
     from .methods.published.emd import emd as emd
     from .methods.published.ewt import ewt as ewt

@@ -8,7 +8,7 @@ from typing import Any
 import efd_paper
 from efd_paper.decomposition import Decomposition, Floats
 
-NAMES = ("refined", "efd", "ewt", "fdm-lth", "fdm-htl", "vmd", "emd")
+NAMES = ("refined", "tracked", "efd", "ewt", "fdm-lth", "fdm-htl", "vmd", "emd")
 FLAGS = {"boundaries": "--boundaries", "resolution": "--resolution", "frequency_range": "--range"}
 # From these lengths on, a noisy record can take a minute or more.
 SLOW = {"fdm-lth": 30_000, "fdm-htl": 30_000, "emd": 30_000, "vmd": 3_000_000, "tracked": 1_000_000}

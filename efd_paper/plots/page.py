@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib import dates, patheffects
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 
 from efd_paper.checks import check_integer
 from efd_paper.decomposition import Decomposition, Floats
@@ -64,7 +65,7 @@ def overview(
 
             figure = pyplot.figure()
         figure.set_size_inches(9 if stretches else 8, 4.4 + 0.65 * len(rows))
-        figure.set_layout_engine("constrained")
+        figure.set_layout_engine("constrained", rect=(0, 0, 0.73 if stretches else 1, 1))
         heights = [2.6, *[1] * len(rows), 3.2]
         first, *series, last = figure.subplots(len(heights), height_ratios=heights)
         bands = None if result.bands is None else result.bands * units.size
@@ -94,7 +95,9 @@ def overview(
 
         last.set(ylabel=f"Frequency ({units.frequency})", yscale="log" if bottom else "linear")
         last.set(xlim=(time[0], time[-1]), ylim=(bottom, top))
-        _draw_in_time(last, result, signal, outlines, time, fs, bottom, top)
+        if image := _draw_in_time(last, result, signal, outlines, time, fs, bottom, top):
+            bar = last.inset_axes((1.03, 0, 0.015, 1), in_layout=not stretches)
+            figure.colorbar(image, cax=bar, label="Amplitude")
         figure.align_ylabels(series)
         figure.suptitle(title or result.method, parse_math=False)
     return figure
@@ -134,7 +137,7 @@ def _stretch(outline: Outline, frequency: float, fs: float, n: int) -> range:
 
 def _enlarge(ax: Axes, time: Floats, values: Floats, shade: str, stretch: range, span: str) -> None:
     ax.axvspan(time[stretch[0]], time[stretch[-1]], facecolor="none", edgecolor=INK, linewidth=0.5)
-    inset = ax.inset_axes((1.03, 0, 0.38, 1), xticks=[], yticks=[])
+    inset = ax.inset_axes((1.03, 0, 0.4, 1), xticks=[], yticks=[], in_layout=False)
     inset.plot(values[stretch.start : stretch.stop], color=shade, linewidth=0.6)
     inset.spines[:].set(visible=True, color="0.7")
     backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
@@ -171,7 +174,7 @@ def _draw_in_time(
     fs: float,
     bottom: float,
     top: float,
-) -> None:
+) -> AxesImage | None:
     if result._tracks is not None:
         ax.set_title("Tracks over the spectrogram")
         image = panels.draw_spectrogram(ax, signal, fs, top)
@@ -185,6 +188,6 @@ def _draw_in_time(
         ax.set_title("Hilbert spectrum of the oscillating modes")
         if not outlines:
             ax.text(0.5, 0.5, "none", ha="center", transform=ax.transAxes)
-            return
+            return None
         image = panels.draw_hilbert(ax, list(outlines.values()), bottom, top)
-    ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.015, 1)), label="Amplitude")
+    return image

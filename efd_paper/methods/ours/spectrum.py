@@ -143,7 +143,7 @@ class Spectrum:
     def _skirts(
         self, first: int, last: int, low: int, high: int, level: float, sharp: bool
     ) -> tuple[float, float]:
-        """Return a peak's middle, and `a` such that as a resonance it falls off as a / distance^2."""
+        """Return a peak's middle, and the `a` of its skirts, a / distance^2, as a resonance."""
         if not sharp:  # a hump may not rise far above the valley that it shares with another
             reach = round(8 * self.per_bin)
             top = self.power[max(first - reach, low) : min(last + reach, high)].mean()

@@ -11,8 +11,9 @@ import pandas as pd
 from efd_paper import Decomposition, Recording, refined_efd
 from efd_paper.checks import check_option
 from efd_paper.display import energy_shares
-from efd_paper.methods.by_name import NAMES, run_method
+from efd_paper.methods.by_name import NAMES, is_slow, run_method
 from efd_paper.paper.experiments.signals import generator, sig4
+from efd_paper.progress import tell
 from efd_paper.units import number, readable_units
 
 
@@ -36,7 +37,7 @@ def run_methods(
     """Run each method, printing its warnings; one that refuses the signal stops no other."""
     x, fs = recording.samples, recording.fs
     if not names:
-        slow = ("fdm-lth", "fdm-htl", "emd") if len(x) > 30_000 else ()
+        slow = [name for name in NAMES if is_slow(name, len(x))]
         names = [name for name in NAMES if name not in slow]
         if slow:
             print(f"Left out {', '.join(slow)}, which may take minutes; list them in methods.")
@@ -49,6 +50,7 @@ def run_methods(
     count = n_modes or max(len(guide.modes), 1)
     counts = {
         "refined": n_modes,
+        "tracked": n_modes,
         "efd": count,
         "ewt": count + int(0 not in guide.frequencies),
         "vmd": count,
@@ -56,6 +58,8 @@ def run_methods(
     results = {}
     for name in names:
         try:
+            if is_slow(name, len(x)):
+                tell(f"{name} on {len(x):,} samples may take minutes")
             with warnings.catch_warnings(record=True, action="always") as caught:
                 results[name] = run_method(name, x, counts.get(name), fs)
             remarks = [warning.message for warning in caught or ()]

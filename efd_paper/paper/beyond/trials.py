@@ -13,7 +13,7 @@ import pandas as pd
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy import cos, pi
 
-from efd_paper import DecompositionWarning, efd, refined_efd
+from efd_paper import DecompositionWarning, efd, refined_efd, vmd
 from efd_paper.decomposition import Floats
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform, ideal_bank
 from efd_paper.methods.published.efd import mirrored_bands
@@ -89,6 +89,13 @@ def gain(rng: Generator, snr_db: float) -> float:
     return float(np.linalg.norm(table["EFD"]) / np.linalg.norm(table[REFINED]))
 
 
+def mix_errors(rng: Generator, snr_db: float) -> dict[str, float]:
+    """Return the RMS over the components of each method's RMSE on one modulated mix."""
+    case = modulated_mix(rng).with_noise(snr_db, rng)
+    table = error_table(case, methods=("EFD", "EWT twice", "VMD", REFINED))
+    return dict(np.sqrt((table**2).mean()))
+
+
 def finds_resonances(
     rng: Generator, hertz: tuple[float, ...], damping: float, n: int
 ) -> dict[str, bool]:
@@ -96,6 +103,7 @@ def finds_resonances(
     x = ambient(rng, hertz, damping, n).x
     results = {
         "EFD, 3 modes": efd(x, 3, fs=AMBIENT_FS),
+        "VMD, 3 modes": vmd(x, 3, fs=AMBIENT_FS),
         "refined, 3 modes": refined_efd(x, 3, fs=AMBIENT_FS),
         "refined, no count given": refined_efd(x, fs=AMBIENT_FS),
     }

@@ -22,6 +22,7 @@ from efd_paper.plots import STYLE
 from .files import as_text, save_figure
 
 PACKAGE = Path(__file__).parents[2]
+SHOWN_WIDTH = 864
 SHOWN_COLOURS = 256  # a palette makes the copy that a notebook stores several times smaller
 
 
@@ -37,20 +38,22 @@ def show(table: pd.DataFrame | pd.Series, spec: str = ".3g") -> None:
     display({"text/markdown": text, "text/plain": text}, raw=True)
 
 
-def show_figure(figure: Figure, name: str | None = None) -> None:
-    """Display a figure, and save it under `name` when run by ``make``."""
+def show_figure(figure: Figure, name: str | None = None, *, width: int = SHOWN_WIDTH) -> None:
+    """Display a figure, at most `width` pixels wide, and under ``make`` save it as `name`."""
     # Drawing is slow, so the layout is fixed once and one rendering serves file and notebook.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
     with plt.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
         rendered = io.BytesIO()
-        figure.savefig(rendered, format="png", pil_kwargs={"compress_level": 0})
+        dpi = None if name else 0.6 * plt.rcParams["savefig.dpi"]  # no file, so no need of more
+        figure.savefig(rendered, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
         picture = Image.open(rendered).convert("RGB")
         if name:
             save_figure(figure, picture, name)
     plt.close(figure)
-    small, size = io.BytesIO(), (picture.width * 3 // 5, picture.height * 3 // 5)
+    small, scale = io.BytesIO(), min(0.6 if name else 1, width / picture.width)
+    size = round(scale * picture.width), round(scale * picture.height)
     picture.resize(size).quantize(SHOWN_COLOURS, Image.Quantize.FASTOCTREE).save(small, "png")
     shown = {"image/png": base64.b64encode(small.getvalue()).decode(), "text/plain": "<Figure>"}
     display(shown, raw=True)

@@ -197,6 +197,8 @@ def main() -> None:
     try:
         if args.step == "report":
             finish(args.out)
+        elif args.step == "your_signal" and not args.settings and args.out == Path():
+            run_notebook(source, args.out, {})  # the stored copy, with its example
         elif args.step == "your_signal":
             _analyze(source, args.out, parse_parameters(args.settings, [source]))
         else:
