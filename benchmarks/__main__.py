@@ -7,18 +7,27 @@ from tabulate import tabulate
 
 from efd_paper.paper.running import provenance
 
-from . import rivals, scaling
+from . import reading, rivals, scaling, tracking
+from .table import Row
 
 if sys.platform != "linux":
     sys.exit("the benchmark reads peak memory from Linux's /proc")
 
 rows = []
-for group in (rivals.efd_rows, rivals.ewt_rows, rivals.vmd_rows, rivals.fdm_rows, rivals.map_rows):
+for group in (
+    rivals.efd_rows,
+    rivals.ewt_rows,
+    rivals.vmd_rows,
+    rivals.fdm_rows,
+    rivals.map_rows,
+    reading.reading_rows,
+    tracking.tracked_rows,
+):
     for row in group():
         print(f"{row.ours}: {row.measured}", flush=True)
         rows.append(row)
-table = tabulate(rows, rivals.Row._fields, "github", disable_numparse=True)
-text = f"{provenance.hardware()}; {provenance.versions()}\n\n{table}\n"
+table = tabulate(rows, Row._fields, "github", disable_numparse=True)
+text = f"{provenance.hardware()}; {provenance.versions()}\n\n{table}\n\n{tracking.accuracy()}\n"
 out = Path("build")
 out.mkdir(exist_ok=True)
 (out / "benchmark.md").write_text(text, "utf-8")

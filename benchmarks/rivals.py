@@ -1,9 +1,9 @@
 """Each comparison first checks that both sides give the same answer, then times them in turns."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from statistics import geometric_mean
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import ewtpy
 import fast_vmdpy
@@ -15,47 +15,13 @@ from scipy import fft
 from efd_paper import efd, ewt, fdm, refined_efd, vmd
 from efd_paper.decomposition import Floats
 from efd_paper.paper.experiments import scoring, signals
-from efd_paper.paper.experiments.cost import time_in_turns
 from tests.plain_fdm import plain_fdm
 
 from .inputs import noisy_tones, vibration
 from .memory import measure
+from .table import Row, row, speedup
 
 SCANS: tuple[Literal["low_to_high", "high_to_low"], ...] = ("low_to_high", "high_to_low")
-
-
-class Row(NamedTuple):
-    """One line of the benchmark's table."""
-
-    ours: str
-    against: str
-    measured: str
-    target: str
-    met: str
-    agreement: str
-
-
-def _row(
-    ours: str,
-    against: str,
-    ratio: float,
-    target: float | None,
-    agreement: str = "",
-    *,
-    most: bool = False,
-) -> Row:
-    unit = "x" if most else "x faster"
-    if target is None:
-        return Row(ours, against, f"{ratio:.3g} {unit}", "", "", agreement)
-    met = ratio <= target if most else ratio >= target
-    goal = f"at most {target:g}" if most else f"{target:g}"
-    return Row(ours, against, f"{ratio:.3g} {unit}", goal, "yes" if met else "**no**", agreement)
-
-
-def _speedup(ours: Callable[[], Any], *theirs: Callable[[], Any], repeats: int) -> float:
-    """Return the median over the rounds of the fastest rival's time over ours."""
-    times = time_in_turns({str(k): call for k, call in enumerate((ours, *theirs))}, repeats)
-    return float((times.iloc[:, 1:].min(axis=1) / times["0"]).median())
 
 
 def _gap(ours: Floats, theirs: Floats, tolerance: float) -> float:
@@ -92,8 +58,8 @@ def efd_rows() -> Iterator[Row]:
         if n % 2 == 0:
             exact = _gap(efd(x, 3).modes, theirs, 0.1)
             note += f" with the toolbox's mirror; the exact one, which is timed, to {exact:.0e}"
-        ratio = _speedup(partial(efd, x, 3), partial(_peer_efd, x), repeats=repeats)
-        yield _row(
+        ratio = speedup(partial(efd, x, 3), partial(_peer_efd, x), repeats=repeats)
+        yield row(
             f"`efd`, {n:,} samples{' (prime)' * (target is None)}",
             "`pysdkit.EFD`",
             ratio,
@@ -110,21 +76,21 @@ def efd_rows() -> Iterator[Row]:
     x = noisy_tones(10**6)
     against = "time of its bare transforms on one thread"
     for label, workers, goal in (("", None, 1.2), (", one thread", 1, None)):
-        ratio = 1 / _speedup(partial(efd, x, 3, workers=workers), bare, repeats=15)
-        yield _row(f"`efd`, 1,000,000 samples{label}", against, ratio, goal, most=True)
+        ratio = 1 / speedup(partial(efd, x, 3, workers=workers), bare, repeats=15)
+        yield row(f"`efd`, 1,000,000 samples{label}", against, ratio, goal, most=True)
     ours = partial(efd, x, 3)
     others = [
         ("`efd`, 1,000,000 samples, float32", partial(efd, x.astype(np.float32), 3), None),
         ("`efd`, 999,983 samples (prime)", partial(efd, x[:999_983], 3), None),
         ("`efd`, 1,000,001 samples (101 x 9901)", partial(efd, noisy_tones(10**6 + 1), 3), None),
-        ("`refined_efd`, 1,000,000 samples", partial(refined_efd, x, 3), 10),
+        ("`refined_efd`, 1,000,000 samples", partial(refined_efd, x), 5),
     ]
     for label, call, most in others:
-        yield _row(
-            label, "time of `efd` on 1,000,000", _speedup(ours, call, repeats=7), most, most=True
+        yield row(
+            label, "time of `efd` on 1,000,000", speedup(ours, call, repeats=7), most, most=True
         )
     used = measure("efd", noisy_tones(10**7), n_modes=3)
-    yield _row(
+    yield row(
         "`efd`, 10,000,000 samples, peak memory",
         "size of its result",
         used["peak"] / used["result"],
@@ -141,10 +107,10 @@ def ewt_rows() -> Iterator[Row]:
         peers = partial(_ewtpy, x, 4), partial(_pysdkit_ewt, x, 4)
         gap = max(_gap(np.std(ours().modes - peer(), axis=1), np.zeros(4), 0.05) for peer in peers)
         note = f"only to {gap:.0e} RMS: they cut one bin higher and mirror differently"
-        yield _row(
+        yield row(
             f"`ewt`, {n:,} samples",
             "the faster of `ewtpy` and `pysdkit.EWT`",
-            _speedup(ours, *peers, repeats=repeats),
+            speedup(ours, *peers, repeats=repeats),
             20,
             note,
         )
@@ -156,10 +122,10 @@ def vmd_rows() -> Iterator[Row]:
     for name, x, count in (*cases, ("100,000 samples", noisy_tones(10**5), 3)):
         x = x / x.std()
         note = f"to {_gap(vmd(x, count).modes, _peer_vmd(x, count), 1e-3):.0e}"
-        ratio = _speedup(partial(vmd, x, count), partial(_peer_vmd, x, count), repeats=15)
-        yield _row(f"`vmd`, {name}", "`fast-vmdpy` with Numba", ratio, 2.5, note)
+        ratio = speedup(partial(vmd, x, count), partial(_peer_vmd, x, count), repeats=15)
+        yield row(f"`vmd`, {name}", "`fast-vmdpy` with Numba", ratio, 2.5, note)
     few, many = (measure("vmd", x, n_modes=3, tol=0, max_iter=k)["peak"] for k in (5, 500))
-    yield _row("`vmd`, peak memory of 500 iterations", "that of 5", many / few, 1.1, most=True)
+    yield row("`vmd`, peak memory of 500 iterations", "that of 5", many / few, 1.1, most=True)
 
 
 def fdm_rows() -> Iterator[Row]:
@@ -169,8 +135,8 @@ def fdm_rows() -> Iterator[Row]:
         for scan in SCANS:
             _gap(fdm(case.x, scan=scan).modes, plain_fdm(case.x, scan)[1], 1e-9)
             calls = partial(fdm, case.x, scan=scan), partial(plain_fdm, case.x, scan)
-            ratios.append(_speedup(*calls, repeats=3))
-    yield _row(
+            ratios.append(speedup(*calls, repeats=3))
+    yield row(
         "`fdm`, Sig3-Sig6, geometric mean",
         "the plain scan",
         geometric_mean(ratios),
@@ -180,7 +146,7 @@ def fdm_rows() -> Iterator[Row]:
     name, x = vibration(10**5)
     used = measure("fdm", x)
     label = f"`fdm`, 100,000 samples of {name} (in {used['seconds']:.0f} s), peak memory"
-    yield _row(label, "1 GB", used["peak"] / 1e9, 1, most=True)
+    yield row(label, "1 GB", used["peak"] / 1e9, 1, most=True)
 
 
 def map_rows() -> Iterator[Row]:
@@ -195,12 +161,12 @@ def map_rows() -> Iterator[Row]:
         EMD().emd(x, max_imf=1)
 
     cases = [signals.sig6(a, ratio) for a in (0.05, 2, 20) for ratio in (0.2, 0.5, 0.8)]
-    ratio = _speedup(
+    ratio = speedup(
         lambda: [scoring.decompose_all(case) for case in cases],
         lambda: [*map(peers, (case.x for case in cases))],
         repeats=2,
     )
     note = "as above; both sides run the same EMD"
-    yield _row(
+    yield row(
         "one point of Fig. 14, mean of nine", "the peers and the plain scan", ratio, 100, note
     )

@@ -116,6 +116,9 @@ def test_names_stay_plain_text(capsys):
         ("decompose a.csv --method fdm-lth --modes 2", "leave out --modes"),
         ("decompose a.csv --method emd --column 1,2", "several channels"),
         ("decompose a.csv --boundaries 0 101", "fs / 2"),
+        ("decompose a.csv --range 9 3", "--range must"),
+        ("decompose a.csv --resolution 0", "--resolution must"),
+        ("decompose a.csv --method tracked --range 1 2", "--range works only"),
         ("decompose a.csv --encoding klingon", "unknown encoding"),
         ("decompose a.csv --out a.csv", "is a file"),
         ("paper --out out sede=1", "did you mean seed"),
@@ -152,3 +155,19 @@ def test_every_value_round_trips(rng):
     table = pd.read_csv("out/modes.csv", dtype=str).map(float)
     assert list(table)[1:4] == ["mode_1 [a,b]", "residual [a,b]", 'mode_1 [c"]']
     assert_array_equal(table.iloc[:, 1:], run_method("efd", x, 1, 1).to_frame())
+
+
+def test_steering_and_measures(capsys):
+    t = np.arange(2000) / 2000
+    np.savez("am.npz", x=(1 + 0.5 * np.cos(20 * np.pi * t)) * np.cos(400 * np.pi * t), fs=2000)
+    assert efd("decompose am.npz --json") == 0
+    printed = capsys.readouterr()
+    (mode,) = json.loads(printed.out)["modes"]
+    assert (mode["envelope_frequency"], mode["damping_ratio"]) == (
+        pytest.approx(10, rel=0.01),
+        None,
+    )
+    assert "envelope (Hz)" in printed.err and "damping" not in printed.err
+    assert efd("decompose am.npz --json --force --resolution 2 --range 195 300") == 0
+    found = [mode["frequency"] for mode in json.loads(capsys.readouterr().out)["modes"]]
+    assert_allclose(found, [200, 210], atol=0.1)

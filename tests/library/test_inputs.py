@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from efd_paper import DecompositionWarning, efd, emd, ewt, fdm, refined_efd, vmd
+from efd_paper import DecompositionWarning, efd, emd, ewt, fdm, refined_efd, tracked_efd, vmd
 from tests.conftest import ROOT, tones
 
-COUNTED = [efd, ewt, vmd, emd, refined_efd]
+COUNTED = [efd, ewt, vmd, emd, refined_efd, tracked_efd]
 
 
 @pytest.fixture(params=[*COUNTED, fdm], ids=lambda method: method.__name__)
@@ -69,6 +69,11 @@ def test_bad_number_of_modes(method, n_modes):
         (ewt, "segmentation", "otsu"),
         (ewt, "output", None),
         (vmd, "alpha", 0),
+        (vmd, "start", "random"),
+        (refined_efd, "resolution", 0),
+        (refined_efd, "frequency_range", (0.3, 0.2)),
+        (refined_efd, "frequency_range", (0.6, 0.7)),
+        (refined_efd, "frequency_range", 0.1),
         (vmd, "tau", -1),
         (vmd, "tau", 4),
         (vmd, "tol", np.nan),

@@ -89,7 +89,7 @@ def _best_width(x: Floats) -> tuple[int, float, bool]:
 
 
 def strongest_ridges(x: Floats) -> list[Ridge]:
-    """Return the strongest ridge in two windows: the best on average is too long for tight bends."""
+    """Return the strongest ridge in two windows: the best on average may miss tight bends."""
     width, height, ample = _best_width(x)
     widths = [width, width // 2][: 1 + (width > NARROWEST)]
     if len(x) > LONG:  # trying both would double the time
@@ -161,10 +161,11 @@ def _one_component(heights: Floats, bins: np.ndarray, slopes: np.ndarray) -> np.
     if len(heard) < 2:
         return np.array([heights.argmax()])
     cuts = []
-    for k in np.flatnonzero(np.diff(heard) > 1):
+    for k in np.flatnonzero(np.diff(heard) > 1).tolist():
         # The frames next to a gap see only a fading edge, so look one further.
         last, following = heard[max(k - 1, 0)], heard[min(k + 2, len(heard) - 1)]
         heading = (slopes[last] + slopes[following]) / 2 * (following - last)
         if abs(bins[following] - bins[last] - heading) > 2 + (following - last) / 2:
             cuts.append(k + 1)
-    return max(np.split(heard, cuts), key=lambda frames: np.sum(heights[frames] ** 2))
+    stretches = np.split(heard, cuts)
+    return stretches[int(np.argmax([np.sum(heights[frames] ** 2) for frames in stretches]))]

@@ -23,7 +23,7 @@ LEAST_WEIGHT = 0.03  # of the mean amplitude; it keeps the phase in place where 
 
 
 class Smooth:
-    """A spline over blocks of samples, with as many terms as pay their way (Schwarz's criterion)."""
+    """A spline over blocks of samples, with the terms that pay their way (Schwarz's criterion)."""
 
     def __init__(self, time: Floats, n: int, most: int) -> None:
         self.time, self.n = time, n
@@ -41,7 +41,7 @@ class Smooth:
         return len(self.spline.c)
 
     def fit(self, values: Floats, weights: Floats, price: float, *, afresh: bool = False) -> None:
-        """Take the size with the least squared error plus `price` a term, near the last if it can."""
+        """Take the size with the least squared error plus `price` a term, seeking from the last."""
         tried = {}
 
         def cost(index: int) -> float:

@@ -35,7 +35,7 @@ def _draw(
     rng = generator(seed, f"contest {name}", draw)
     case = family(rng).with_noise(snr_db, rng)
     with warnings.catch_warnings(action="ignore", category=DecompositionWarning):
-        modes = OURS[ours](case.x).modes  # type: ignore[operator]
+        modes = OURS[ours](case.x).modes
     scores = {rival: relative_error(decompose(rival, case).modes, case) for rival in rivals}
     return {"count right": len(modes) == case.n_modes, ours: relative_error(modes, case), **scores}
 
