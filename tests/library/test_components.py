@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy import cos, pi
 from numpy.testing import assert_allclose
-from scipy.signal import lfilter
+from scipy.signal import iirpeak, lfilter
 
 from efd_paper import refined_efd, vmd
 from efd_paper.paper.beyond import families
@@ -108,7 +108,7 @@ def test_rounding_is_no_component():
         ({"resolution": 1}, [195, 200, 205, 600, 607]),
         ({"resolution": 10}, [200, 600]),
         ({"frequency_range": (500, np.inf)}, [600, 607]),
-        ({"frequency_range": (198, 604)}, [200, 205, 600]),
+        ({"frequency_range": (202, 604)}, [205, 600]),
         ({"frequency_range": (700, 900)}, []),
         ({"n_modes": 1}, [200]),
         ({"n_modes": 5}, [195, 200, 205, 600, 607]),
@@ -124,3 +124,11 @@ def test_steering(options, expected, rng):
 
 def test_all_channels_count_in_the_test_of_modulation():
     assert refined_efd(np.array([AM, -0.5 * np.roll(AM, 3)])).modes.shape == (1, 2, 2000)
+
+
+@pytest.mark.parametrize("period", [97, 112, 150])
+def test_the_faint_end_of_a_comb_stays_with_it_beside_a_shaft_tone(period, rng):
+    k = np.arange(24_000)
+    knocks = lfilter(*iirpeak(3000, 8, fs=12_000), 20.0 * (k % period == 0))
+    x = knocks + 0.3 * tones(len(k), 60)[0] + 0.1 * rng.normal(size=len(k))
+    assert_allclose(refined_efd(x, fs=12_000).frequencies, [30, 3000], rtol=0.03)

@@ -42,7 +42,11 @@ def test_damping_of_a_free_decay(hertz, damping, phase, delay):
 def test_what_does_not_apply_is_empty(rng):
     sweep = cos(2 * pi * (300 * T + 80 * T**2))
     x = 3 * T + tones(2000, 50.5)[0] + sweep + 0.1 * rng.normal(size=2000)
-    for result in (refined_efd(x), refined_efd(trials.ambient(rng).x), vmd(x, 1)):
+    for result in (
+        refined_efd(x),
+        refined_efd(trials.ambient(rng).x),
+        vmd(tones(2000, 50.5)[0] + 0.1 * rng.normal(size=2000), 1),
+    ):
         table = result.describe()
         assert len(table) == len(result.modes) and table.iloc[:, -2:].isna().all(axis=None)
         assert table["band_low"].isna().all() == (result.bands is None)

@@ -5,8 +5,9 @@ That is so if no peak on it amounts to much, or if its parts keep in step and so
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 from scipy import ndimage
@@ -41,10 +42,33 @@ def by_hills(spectrum: Spectrum, parts: Parts, peaks: list[Peak], humps: list[Hu
         if kept := _instead(spectrum, parts, run, hill, pulsed=hill is shoulder, combs=combs):
             if hill is shoulder and not any(peak.position for peak in before):  # all is wander
                 before = [Peak(0, 0, hill.low - 1, energy(spectrum, 0, hill.low), False)]
-            peaks = [*before, *kept, *peaks[stop:]]
-            taken.append(hill)
-            combs |= len(run) - len(kept) >= CROWD - 1
+            after = peaks[stop:]
+            if len(run) - len(kept) >= CROWD - 1:
+                combs = True
+                if len(kept) == 1:
+                    below, above = (_tail(spectrum, run, side) for side in (before[::-1], after))
+                    kept = [joined([*below[::-1], *kept, *above])] if below or above else kept
+                    before, after = before[: len(before) - len(below)], after[len(above) :]
+            peaks = [*before, *kept, *after]
+            low, high = min(hill.low, kept[0].first), max(hill.high, kept[-1].last + 1)
+            taken.append(hill._replace(low=low, high=high))
     return peaks
+
+
+def _tail(spectrum: Spectrum, comb: list[Peak], beyond: list[Peak]) -> list[Peak]:
+    """Return the faint lines that carry a comb on past its hill, at its own spacing."""
+    faint = FAINT * max(peak.energy for peak in comb)
+    places = [peak.position for peak in comb if peak.energy >= faint]
+    if len(places) < CROWD:
+        return []
+    steps = np.rint(np.diff(places) / np.median(np.diff(places)))
+    spacing = (places[-1] - places[0]) / steps.sum()
+
+    def is_tooth(peak: Peak) -> bool:
+        astray = abs(math.remainder(peak.position - places[0], spacing))
+        return peak.sharp and peak.energy < faint and astray < spectrum.per_bin
+
+    return list(takewhile(is_tooth, beyond))
 
 
 def _instead(

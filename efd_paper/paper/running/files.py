@@ -63,8 +63,8 @@ def save_table(table: pd.DataFrame, name: str, shown: pd.DataFrame | None = None
 
 
 def as_text(table: pd.DataFrame, spec: str = ".3g", style: str = "github") -> str:
-    """Lay out a table in full, with its floats formatted by `spec`."""
-    flat = table.reset_index()
+    """Lay out a table in full, with its floats formatted by `spec` and its gaps empty."""
+    flat = table.reset_index().map(lambda value: "" if pd.isna(value) else value)
     cells = flat.map(lambda value: format(value, spec) if isinstance(value, float) else str(value))
     return str(tabulate(cells.to_numpy(), list(map(str, flat)), style, disable_numparse=True))
 
