@@ -89,7 +89,7 @@ def test_vmd_agrees_with_vmdpy(case, tau):
 
 def test_vmd_blocks_change_nothing(monkeypatch):
     whole = vmd(sig4().x, 3, tau=0.1, max_iter=50)
-    monkeypatch.setattr("efd_paper.methods.vmd.BLOCK", 77)
+    monkeypatch.setattr("efd_paper.methods.published.vmd.BLOCK", 77)
     assert_allclose(vmd(sig4().x, 3, tau=0.1, max_iter=50).modes, whole.modes, atol=1e-10)
 
 

@@ -72,7 +72,7 @@ def bands_of(
                 return owner
         return None
 
-    owned = {peak: owner_of(peak) for peak in peaks}
+    owned = {peak: owner_of(peak) if peak.position in span else None for peak in peaks}
     fences = sorted([*chosen, *(peak for peak in peaks if not owned[peak])])
     room = dict(zip(fences, cells(spectrum, fences), strict=True))
     bands, centres = [], []
@@ -82,7 +82,8 @@ def bands_of(
         start, stop = band(spectrum, joined(sorted(own)), low, high)
         if low == 0:  # only a band that is slow itself takes in the offset
             start = 0 if peak.first <= 2 * margin else max(start, 1)
-        bands.append(slice(max(start, span.start), min(stop, span.stop)))
+        start, stop = max(start, span.start), min(stop, span.stop)
+        bands.append(slice(start, stop))
         if peak.sharp:  # a line is not pulled aside by others that share its band
             start, stop = max(start, peak.position - near), min(stop, peak.position + near + 1)
         centres.append(spectrum.centre(start, stop) if peak.position else 0.0)

@@ -49,6 +49,8 @@ def by_hills(spectrum: Spectrum, parts: Parts, peaks: list[Peak], humps: list[Hu
                     below, above = (_tail(spectrum, run, side) for side in (before[::-1], after))
                     kept = [joined([*below[::-1], *kept, *above])] if below or above else kept
                     before, after = before[: len(before) - len(below)], after[len(above) :]
+            if any(a.last >= b.first for a, b in pairwise([*before[-1:], *kept, *after[:1]])):
+                continue  # it reaches into what a broader hill has joined
             peaks = [*before, *kept, *after]
             low, high = min(hill.low, kept[0].first), max(hill.high, kept[-1].last + 1)
             taken.append(hill._replace(low=low, high=high))
