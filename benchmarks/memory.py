@@ -5,6 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +32,8 @@ def _peak_bytes() -> int:
 
 def _child(name: str, path: str, options: str) -> None:
     method, x = getattr(efd_paper, name), np.load(path)
-    method(x[:100], **json.loads(options))  # imports are not the method's memory
+    with warnings.catch_warnings(action="ignore"):
+        method(x[:100], **json.loads(options))  # imports are not the method's memory
     before, start = _peak_bytes(), time.perf_counter()
     result = method(x, **json.loads(options))
     seconds, size = time.perf_counter() - start, result.modes.nbytes + result.residual.nbytes

@@ -132,3 +132,15 @@ def test_the_faint_end_of_a_comb_stays_with_it_beside_a_shaft_tone(period, rng):
     knocks = lfilter(*iirpeak(3000, 8, fs=12_000), 20.0 * (k % period == 0))
     x = knocks + 0.3 * tones(len(k), 60)[0] + 0.1 * rng.normal(size=len(k))
     assert_allclose(refined_efd(x, fs=12_000).frequencies, [30, 3000], rtol=0.03)
+
+
+@pytest.mark.parametrize("hertz", [8, 12, 27])
+def test_a_free_decay_keeps_its_skirts(hertz, rng):
+    t = np.arange(4000) / 1000
+    rings = [
+        np.exp(-z * 2 * pi * f * t) * np.sin(2 * pi * f * t)
+        for f, z in ((hertz, 0.02), (75, 0.005))
+    ]
+    modes = refined_efd(sum(rings) + 0.01 * rng.normal(size=4000)).modes
+    assert len(modes) == 2
+    assert max(rms(mode - ring) / rms(ring) for mode, ring in zip(modes, rings, strict=True)) < 0.1

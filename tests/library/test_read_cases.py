@@ -83,6 +83,8 @@ REFUSED = [
 
 @pytest.mark.parametrize(("file", "options", "name", "n", "fs", "first", "note"), READ)
 def test_read(file, options, name, n, fs, first, note):
+    if file.startswith("timetable"):
+        pytest.importorskip("matio")
     recording = read_signal(FILES / file, **options)
     assert name in recording.columns[0] and note in " ".join(recording.notes)
     assert (len(recording.samples), recording.fs) == (n, pytest.approx(fs, rel=1e-12))

@@ -87,7 +87,7 @@ def _instead(
         run = [peak._replace(energy=own) for peak, own in zip(run, narrow, strict=True)]
     energies = [peak.energy for peak in run]
     tallest, total = max(energies, default=0) / whole, sum(energies) / whole
-    first, last = (spectrum.centre(hill.low, hill.high, share) for share in BODY)
+    body = (spectrum.centre(hill.low, hill.high, share) for share in BODY)  # slow, so only if used
     if _has_teeth(spectrum, run, hill, whole):
         return [joined(run)]
     if len(run) >= CROWD:
@@ -95,13 +95,14 @@ def _instead(
         ragged = tallest < MINOR and (total < 1 - MINOR or len(run) >= THRONG)
         comb = sum(peak.sharp for peak in run) >= CROWD
         if (comb and (ragged or (faint and tallest < 2 * MINOR))) or _in_pulses(parts, run, hill):
-            return _comb(run, *((first, last) if pulsed else (hill.low, hill.high)))
+            return _comb(run, *(body if pulsed else (hill.low, hill.high)))
     top = max(int(hill.start), hill.low), min(int(hill.stop) + 1, hill.high)
     on_top = max((peak.energy for peak in run if top[0] <= peak.position < top[1]), default=0)
     if tallest >= MINOR or on_top >= MINOR * energy(spectrum, *top) or total >= 2 * MINOR:
         return None
 
     # The hill is a peak itself. Lines beside its body, or strong ones, keep their own bands.
+    first, last = body
     strong = whole if pulsed else FAINT * whole  # among pulses, they are harmonics
     lines = [p for p in run if p.sharp and (p.energy > strong or not first < p.position < last)]
     index = bisect_left(lines, (hill.position,))

@@ -186,6 +186,7 @@ def _falls_past(spectrum: Spectrum, position: int) -> bool:
         len(below) > 1.5 * spectrum.per_bin
         and len(above) > 0
         and bool(below.mean() > SHARP * np.median(above))
+        and not _only_rises(below[round(2 * spectrum.per_bin) :])
     )
 
 
@@ -208,3 +209,10 @@ def _foot(spectrum: Spectrum, first: int) -> int:
 def energy(spectrum: Spectrum, start: int, stop: int) -> float:
     """Return the energy of a stretch, by the more cautious of the two spectra."""
     return float(min(spectrum.power[start:stop].sum(), spectrum.bare_power[start:stop].sum()))
+
+
+def _only_rises(power: Floats) -> bool:
+    """Say whether it is the smooth plateau that a free decay has below its peak."""
+    if len(power) < 3:
+        return False
+    return bool(power.max() < 2 * LEAST_RISE * power.min() and power.argmax() > len(power) / 2)

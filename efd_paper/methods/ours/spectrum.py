@@ -22,6 +22,7 @@ DYNAMIC_RANGE = 1e-9  # of the tallest peak's power; below it lie the extension'
 NOISE_BINS = 161  # in the running quantile: enough to know the level to about 15 %
 NOISE_QUANTILE = 0.35  # under the median, so that a crowd of peaks does not raise the noise level
 BETWEEN_LINES = 0.15  # a quantile so low that it falls between steady lines one bin apart
+SMOOTH = 3.5  # times the mean, for a level from that quantile: noise gives 1, a smooth skirt 6
 FALSE_LINES = 5e-4  # the chance that a record of white noise gets a line
 RAYLEIGH_BINS = 1.4  # maxima closer than this are one
 WORTH_KEEPING = 2.5  # times the noise: 2 is half signal, and the lowest of many estimates runs low
@@ -128,6 +129,8 @@ class Spectrum:
         That is the `core`, unless what looks like noise beside it is the peak's own skirts.
         """
         valleys, red = self._valleys(first, last, low, high), self._red_noise(first)
+        if red > SMOOTH * self.power[first // 4 : int(first / 2.5) + 1].mean():
+            red = 0.0  # noise scatters about its mean; a free decay's skirt does not
         middle, skirts = self._skirts(first, last, low, high, max(*valleys, red), sharp)
         noise = []
         for level, edge in zip(valleys, (low, high), strict=True):
