@@ -138,7 +138,7 @@ def test_report_is_self_contained():
     assert not re.findall(r"""(?:src|href)=["'](?!data:|#)|<script|<link|url\(""", page)
     assert page.count("data:image/png") >= 10 and "data:image/svg" in page
     assert page.index("Verdict") < page.index("Fig. 6") < page.rindex("Provenance")
-    assert "arXiv:2009.08047" in page
+    assert "arXiv:2009.08047" in page and 'nowrap">7.07e-01</span>' in page
     assert all(f"Table {number}." in page for number in range(2, 7))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import io
+import re
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +50,7 @@ def page(out: Path, settings: dict[str, Any]) -> str:
     template = (Path(__file__).parent / "report.html.j2").read_text("utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     deviations = (SOURCES / "docs" / "deviations.md").read_text("utf-8").split("\n", 1)[1]
-    return environment.from_string(template).render(
+    html = environment.from_string(template).render(
         result=lambda name, index=1: read_result(name, index, out),
         beside=lambda number: beside(number, read_result(f"table{number}", 1, out)),
         image=lambda name: _data_url((out / "figures" / f"{name}.png").read_bytes(), "png"),
@@ -67,3 +68,9 @@ def page(out: Path, settings: dict[str, Any]) -> str:
             "Seeds and settings": ", ".join(f"{k} = {v}" for k, v in settings.items()),
         },
     )
+    return re.sub(r"<[^>]*>|([\d.]+(?:e-\d+| %))", _unbroken, html)
+
+
+def _unbroken(found: re.Match[str]) -> str:
+    """Keep a number on one line; a browser would break it at a minus or before a per cent sign."""
+    return f'<span style="white-space:nowrap">{found[1]}</span>' if found[1] else found[0]
