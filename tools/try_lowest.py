@@ -20,13 +20,14 @@ def main(folder: Path) -> None:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = project["optional-dependencies"]
     declared = project["dependencies"] + extras["formats"] + extras["paper"] + extras["dask"]
-    lowest = [requirement.replace(">=", "==") for requirement in declared]
+    # mat-io would raise NumPy and h5py above their floors. Its own floor is the pinned version.
+    lowest = [line.replace(">=", "==") for line in declared if not line.startswith("mat-io")]
     python = folder / "env/bin/python"
     print("Installing", *lowest, flush=True)
     commands: list[list[str | Path]] = [
         [sys.executable, "-m", "venv", folder / "env"],
         [python, "-m", "pip", "install", "--quiet", "--no-compile", *lowest, *TESTERS, ROOT],
-        [python, "-m", "pytest", "-q", "-n", "2", "tests/library"],
+        [python, "-m", "pytest", "-q", "-n", "2", "--disable-warnings", "tests/library"],
         [folder / "env/bin/efd", "paper", "--out", folder / "paper", *SMALL.split()],
     ]
     for command in commands:
