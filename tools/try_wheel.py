@@ -6,6 +6,7 @@ committed results, which takes as long as ``make paper``.
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -20,6 +21,12 @@ assert (importlib.resources.files("efd_paper") / "py.typed").is_file()
 assert SOURCES.name == "efd_paper_sources" and len(list(SOURCES.glob("notebooks/*.ipynb"))) > 12
 np.savez("tone.npz", x=np.cos(2 * np.pi * 0.05 * np.arange(500)), fs=1000)
 """
+
+
+def untimed(path: Path) -> list[bytes]:
+    """Return a result's lines, but for Table 6 and the claims of Section 4.5, which are timed."""
+    lines = [] if path.stem == "table6" else path.read_bytes().splitlines()
+    return [line for line in lines if path.stem != "claims" or not re.search(rb"[ ,]4\.5,", line)]
 
 
 def main(folder: Path) -> None:
@@ -57,7 +64,7 @@ def main(folder: Path) -> None:
         print(run(efd, "paper", "--out", "paper").stdout)
         for path in (*ROOT.glob("figures/*"), *ROOT.glob("data/results/*")):
             made = folder / "paper" / path.relative_to(ROOT)
-            assert made.read_bytes() == path.read_bytes() or path.stem == "table6", path
+            assert untimed(made) == untimed(path), path
     print("The installed package works.")
 
 
