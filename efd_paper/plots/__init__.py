@@ -1,4 +1,4 @@
-"""The project's one style, and the picture of a `Decomposition`."""
+"""The project's one style, and the plot of a `Decomposition`."""
 
 from .page import overview
 from .panels import amplitude_spectrum, draw_spectrum, thinned

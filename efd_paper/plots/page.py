@@ -1,4 +1,4 @@
-"""The picture of one channel of a `Decomposition`."""
+"""The plot of one channel of a `Decomposition`."""
 
 from __future__ import annotations
 
@@ -50,14 +50,18 @@ def overview(
         for k, outline in outlines.items()
         if frequencies[k] / fs * n > MOST_CYCLES
     }
+    periods = {k: _ripple_period(outlines[k], result.fs, n) for k in stretches}
+    longest = max(periods.values(), default=0)
     outlines = {k: o._replace(frequency=o.frequency * units.size) for k, o in outlines.items()}
     bottom, top = _frequency_limits(result, list(outlines.values()), fs, n)
     suffix = f" {units.frequency}" if unit else ""
-    rows = [("signal", signal, INK, max(stretches.values(), key=len, default=None))]
+    rows = [("signal", signal, INK, max(stretches.values(), key=len, default=None), longest)]
     for k in shown:
         name = f"{number(frequencies[k])}{suffix}" if frequencies[k] else "trend"
-        rows.append((f"mode {k + 1}\n{name}", modes[k], colour(k), stretches.get(k)))
-    rows.append(("residual", residual, "0.45", rows[0][3]))
+        rows.append(
+            (f"mode {k + 1}\n{name}", modes[k], colour(k), stretches.get(k), periods.get(k, 0))
+        )
+    rows.append(("residual", residual, "0.45", *rows[0][3:]))
 
     with mpl.rc_context(STYLE):
         if figure is None:
@@ -76,10 +80,10 @@ def overview(
         first.set_xlabel(f"Frequency ({units.frequency})")
 
         time = _time_axis(last, result, units, start if unit == "s" else None)
-        for ax, (label, values, shade, stretch) in zip(series, rows, strict=True):
+        for ax, (label, values, shade, stretch, period) in zip(series, rows, strict=True):
             ax.sharex(last)
             if stretch:
-                panels.draw_range(ax, time, values, shade, max(n * 5 // len(stretch), 100))
+                panels.draw_range(ax, time, values, shade, period)
                 _enlarge(
                     ax, time, values, shade, stretch, period_text(result.fs / len(stretch), unit)
                 )
@@ -118,6 +122,14 @@ def _frequency_limits(
     if result.bands is not None and len(frequencies) > 1 and frequencies[0] == 0:
         slowest = min(slowest, 2 * result.bands[0, 1] * (fs / result.fs))
     return (max(slowest / 8, fs / n / 2) if top > WIDEST_LINEAR * slowest else 0.0), top
+
+
+def _ripple_period(outline: Outline, fs: float, n: int) -> float:
+    """Return, in samples, the slowest ripple of a mode or its square; its faintest tenth aside."""
+    cycles = outline.frequency / fs
+    ripple = np.minimum(cycles, 1 - 2 * cycles)  # near the Nyquist frequency, the square aliases
+    weights = (outline.amplitude / (outline.amplitude.max() or 1)) ** 2 + 1e-12
+    return 1 / max(float(np.quantile(ripple, 0.1, weights=weights, method="inverted_cdf")), 1 / n)
 
 
 def _stretch(outline: Outline, frequency: float, fs: float, n: int) -> range:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -16,11 +17,12 @@ from efd_paper.time_frequency import gridded_power
 
 from .style import DENSITY, INK, colour
 
-ROWS, COLUMNS = 240, 600  # of a picture of frequency against time
+ROWS, COLUMNS = 240, 600  # of a time-frequency representation
+WINDOW_PERIODS = 4  # under a Hann window this long, a tone's mean and RMS ripple by under 1 %
 
 
 def thinned(x: Floats, y: Floats, columns: int = 1500) -> tuple[Floats, Floats]:
-    """Keep the lowest and highest point of each column, so that the picture loses no peak."""
+    """Keep the lowest and highest point of each column, so that the plot loses no peak."""
     width = len(y) // columns
     if width < 3:
         return x, y
@@ -57,20 +59,30 @@ def draw_spectrum(
     ax.set(xscale="log" if bottom else "linear", xlim=(bottom, top or fs / 2), ylabel="Amplitude")
 
 
-def draw_range(ax: Axes, time: Floats, values: Floats, shade: str, blocks: int) -> None:
-    """Draw a series whose cycles cannot be told apart as its range, with its RMS darker."""
-    starts = np.unique(
-        np.linspace(0, len(values) - 1, min(blocks, 300), endpoint=False).astype(int)
-    )
-    counts = np.diff(np.r_[starts, len(values)])
+def draw_range(ax: Axes, time: Floats, values: Floats, shade: str, period: float) -> None:
+    """Draw a series whose cycles cannot be told apart as its range, with its RMS darker.
+
+    Both are taken under half-overlapping Hann windows of several `period`s, in samples: a plain
+    block that ends mid-cycle would give a steady tone a zigzag.
+    """
+    n = len(values)
+    hop = max(min(math.ceil(WINDOW_PERIODS * period / 2), n // 20), n // 300, 1)
+    starts = np.linspace(0, n - 2 * hop, n // hop).astype(int)
+    window = np.hanning(2 * hop + 2)[1:-1]
+    window /= window.sum()
     scale = float(max(values.max(), -values.min())) or 1.0
-    mean = np.add.reduceat(values, starts) / counts
-    square = np.add.reduceat((values / scale) ** 2, starts) / counts
-    spread = scale * np.sqrt(np.maximum(square - (mean / scale) ** 2, 0))
-    low, high = np.minimum.reduceat(values, starts), np.maximum.reduceat(values, starts)
-    at = time[starts + counts // 2]
+    rows = []
+    for start in starts:
+        part = values[start : start + 2 * hop] / scale
+        mean = window @ part
+        rows.append((part.min(), part.max(), mean, math.sqrt(window @ (part - mean) ** 2)))
+    low, high, mean, rms = scale * np.array(rows).T
+    # The samples of a fast tone can miss its crests for a long time; its RMS still shows them.
+    low = np.clip(mean - math.sqrt(2) * rms, low.min(), low)
+    high = np.clip(mean + math.sqrt(2) * rms, high, high.max())
+    at = time[np.r_[0, starts[1:-1] + hop, n - 1]]
     ax.fill_between(at, low, high, color=shade, alpha=0.3, linewidth=0)
-    ax.fill_between(at, mean - spread, mean + spread, color=shade, alpha=0.5, linewidth=0)
+    ax.fill_between(at, mean - rms, mean + rms, color=shade, alpha=0.5, linewidth=0)
 
 
 def draw_hilbert(ax: Axes, outlines: Sequence[Outline], bottom: float, top: float) -> AxesImage:
