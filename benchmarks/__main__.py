@@ -1,4 +1,4 @@
-"""Run the benchmark; its table and picture go to ``build/``."""
+"""Run the benchmark; its table and plot go to ``build/``."""
 
 import sys
 from pathlib import Path

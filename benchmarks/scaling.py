@@ -25,7 +25,7 @@ LARGEST_POWER = {
 
 
 def draw(path: Path) -> None:
-    """Measure each method from 1000 samples up, and save the picture."""
+    """Measure each method from 1000 samples up, and save the plot."""
     with mpl.rc_context(STYLE):
         figure = Figure(figsize=(7.2, 3.2))
         left, right = figure.subplots(1, 2, sharex=True)

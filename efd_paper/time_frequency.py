@@ -15,7 +15,7 @@ from .decomposition import Bins, Floats
 def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple[Floats, Floats]:
     """Return the amplitude and frequency of the analytic signal of each mode.
 
-    The Hilbert transform treats a mode as periodic, so both are unreliable near the ends.
+    The Hilbert transform treats a mode as periodic, so both have end effects.
 
     Parameters
     ----------

@@ -55,6 +55,11 @@ def efd(
     Decomposition
         `frequencies` are the peaks. Of equally tall peaks the lowest in frequency is taken, and
         of equally low bins the middle one.
+
+    References
+    ----------
+    W. Zhou, Z. Feng, Y. F. Xu, X. Wang and H. Lv, "Empirical Fourier decomposition", Mech. Syst.
+    Signal Process. 163, 108155, 2022. Equation numbers are those of arXiv:2009.08047.
     """
     signal = as_signal(x, fs, axis)
     n_modes = check_n_modes(n_modes, signal)

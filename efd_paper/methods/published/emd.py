@@ -50,6 +50,11 @@ def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decompo
     -------
     Decomposition
         `frequencies` are the modes' spectral peaks; `boundaries` is None.
+
+    References
+    ----------
+    N. E. Huang et al., "The empirical mode decomposition and the Hilbert spectrum for nonlinear
+    and non-stationary time series analysis", Proc. R. Soc. A 454, 903-995, 1998.
     """
     signal = as_signal(x, fs)
     samples, n = signal.samples.astype(np.float64), len(signal.samples)

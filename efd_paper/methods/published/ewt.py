@@ -54,6 +54,10 @@ def ewt(
     -------
     Decomposition
         `frequencies` are the peaks; for the first band, its tallest bin.
+
+    References
+    ----------
+    J. Gilles, "Empirical wavelet transform", IEEE Trans. Signal Process. 61, 3999-4010, 2013.
     """
     signal = as_signal(x, fs)
     n_modes = check_n_modes(n_modes, signal)

@@ -36,11 +36,12 @@ def fdm(
 ) -> Decomposition:
     """Fourier decomposition method (Singh et al.; Eqs. 14-25).
 
-    Each mode is the widest band whose instantaneous frequency, by central differences, is
-    nowhere negative from sample 2 to sample n - 3. A band that cancels to zero at such a sample
-    has no phase there and does not qualify; a single bin always does. The signal is taken as
-    periodic, after repeating the last sample if the length is odd. The mean goes to the lowest
-    mode and the Nyquist bin to the highest, so the modes add up to `x`.
+    Each mode, a Fourier intrinsic band function (FIBF), is the widest band whose instantaneous
+    frequency, by central differences, is nowhere negative from sample 2 to sample n - 3. A band
+    that cancels to zero at such a sample has no phase there and does not qualify; a single bin
+    always does. The signal is taken as periodic, after repeating the last sample if the length is
+    odd. The mean goes to the lowest mode and the Nyquist bin to the highest, so the modes add up
+    to `x`.
 
     Parameters
     ----------
@@ -56,6 +57,11 @@ def fdm(
     -------
     Decomposition
         `frequencies` are each band's tallest bin; inner `boundaries` lie halfway between bins.
+
+    References
+    ----------
+    P. Singh, S. D. Joshi, R. K. Patney and K. Saha, "The Fourier decomposition method for
+    nonlinear and non-stationary time series analysis", Proc. R. Soc. A 473, 20160871, 2017.
     """
     signal = as_signal(x, fs)
     check_option("scan", scan, ("low_to_high", "high_to_low"))

@@ -58,6 +58,11 @@ def vmd(
     -------
     Decomposition
         `frequencies` are the centre frequencies; `boundaries` is None.
+
+    References
+    ----------
+    K. Dragomiretskiy and D. Zosso, "Variational mode decomposition", IEEE Trans. Signal Process.
+    62, 531-544, 2014.
     """
     signal = as_signal(x, fs)
     n_modes = check_n_modes(n_modes, signal)
