@@ -55,7 +55,8 @@ ALL := $(call stamps,0 1)
 paper: $(OUT)/report.html
 
 # The longest notebook comes first, so that the others run beside it.
-$(OUT)/report.html: $(call stamps,05) $(ALL) docs/deviations.md efd_paper/paper/running/report.html.j2
+$(OUT)/report.html: $(call stamps,05) $(ALL) docs/methods.md docs/deviations.md \
+  efd_paper/paper/running/report.html.j2
 	@$(RUN) report $(OUT)
 
 $(OUT)/build/%.done: notebooks/%.ipynb $(CODE) $(wildcard data/published/*) $(ENV)
@@ -64,8 +65,9 @@ $(OUT)/build/%.done: notebooks/%.ipynb $(CODE) $(wildcard data/published/*) $(EN
 	@mkdir -p $(@D) && touch $@
 
 # Two notebooks read the results of others, and the timings wait until the machine is quiet.
-$(call stamps,08): $(call stamps,03 04 06)
-$(call stamps,10): $(call stamps,03 04 05 06 07 08 09)
+READS_08_differences := 03 04 06
+READS_10_claims := 03 04 05 06 07 08 09
+$(foreach name,$(NOTEBOOKS),$(eval $(call stamps,$(name)): $(call stamps,$(READS_$(name)))))
 ifneq ($(filter paper,$(MAKECMDGOALS)),)
   $(call stamps,07): | $(filter-out $(call stamps,07 10),$(ALL))
 endif
@@ -75,12 +77,21 @@ ifeq ($(MAKECMDGOALS)$(EFD_JOBS),paper)
 endif
 
 # Only the notebooks state what they save. Ask them who makes a result, and whose are missing.
-ask = $(call stamps,$(shell $(PYTHON) efd_paper/paper/running/outputs.py $(1)))
+ask = $(shell $(PYTHON) efd_paper/paper/running/outputs.py $(1))
 WANTED := $(filter fig% table% %.png %.pdf %.csv %.md %.tex,$(MAKECMDGOALS))
 ifneq ($(WANTED),)
-  $(WANTED): | $(or $(call ask,makers $(WANTED)),$(error no notebook makes all of: $(WANTED)))
+  MAKERS := $(or $(call ask,makers $(WANTED)),$(error no notebook makes all of: $(WANTED)))
+  $(WANTED): | $(call stamps,$(MAKERS))
 endif
-$(call ask,incomplete '$(OUT)'): FORCE
+$(call stamps,$(call ask,incomplete '$(OUT)')): FORCE
+
+# A run with parameters names its folder, and any parameter that none of its notebooks takes.
+NEEDED := $(if $(filter paper,$(MAKECMDGOALS)),$(NOTEBOOKS),$(MAKERS))
+ifneq ($(and $(NAMES),$(NEEDED)),)
+  $(info Results go to $(OUT))
+  UNUSED := $(call ask,unused '$(NAMES)' $(NEEDED) $(foreach name,$(NEEDED),$(READS_$(name))))
+  $(if $(UNUSED),$(warning $(MAKECMDGOALS) does not use: $(UNUSED)))
+endif
 
 # ---- Your own signal.
 analyze: $(ENV)

@@ -8,7 +8,7 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 from pathspec import GitIgnoreSpec
 
 # What `efd paper` needs from outside the package, which a wheel keeps under the same names.
-SOURCES = ("notebooks/", "data/published/", "docs/deviations.md")
+SOURCES = ("notebooks/", "data/published/", "docs/methods.md", "docs/deviations.md")
 
 
 def tracked(root: Path) -> list[str]:

@@ -1,4 +1,4 @@
-"""Where the notebooks, the published tables and the list of deviations are."""
+"""Where the notebooks, the published tables and the report's pages of the docs are."""
 
 from pathlib import Path
 

@@ -1,13 +1,17 @@
 """What the committed figures plot, against values that the drawing code had no part in."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy import cos, pi, sin
 from numpy.testing import assert_allclose
 from PyEMD import EMD
+from scipy import ndimage, signal
 
-from efd_paper import efd, ewt, vmd
+from efd_paper import efd, ewt, fdm, vmd
+from efd_paper.paper.experiments import signals
 from tests.conftest import ROOT
 from tests.plain_fdm import plain_fdm
 from tests.validation import plotted
@@ -31,6 +35,17 @@ def panels(number):
 
 def titled(panel):
     return panel["text"][0][4:]
+
+
+def modes_by_method(x, count, ewt_count):
+    return {
+        "EFD": efd(x, count).modes,
+        "EWT": ewt(x, ewt_count, output="coefficients").modes,
+        "FDM-LTH": plain_fdm(x, "low_to_high")[1],
+        "FDM-HTL": plain_fdm(x, "high_to_low")[1],
+        "VMD": vmd(x, count).modes,
+        "EMD": EMD().emd(x / x.std()) * x.std(),
+    }
 
 
 def assert_draws(mark, time, values):
@@ -60,6 +75,19 @@ def test_segments_hold_the_tones(number, tones, counts):
         assert_allclose(heights, 1, atol=0.2)
 
 
+@pytest.mark.parametrize(("number", "name"), [(6, "sig1"), (7, "sig2")])
+def test_each_panel_has_the_boundaries_of_its_own_technique(number, name):
+    clean = getattr(signals, name)()
+    height = np.abs(np.fft.rfft(clean.with_noise(10, signals.generator(0, clean.name)).x))
+    peaks = [0, 12, 25] if number == 6 else [10, 12, 25]
+    minima = [a + height[a : b + 1].argmin() for a, b in pairwise([0, *peaks, 500])]
+    improved = np.array(minima) * 1000 / 1001
+    lowest = np.unique([0, *improved[:-1], 500])
+    for panel, edges in zip(panels(number), [lowest, lowest, improved, improved], strict=True):
+        drawn = [mark["x"][0] for mark in panel["marks"] if mark["kind"] == "line --"]
+        assert_allclose(drawn, edges, rtol=1e-5)
+
+
 @pytest.mark.parametrize("name", SIGNALS)
 def test_signals_are_the_formulas(name):
     time, components, _, number, _ = SIGNALS[name]
@@ -71,22 +99,16 @@ def test_signals_are_the_formulas(name):
 def test_decompositions_draw_the_modes_that_the_table_scores(name):
     time, components, ewt_count, number, table = SIGNALS[name]
     x, count = components.sum(0), len(components)
-    found = [
-        efd(x, count).modes,
-        ewt(x, ewt_count, output="coefficients").modes,
-        plain_fdm(x, "low_to_high")[1],
-        plain_fdm(x, "high_to_low")[1],
-        vmd(x, count).modes,
-        EMD().emd(x / x.std()) * x.std(),
-    ]
+    found = modes_by_method(x, count, ewt_count)
     errors = pd.read_csv(ROOT / f"data/results/table{table}.csv", index_col=0)
     drawn = panels(number + 1)
-    for k, (method, modes) in enumerate(zip(METHODS, found, strict=True)):
+    for k, (method, modes) in enumerate(found.items()):
         assert titled(drawn[k * count]) == method
         for c, truth in enumerate(components):
             mode = modes[(modes @ truth).argmax()]
             solid, dashed = drawn[k * count + c]["marks"]
             assert (solid["kind"], dashed["kind"]) == ("line -", "line --")
+            assert drawn[k * count + c]["limits"][0] == [0, time[-1]]
             assert_draws(solid, time, mode)
             assert_draws(dashed, time, truth)
             rmse = np.sqrt(np.mean((mode - truth) ** 2))
@@ -100,6 +122,53 @@ def test_fig14_is_the_saved_map():
         failing = (ratios[method] > 0.5).to_numpy().reshape(100, 100).T
         assert_allclose(panel["marks"][0]["values"], failing.reshape(20, 5, 20, 5).mean((1, 3)))
         assert titled(panel) == f"{method}: {share} % fail"
+
+
+def test_each_column_of_the_map_is_its_own_method():
+    ratios = pd.read_csv(ROOT / "data/results/two_tone_ratios.csv").iloc[[2570, 5040, 7590]]
+    t = np.arange(3000) / 10
+    for row, saved in ratios.iterrows():
+        a, ratio = np.logspace(-2, 2, 100)[row // 100], (row % 100 + 1) / 100
+        fast, slow = cos(2 * pi * t), a * cos(2 * pi * ratio * t)
+        x = fast + slow
+        found = [
+            efd(x, 2).modes,
+            ewt(x, 3, output="coefficients").modes,
+            fdm(x, scan="low_to_high").modes,
+            fdm(x, scan="high_to_low").modes,
+            vmd(x, 2).modes,
+            EMD().emd(x / x.std(), max_imf=1) * x.std(),
+        ]
+        errors = [np.linalg.norm(m[(m @ fast).argmax()] - fast) for m in found]
+        assert_allclose(errors / np.linalg.norm(slow), saved[METHODS], rtol=1e-4, atol=2e-4)
+
+
+def hilbert_spectrum_in_blocks(analytic):
+    """The toolbox's grid, by a histogram, as the means of 20 x 20 blocks."""
+    hertz = np.gradient(np.unwrap(np.angle(analytic)), T, axis=1) / (2 * pi)
+    column = np.broadcast_to(np.arange(1001) * 400 // 1001, hertz.shape)
+    power = np.histogram2d(
+        hertz.ravel(), column.ravel(), 400, [(0, 50), (0, 400)], weights=abs(analytic.ravel()) ** 2
+    )[0]
+    power *= 1001 / 400 / np.bincount(column[0])
+    for _ in range(2):
+        power = ndimage.gaussian_filter(power, 0.6, radius=3, mode="constant")
+    return np.sqrt(power).reshape(20, 20, 20, 20).mean((1, 3))
+
+
+def test_each_panel_of_fig15_is_the_spectrum_of_its_own_method():
+    x = sum(SIG3)
+    analytic = {name: signal.hilbert(m) for name, m in modes_by_method(x, 2, 2).items()}
+    analytic["Benchmark"] = signal.hilbert(SIG3)
+    spectrum, bins = np.fft.fft(np.append(x, x[-1])), np.arange(1002)
+    for name, split in (("FDM-LTH", 12), ("FDM-HTL", 3)):  # last bins, from a plain prototype
+        bands = [(bins > 0) & (bins <= split), (bins > split) & (bins < 501)]
+        analytic[name] = np.fft.ifft(2 * spectrum * bands)[:, :-1]
+    drawn = {titled(panel): panel["marks"][0]["values"] for panel in panels(15) if panel["marks"]}
+    for name, expected in analytic.items():
+        expected = hilbert_spectrum_in_blocks(expected)
+        fitting = [key for key in drawn if np.allclose(drawn[key], expected, atol=2e-3)]
+        assert fitting == [name]
 
 
 def test_fig15_has_the_tone_where_it_is_and_ranks_like_table5():

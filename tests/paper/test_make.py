@@ -1,3 +1,4 @@
+import os
 import re
 import resource
 import shutil
@@ -11,6 +12,8 @@ import zipfile
 import numpy as np
 import pytest
 
+from efd_paper.paper.running.files import read_result
+from efd_paper.paper.running.outputs import saved_by
 from efd_paper.paper.running.runner import paper_notebooks, parse_parameters
 from tests.conftest import ROOT, tones
 from tools.check_imports import faults
@@ -138,6 +141,36 @@ def test_parameters_leave_the_reference_alone(checkout):
     assert changed != reference and changed.count("\n") == reference.count("\n")
     misspelt = make(checkout, "table4", "alhpa=2000")
     assert misspelt.returncode and "did you mean alpha" in misspelt.stderr
+
+
+def test_a_run_with_parameters_names_its_folder_and_what_it_does_not_use(checkout):
+    run = make(checkout, "-n", "fig7", "alpha=2000", "seed=1")
+    assert "Results go to runs/alpha-2000_seed-1" in run.stdout
+    assert run.returncode == 0 and run.stderr.endswith("fig7 does not use: alpha\n")
+    for target in ("paper", "table4", "comparison.csv"):  # the last through the tables it reads
+        assert make(checkout, "-n", target, "alpha=2000").stderr == ""
+    assert "Results go" not in make(checkout, "-n", "fig7").stdout
+
+
+def test_papermill_saves_into_output_dir_or_says_that_it_does_not(tmp_path):
+    def papermill(name, *arguments):
+        command = [sys.executable, "-m", "papermill", ROOT / f"notebooks/{name}.ipynb", "out.ipynb"]
+        environment = {key: value for key, value in os.environ.items() if key[:4] != "EFD_"}
+        return subprocess.run(
+            [*command, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+
+    assert "To save them, set output_dir" in papermill("07_cost", "-p", "repeats", "1").stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["out.ipynb"]
+    run = papermill("04_close_modes", "-p", "alpha", "2000", "-p", "output_dir", "my results")
+    folder = tmp_path / "my results"
+    assert run.returncode == 0 and str(folder) in run.stderr
+    assert all(
+        (folder / name).exists() for name in saved_by(ROOT / "notebooks/04_close_modes.ipynb")
+    )
+    assert read_result("table4", root=folder).loc["C1", "VMD"] > 0.5  # that alpha merges the pair
+    with pytest.raises(FileNotFoundError, match="first run 03_non_stationary"):
+        read_result("table2", root=folder)
 
 
 def test_a_failed_run_leaves_nothing_that_looks_finished(checkout):

@@ -12,7 +12,7 @@ import pytest
 import efd_paper
 from efd_paper import read_signal
 from efd_paper.cli import main
-from efd_paper.paper.running.runner import declared
+from efd_paper.paper.running.outputs import declared
 from tests.conftest import ROOT
 
 RELEASED = ROOT / "tests/data/released"

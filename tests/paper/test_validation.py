@@ -9,10 +9,13 @@ import sys
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pytest
+from matplotlib import pyplot as plt
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
+from efd_paper.paper.running.notebook import show_figure
 from efd_paper.paper.running.outputs import saved_by
 from efd_paper.paper.running.runner import run_notebook
 from tests.conftest import ROOT
@@ -105,6 +108,19 @@ def test_pixels_are_compared_with_tolerance(tmp_path):
     picture.paste("black", (100, 100, 130, 130))
     picture.save(copy, pnginfo=notes)
     assert "pixels" in difference(original, copy)
+
+
+def test_the_layouts_rounding_noise_does_not_reach_a_figure():
+    figure = plt.figure(layout="constrained")
+    for part in figure.subfigures(3, 2).flat:
+        part.subplots(3)
+    with plt.rc_context({"savefig.dpi": 100}):
+        show_figure(figure)
+    boxes = [part.bbox_relative for part in figure.subfigs]
+    corners = np.array(
+        [box.extents for box in (*boxes, *(ax.get_position() for ax in figure.axes))]
+    )
+    assert (corners == corners.round(9)).all() and (corners != corners.round(4)).any()
 
 
 def test_a_pdf_must_belong_to_its_png(tmp_path):

@@ -8,9 +8,12 @@ from efd_paper.paper.experiments.scoring import METHODS
 from efd_paper.paper.sources import SOURCES
 
 VERDICTS = ("exact", "close", "differs")
+PLURALS = {"differs": "differ", "holds": "hold", "partly": "hold in part", "fails": "fail"}
+SINGULARS = {"partly": "holds in part"}
 
 
-def _published(number: int) -> pd.DataFrame:
+def published_table(number: int) -> pd.DataFrame:
+    """Return one of the paper's Tables 2-6."""
     return pd.read_csv(SOURCES / "data" / "published" / f"table{number}.csv", index_col=0)
 
 
@@ -28,7 +31,7 @@ def by_chance(number: int, word: str) -> bool:
 
 def compare(number: int, table: pd.DataFrame) -> pd.DataFrame:
     """Return a row for each cell of `table`, with its published value and verdict."""
-    published = _published(number)
+    published = published_table(number)
     rows = []
     for component in table.index:
         for method in table:
@@ -41,7 +44,7 @@ def compare(number: int, table: pd.DataFrame) -> pd.DataFrame:
 
 def beside(number: int, table: pd.DataFrame) -> pd.DataFrame:
     """Return `table` in the paper's layout, with the published row and the verdicts under ours."""
-    published, methods = _published(number), [method for method in table if method in METHODS]
+    published, methods = published_table(number), [method for method in table if method in METHODS]
     rows = {}
     for label in table.index:
         ours, theirs = table.loc[label, methods], published.loc[label, methods]
@@ -70,4 +73,8 @@ def largest_miss(number: int, table: pd.DataFrame) -> float:
 
 def tally(verdicts: pd.Series, kinds: tuple[str, ...] = VERDICTS) -> str:
     """Count verdicts in words."""
-    return ", ".join(f"{(verdicts == kind).sum()} {kind}" for kind in kinds)
+    counts = {kind: (verdicts == kind).sum() for kind in kinds}
+    return ", ".join(
+        f"{count} {(SINGULARS if count == 1 else PLURALS).get(kind, kind)}"
+        for kind, count in counts.items()
+    )

@@ -1,4 +1,4 @@
-"""Pictures that the paper does not have: robustness, and our refinement."""
+"""Figures that the paper does not have: robustness, and our refinement."""
 
 from __future__ import annotations
 

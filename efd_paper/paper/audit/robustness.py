@@ -34,13 +34,15 @@ def segmentation_draws(draws: int, seed: int) -> pd.DataFrame:
             case = clean.with_noise(10, generator(seed, clean.name, draw))
             improved, lowest = decompose("EFD", case), decompose("EWT", case)
             ours, theirs = np.asarray(improved.bands), np.asarray(lowest.bands)
+            left = [np.std(r.modes[-1] - case.components[-1]) for r in (improved, lowest)]
             rows.append(
                 {
                     "signal": case.name,
                     "draw": draw,
                     "right peaks": improved.frequencies.round().tolist() == tones,
-                    "same inner cuts": np.array_equal(ours[-2:, 0], theirs[-2:, 0]),
+                    "same inner boundaries": np.array_equal(ours[-2:, 0], theirs[-2:, 0]),
                     "narrower last segment": np.ptp(ours[-1]) < np.ptp(theirs[-1]) - 1,
+                    "less noise in the last mode": left[0] < left[1],
                     "EWT's first segment trivial": theirs[0, 1] < tones[0] - 0.5,
                     "EFD's first segment trivial": ours[0, 1] < tones[0] - 0.5,
                     "top edge (Hz)": ours[-1, 1],
@@ -54,7 +56,9 @@ def segmentation_summary(draws: pd.DataFrame) -> pd.DataFrame:
     return draws.select_dtypes(bool).groupby("signal").agg(share).T.rename_axis("observation")
 
 
-def _perturbed_errors(job: tuple[str, str, int], seed: int, alpha: float) -> pd.DataFrame:
+def _perturbed_errors(
+    job: tuple[str, str, int], seed: int, alpha: float, methods: Sequence[str]
+) -> pd.DataFrame:
     name, condition, draw = job
     make, rng = TABLE_SIGNALS[name], generator(seed, name + condition, draw)
     if condition == "phases":
@@ -63,13 +67,16 @@ def _perturbed_errors(job: tuple[str, str, int], seed: int, alpha: float) -> pd.
         case = make(int(rng.integers(850, 1150)))
     else:
         case = make().with_noise(float(condition.split()[0]), rng)
-    return error_table(case, alpha, RIVALS)
+    return error_table(case, alpha, methods)
 
 
-def perturbed_errors(draws: int, seed: int, alpha: float) -> pd.DataFrame:
+def perturbed_errors(
+    draws: int, seed: int, alpha: float, methods: Sequence[str] = RIVALS
+) -> pd.DataFrame:
     """Return Tables 2-4 under noise, random phases and random record lengths."""
     jobs = list(product(TABLE_SIGNALS, CONDITIONS, range(check_integer("draws", draws, 1))))
-    tables = parallel_map(partial(_perturbed_errors, seed=seed, alpha=alpha), jobs, "perturbations")
+    score = partial(_perturbed_errors, seed=seed, alpha=alpha, methods=methods)
+    tables = parallel_map(score, jobs, "perturbations")
     return pd.concat(tables, keys=jobs, names=["signal", "condition", "draw"])
 
 
@@ -79,11 +86,11 @@ def mean_errors(errors: pd.DataFrame) -> pd.DataFrame:
 
 
 def error_summary(errors: pd.DataFrame) -> pd.DataFrame:
-    """Return the median over the draws of the mean RMSE, and how often EFD's was the smallest."""
+    """Return the median over the draws of the mean RMSE, and how often EFD beats EWT."""
     means = mean_errors(errors)
     levels = ["signal", "condition"]
-    wins = (means.idxmin(axis=1) == "EFD").groupby(levels, sort=False).agg(share)
-    return means.groupby(levels, sort=False).median().assign(**{"EFD best": wins})
+    wins = (means["EFD"] < means["EWT"]).groupby(levels, sort=False).agg(share)
+    return means.groupby(levels, sort=False).median().assign(**{"EFD beats EWT": wins})
 
 
 def map_variants(size: int, alpha: float) -> pd.DataFrame:
@@ -92,7 +99,7 @@ def map_variants(size: int, alpha: float) -> pd.DataFrame:
     for points, n in product((size, size + 1), (3000, 3001)):
         ratios = two_tone.sweep(points, (*METHODS, EWT_TWICE), n=n, alpha=alpha)
         cycles = 300 * ratios.index.get_level_values(1)
-        kind = "whole cycles" if np.allclose(cycles, np.rint(cycles)) else "cut cycles"
+        kind = "whole cycles" if np.allclose(cycles, np.rint(cycles)) else "partial cycles"
         rows[f"{points} x {points}, {kind}", f"{n} samples"] = (
             100 * (ratios > two_tone.THRESHOLD).mean()
         )

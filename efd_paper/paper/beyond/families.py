@@ -96,7 +96,7 @@ def moving(rng: Generator, kind: str) -> Case:
 STEADY_BANDS: dict[str, Family] = {
     **{k: partial(modulated, kind=k) for k in ("drift", "AM", "FM", "AM and FM at once")},
     "two close tones": close_tones,
-    "bearing knocks": knocks,
+    "bearing impacts": knocks,
 }
 MOVING: dict[str, Family] = {
     kind: partial(moving, kind=kind)

@@ -20,7 +20,6 @@ from .signals import Case
 from .two_tone import THRESHOLD
 
 WIDTH = 7.2  # inches: two journal columns
-MOST_CYCLES = 40  # more than this blur together in a panel of half that width
 
 
 def panel(k: int, text: str) -> str:
@@ -35,14 +34,19 @@ def segments(case: Case, lowest: Decomposition, improved: Decomposition) -> Figu
     )
     named = (("Lowest minima technique", lowest), ("Improved technique", improved))
     for k, (name, result) in enumerate(named):
+        bands = np.asarray(result.bands)  # the last ones hold the components, and get their colours
         for ax, top in zip(axes[k], (case.fs / 2, 40), strict=True):
-            draw_spectrum(ax, case.x, case.fs, result.bands, top)
+            draw_spectrum(ax, case.x, case.fs, bands[-case.n_modes :], top)
+            for low, high in bands[: -case.n_modes]:
+                ax.axvspan(low, high, color="0.85", linewidth=0, label="Trivial segment")
             for edge in np.asarray(result.boundaries):
                 ax.axvline(edge, color=INK, linestyle="--", linewidth=0.6)
             ax.set_xlabel("Frequency (Hz)")
             ax.label_outer()
         axes[k, 0].set_title(panel(k, f"{name}, {case.name}"))
         axes[k, 1].set_title("0 to 40 Hz, enlarged")
+        if len(bands) > case.n_modes:
+            axes[k, 0].legend(loc="upper right", frameon=True)
     return figure
 
 
@@ -63,24 +67,18 @@ def components(case: Case) -> Figure:
 def decompositions(case: Case, results: dict[str, Decomposition]) -> Figure:
     """Figs 9, 11 and 13: each method's matched modes over the true components."""
     rows = -(-len(results) // 2)
-    crowded = np.abs(np.fft.rfft(case.components[-1])).argmax() > MOST_CYCLES
-    height = 0.62 * case.n_modes + 0.65 + 0.35 * crowded
+    height = 0.62 * case.n_modes + 0.65
     figure = plt.figure(figsize=(WIDTH, rows * height + 0.3))
     cells = figure.subfigures(rows, 2, squeeze=False).flat
     for k, (name, result) in enumerate(results.items()):
-        axes = cells[k].subplots(case.n_modes, squeeze=False)[:, 0]
+        axes = cells[k].subplots(case.n_modes, sharex=True, squeeze=False)[:, 0]
         found = match(result.modes, case.components)
         for c, ax in enumerate(axes):
-            enlarged = crowded and ax is axes[-1]
-            part = slice(len(case.time) // 4 + 1 if enlarged else None)
-            time, truth = case.time[part], case.components[c, part]
-            lines = ax.plot(time, found[c, part], color=COLOURS[4], linewidth=1.1)
-            lines += ax.plot(time, truth, "--", color=INK, linewidth=0.55)
+            lines = ax.plot(case.time, found[c], color=COLOURS[4], linewidth=1.1)
+            lines += ax.plot(case.time, case.components[c], "--", color=INK, linewidth=0.55)
             ax.set_ylabel(f"C{c + 1}")
-            ax.tick_params(labelbottom=c >= case.n_modes - 1 - crowded)
         axes[0].set_title(panel(k, name))
-        note = f"; C{case.n_modes} shows the first quarter" if crowded else ""
-        axes[-1].set_xlabel(f"Time (s){note}")
+        axes[-1].set_xlabel("Time (s)")
         cells[k].align_ylabels()
     figure.legend(lines, ["Decomposed mode", "True component"], loc="outside lower center", ncols=2)
     return figure
@@ -111,7 +109,7 @@ def two_tone_map(ratios: pd.DataFrame) -> Figure:
 def time_frequency(
     images: dict[str, Floats], duration: float, top: float, shown: float = 25.0
 ) -> Figure:
-    """Fig. 15: pictures that reach to `top`, on one colour scale, drawn up to `shown` Hz."""
+    """Fig. 15: TFRs that reach to `top`, on one colour scale, drawn up to `shown` Hz."""
     figure, axes = plt.subplots(3, 3, figsize=(WIDTH, 6.4))
     norm = PowerNorm(0.6, 0, images["Benchmark"].max() / 2)
     for k, (name, image) in enumerate(images.items()):

@@ -1,4 +1,4 @@
-"""The time-frequency pictures of Fig. 15, and their errors in Table 5."""
+"""The time-frequency representations (TFRs) of Fig. 15, and their errors in Table 5."""
 
 from __future__ import annotations
 
@@ -16,19 +16,20 @@ from efd_paper.time_frequency import gridded_power, polar
 from .signals import Case
 
 COLUMNS = 400
+NEAR_HZ = 1.0  # curves this close look alike on the 25 Hz axis of Fig. 15
 
 
 class Grid(NamedTuple):
     """The choices that the paper leaves open. The defaults are the toolbox's, on one axis."""
 
     rows: int = 400
-    top: float | None = 50.0  # Hz; None gives each picture its own axis, as the toolbox does
+    top: float | None = 50.0  # Hz; None gives each TFR its own axis, as the toolbox does
     smooth: bool = True
     summed: bool = True  # add, rather than average, the samples of a time cell
 
 
 def picture(modes: Floats, fs: float, grid: Grid) -> Floats:
-    """Return the picture of real modes, by the Hilbert transform."""
+    """Return the TFR of real modes, by the Hilbert transform."""
     return _smoothed(*instantaneous(modes, fs=fs), grid)
 
 
@@ -40,18 +41,38 @@ def analytic_bands(x: Floats, result: Decomposition) -> np.ndarray:
     return fft.ifft(2 * fft.fft(padded) * inside)[:, : len(x)]
 
 
-def pictures(case: Case, results: dict[str, Decomposition], grid: Grid) -> dict[str, Floats]:
-    """Return the picture of each result, and the benchmark from the true components.
+def _curves(case: Case, results: dict[str, Decomposition]) -> dict[str, tuple[Floats, Floats]]:
+    """Return the instantaneous amplitudes and frequencies of each result and of the benchmark.
 
-    As Section 4.4 says, FDM's amplitude and frequency come directly from its analytic bands.
+    As Section 4.4 says, FDM's come directly from its analytic bands.
     """
-    images = {
-        name: _smoothed(*polar(analytic_bands(case.x, result), case.fs), grid)
+    curves = {
+        name: polar(analytic_bands(case.x, result), case.fs)
         if result.method.startswith("FDM")
-        else picture(result.modes, case.fs, grid)
+        else instantaneous(result.modes, fs=case.fs)
         for name, result in results.items()
     }
-    return images | {"Benchmark": picture(case.components, case.fs, grid)}
+    return curves | {"Benchmark": instantaneous(case.components, fs=case.fs)}
+
+
+def pictures(case: Case, results: dict[str, Decomposition], grid: Grid) -> dict[str, Floats]:
+    """Return the TFR of each result, and the benchmark from the true components."""
+    return {name: _smoothed(*pair, grid) for name, pair in _curves(case, results).items()}
+
+
+def agreement(case: Case, results: dict[str, Decomposition]) -> pd.DataFrame:
+    """Return the percentage of each column's curves that has a row's curve within `NEAR_HZ`.
+
+    Only what Fig. 15 draws of the column's curves counts: their positive frequencies.
+    """
+    hertz = {name: frequency for name, (_, frequency) in _curves(case, results).items()}
+
+    def followed(curves: Floats, by: Floats) -> float:
+        nearest = np.abs(curves - by[:, np.newaxis]).min(axis=0)
+        return round(100 * float(np.mean(nearest[curves >= 0] <= NEAR_HZ)), 1)
+
+    columns = {name: [followed(hertz[name], hertz[row]) for row in results] for name in hertz}
+    return pd.DataFrame(columns, pd.Index(list(results), name="method"))
 
 
 def _smoothed(amplitude: Floats, frequency: Floats, grid: Grid) -> Floats:

@@ -69,8 +69,3 @@ def region_shares(ratios: pd.DataFrame) -> pd.DataFrame:
     failing = ratios.loc[inside.index] > THRESHOLD
     rows = {name: 100 * failing[inside[name]].mean() for name in inside}
     return pd.DataFrame(rows).T.rename_axis("region")
-
-
-def frequency_limit(ratios: pd.Series) -> float:
-    """Return the highest frequency ratio at which a method passes for some amplitude."""
-    return float(max(ratios.index.get_level_values(1)[ratios <= THRESHOLD], default=0))

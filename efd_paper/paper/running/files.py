@@ -16,18 +16,45 @@ from tabulate import tabulate
 
 from efd_paper.paper.sources import SOURCES
 
+from .outputs import saved_by
 from .plotted import plotted
+
+# A notebook's `output_dir`. The runner names its own folders in the environment instead.
+_chosen: Path | None = None
+
+
+def save_into(folder: str) -> None:
+    """Save this notebook's results into `folder`, and read those of earlier notebooks from it.
+
+    Without one, only make and ``efd paper`` save, so trying things in a notebook changes no file.
+    """
+    global _chosen
+    _chosen = Path(str(folder)).expanduser().resolve() if folder != "" else None
+    if _chosen:
+        _chosen.mkdir(parents=True, exist_ok=True)
+        _announce(f"Figures and tables go to {_chosen}")
+    elif "EFD_STAGING" not in os.environ:
+        _announce("Figures and tables are shown, not saved. To save them, set output_dir.")
+
+
+def _announce(text: str) -> None:
+    """Write to the process's own standard error, which a kernel also copies into the notebook."""
+    os.write(2, f"{text}\n".encode(errors="backslashreplace"))
 
 
 def read_result(name: str, index: int = 1, root: Path | None = None) -> pd.DataFrame:
     """Read a table that an earlier notebook of this run saved; `index` counts its label columns."""
-    root = root or Path(os.environ.get("EFD_RESULTS", SOURCES))
-    return pd.read_csv(root / "data" / "results" / f"{name}.csv", index_col=list(range(index)))
+    root = root or _chosen or Path(os.environ.get("EFD_RESULTS", SOURCES))
+    wanted = f"data/results/{name}.csv"
+    if not (root / wanted).exists():
+        makers = (p.name for p in SOURCES.glob("notebooks/[0-9]*.ipynb") if wanted in saved_by(p))
+        maker = next(makers, "the notebook that saves it")
+        raise FileNotFoundError(f"{root} has no {wanted}; first run {maker} into that folder")
+    return pd.read_csv(root / wanted, index_col=list(range(index)))
 
 
 def _target(folder: str, name: str) -> Path | None:
-    """Files go only to the runner's scratch folder, so playing with a notebook changes nothing."""
-    root = os.environ.get("EFD_STAGING")
+    root = _chosen or os.environ.get("EFD_STAGING")
     if not root:
         return None
     (Path(root) / folder).mkdir(parents=True, exist_ok=True)

@@ -14,6 +14,7 @@ from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
 from PIL import Image
 
 from efd_paper import DecompositionWarning
@@ -23,6 +24,7 @@ from .files import as_text, save_figure
 
 PACKAGE = Path(__file__).parents[2]
 SHOWN_WIDTH = 864
+POSITION_DIGITS = 9
 SHOWN_COLOURS = 256  # a palette makes the copy that a notebook stores several times smaller
 
 
@@ -39,10 +41,11 @@ def show(table: pd.DataFrame | pd.Series, spec: str = ".3g") -> None:
 
 
 def show_figure(figure: Figure, name: str | None = None, *, width: int = SHOWN_WIDTH) -> None:
-    """Display a figure, at most `width` pixels wide, and under ``make`` save it as `name`."""
+    """Display a figure, at most `width` pixels wide, and save it as `name` if there is a folder."""
     # Drawing is slow, so the layout is fixed once and one rendering serves file and notebook.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
+        _round_positions(figure)
     with plt.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
         rendered = io.BytesIO()
@@ -57,6 +60,14 @@ def show_figure(figure: Figure, name: str | None = None, *, width: int = SHOWN_W
     picture.resize(size).quantize(SHOWN_COLOURS, Image.Quantize.FASTOCTREE).save(small, "png")
     shown = {"image/png": base64.b64encode(small.getvalue()).decode(), "text/plain": "<Figure>"}
     display(shown, raw=True)
+
+
+def _round_positions(figure: Figure) -> None:
+    """Drop the layout solver's rounding noise, which differs between runs and can move a pixel."""
+    for part in figure.subfigs:
+        part.bbox_relative.set_points(part.bbox_relative.get_points().round(POSITION_DIGITS))
+    for ax in figure.axes:
+        ax.set_position(Bbox(ax.get_position(original=True).get_points().round(POSITION_DIGITS)))
 
 
 def _show_warning(message: Warning | str, category: type[Warning], filename: str, *_: Any) -> None:

@@ -1,4 +1,4 @@
-"""Tell the Makefile what each notebook saves, which only the notebook itself states.
+"""Tell the Makefile what each notebook takes and saves, which only the notebook itself states.
 
 This runs before the environment exists, so it uses the standard library alone.
 """
@@ -10,6 +10,7 @@ import json
 import re
 import sys
 from pathlib import Path
+from typing import Any
 
 SAVERS = {  # each takes the result's name as its second argument
     "show_figure": ("figures", "png", "pdf"),
@@ -18,12 +19,27 @@ SAVERS = {  # each takes the result's name as its second argument
 }
 
 
+def _code(notebook: Path, *tags: str) -> list[str]:
+    """Return the source of the code cells: all, or those with one of `tags`."""
+    return [
+        "".join(cell["source"])
+        for cell in json.loads(notebook.read_text("utf-8"))["cells"]
+        if cell["cell_type"] == "code"
+        and (not tags or set(tags) & set(cell["metadata"].get("tags", ())))
+    ]
+
+
+def declared(notebook: Path) -> dict[str, Any]:
+    """Return a notebook's parameters, which must be plain literals, with any injected values."""
+    source = "\n".join(_code(notebook, "parameters", "injected-parameters"))
+    lines = [line for line in ast.parse(source).body if isinstance(line, ast.Assign)]
+    return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
+
+
 def saved_by(notebook: Path) -> list[str]:
     """Return the files that a notebook saves."""
-    cells = json.loads(notebook.read_text("utf-8"))["cells"]
-    sources = ("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
     files = []
-    for source in sources:
+    for source in _code(notebook):
         for node in ast.walk(ast.parse(source)) if any(s in source for s in SAVERS) else ():
             if isinstance(node, ast.Call) and ast.unparse(node.func) in SAVERS and node.args[1:]:
                 folder, *suffixes = SAVERS[ast.unparse(node.func)]
@@ -32,8 +48,18 @@ def saved_by(notebook: Path) -> list[str]:
 
 
 def main(question: str, *arguments: str) -> None:
-    """Print the notebooks that are `incomplete` in a folder, or the `makers` of some targets."""
-    saved = {path.stem: saved_by(path) for path in sorted(Path("notebooks").glob("[0-9]*.ipynb"))}
+    """Answer one question of the Makefile's.
+
+    They are: which notebooks are `incomplete` in a folder, which are the `makers` of some targets,
+    and which parameters are `unused` by some notebooks.
+    """
+    paths = sorted(Path("notebooks").glob("[0-9]*.ipynb"))
+    if question == "unused":
+        names, *starts = arguments
+        used = {name for p in paths if p.stem.startswith(tuple(starts)) for name in declared(p)}
+        print(*(name for name in names.split() if name.lower() not in used))
+        return
+    saved = {path.stem: saved_by(path) for path in paths}
     if question == "incomplete":
         out = Path(arguments[0])
         print(*(name for name in saved if not all((out / f).exists() for f in saved[name])))

@@ -12,7 +12,8 @@ import jinja2
 import mistune
 from matplotlib import mathtext
 
-from efd_paper.paper.audit.comparison import beside
+from efd_paper.paper.audit.comparison import beside, tally
+from efd_paper.paper.audit.criteria import READINGS, VERDICTS
 from efd_paper.paper.audit.robustness import error_summary
 from efd_paper.paper.audit.verdict import in_counts, in_words
 from efd_paper.paper.experiments.signals import SIG6_SAMPLES
@@ -29,8 +30,8 @@ def scorecard(out: Path) -> str:
 
 
 def verdict(out: Path | None = None) -> str:
-    """Return the verdict in words."""
-    tables = ("comparison", 3), ("two_tone_ratios", 2), ("perturbed_errors", 3), ("table6", 1)
+    """Return the conclusion in words."""
+    tables = ("comparison", 3), ("two_tone_ratios", 2), ("perturbed_errors", 3)
     return in_words(*(read_result(name, index, out) for name, index in tables))
 
 
@@ -45,11 +46,16 @@ def _equation(latex: str) -> str:
     return _data_url(buffer.getvalue(), "svg+xml")
 
 
+def _doc(name: str) -> str:
+    """Return a page of the docs as a section of the report: no title, and its headings lower."""
+    body = (SOURCES / "docs" / f"{name}.md").read_text("utf-8").split("\n", 1)[1]
+    return str(mistune.html(body.replace("\n## ", "\n### ")))
+
+
 def page(out: Path, settings: dict[str, Any]) -> str:
     """Return the report on the results in `out`, which were computed with `settings`."""
     template = (Path(__file__).parent / "report.html.j2").read_text("utf-8")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    deviations = (SOURCES / "docs" / "deviations.md").read_text("utf-8").split("\n", 1)[1]
     html = environment.from_string(template).render(
         result=lambda name, index=1: read_result(name, index, out),
         beside=lambda number: beside(number, read_result(f"table{number}", 1, out)),
@@ -60,7 +66,9 @@ def page(out: Path, settings: dict[str, Any]) -> str:
         settings={"snr_db": 10.0, "map_samples": SIG6_SAMPLES} | settings,
         perturbed=error_summary(read_result("perturbed_errors", 3, out)),
         shares=failing_shares(read_result("two_tone_ratios", 2, out)),
-        deviations=mistune.html(deviations.replace("\n## ", "\n### ")),
+        doc=_doc,
+        readings=READINGS.to_frame(),
+        tally=lambda verdicts: tally(verdicts, VERDICTS),
         provenance={
             "Commit": provenance.commit(),
             "Versions": provenance.versions(),

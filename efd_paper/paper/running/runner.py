@@ -6,7 +6,6 @@ The Makefile calls this module once per notebook; ``efd paper`` calls `run_paper
 from __future__ import annotations
 
 import argparse
-import ast
 import difflib
 import logging
 import math
@@ -25,8 +24,11 @@ import papermill
 from efd_paper.atomic import staged, writing
 from efd_paper.paper.sources import SOURCES
 
+from .outputs import declared
+
 NOTEBOOKS = SOURCES / "notebooks"
 REPORT = "report.html"
+OUTPUT_DIR = "output_dir"  # a parameter of every notebook
 
 
 def paper_notebooks() -> list[Path]:
@@ -34,23 +36,18 @@ def paper_notebooks() -> list[Path]:
     return sorted(NOTEBOOKS.glob("[0-9]*.ipynb"))
 
 
-def declared(notebook: Path) -> dict[str, Any]:
-    """Return a notebook's parameters, which must be plain literals, with any injected values."""
-    tags = {"parameters", "injected-parameters"}
-    cells = [c for c in nbformat.read(notebook, 4).cells if tags & set(c.metadata.get("tags", ()))]
-    lines = [
-        line for c in cells for line in ast.parse(c.source).body if isinstance(line, ast.Assign)
-    ]
-    return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
-
-
 def parse_parameters(settings: Sequence[str], notebooks: Sequence[Path]) -> dict[str, Any]:
     """Turn NAME=VALUE settings into typed values; papermill would only warn of a wrong name."""
     known = {name: value for path in notebooks for name, value in declared(path).items()}
+    known.pop(OUTPUT_DIR, None)
     parameters = {}
     for setting in settings:
         given, _, text = setting.partition("=")
         name = given.lower()
+        if name == OUTPUT_DIR:
+            raise ValueError(
+                f"{name} is for papermill itself; make chooses its folder, efd paper takes --out"
+            )
         if name not in known:
             guess = "".join(
                 f"did you mean {m}? " for m in difflib.get_close_matches(name, known, 1)
@@ -166,14 +163,16 @@ def finish(out: Path) -> None:
     settings = {}
     for path in paper_notebooks():
         settings.update(declared(out / "notebooks" / path.name))
+    settings.pop(OUTPUT_DIR, None)
     with staged(out) as staging:
         (staging / REPORT).write_text(report.page(out, settings), "utf-8")
-    print(f"\n{report.scorecard(out)}\nReport:  {(out / REPORT).resolve()}")
+    print(f"\n{report.scorecard(out)}\nReport:      {(out / REPORT).resolve()}")
 
 
 def run_paper(out: Path, settings: Sequence[str]) -> None:
     """Run every notebook into `out`, and write the report."""
     parameters = parse_parameters(settings, paper_notebooks())
+    print(f"Results go to {out}")
     for notebook in paper_notebooks():
         _run_step(notebook, out, parameters)
     finish(out)
@@ -182,7 +181,7 @@ def run_paper(out: Path, settings: Sequence[str]) -> None:
 def _run_step(notebook: Path, out: Path, parameters: dict[str, Any]) -> None:
     with writing(out.resolve()):
         (out / REPORT).unlink(missing_ok=True)  # it no longer describes the results
-    print(f"Running {notebook.name}", flush=True)
+    print(f"Running {notebook.name}\n", end="", flush=True)  # in one piece, beside another run
     run_notebook(notebook, out, parameters)
 
 
