@@ -77,7 +77,7 @@ def read_signal(
     OSError
         If the file cannot be opened.
     """
-    from .formats import load  # here, because these load Arrow
+    from .formats.detection import load  # here, because these load Arrow
     from .selection import select
 
     if fs is not None:

@@ -10,14 +10,14 @@ import numpy as np
 
 from efd_paper.checks import MIN_SAMPLES
 
-from . import sampling
 from .cells import MONTHS
-from .dates import from_parts
 from .gaps import placeholders, with_gaps
-from .ordering import in_order, is_descending
 from .recording import Recording
 from .table import Column, DateOrder, Options, Table, listed
-from .timeline import SECONDS_OR_DAYS, Timeline, time_groups, timeline
+from .times import sampling
+from .times.dates import from_parts
+from .times.ordering import in_order, is_descending
+from .times.timeline import SECONDS_OR_DAYS, Timeline, time_groups, timeline
 
 
 def select(table: Table, keys: Sequence[str | int], options: Options) -> Recording:

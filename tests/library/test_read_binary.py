@@ -135,7 +135,7 @@ def test_small_files_that_unpack_beyond_the_limits(tmp_path, monkeypatch):
     book.active["A1"] = book.active["XFD1048576"] = 1
     book.save(tmp_path / "c.xlsx")
     np.savez_compressed(tmp_path / "d.npz", x=np.zeros(10**5))
-    monkeypatch.setattr("efd_paper.readers.formats.MAX_BYTES", 10**5)
+    monkeypatch.setattr("efd_paper.readers.formats.detection.MAX_BYTES", 10**5)
     for name in ("a.mat", "b.mat", "c.xlsx", "d.npz"):
         with pytest.raises(ValueError, match="over the limit"):
             read_signal(tmp_path / name)

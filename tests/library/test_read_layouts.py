@@ -212,7 +212,7 @@ def test_several_series_in_one_column_are_not_averaged(read):
 
 @pytest.mark.parametrize("separator", [",", " ", ";"])
 def test_a_file_of_many_blocks(read, separator, monkeypatch):
-    monkeypatch.setattr("efd_paper.readers.text.BLOCK", 1000)
+    monkeypatch.setattr("efd_paper.readers.text.encoding.BLOCK", 1000)
     x = signal(5000)
     lines = [
         "Title é",

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from efd_paper.readers.metadata import SECONDS, TIME_NAME, rates_among
+from efd_paper.readers.recording import MAX_BYTES, check_limit
+from efd_paper.readers.table import Column, Table
+from efd_paper.readers.times.dates import parse
+
 from .arrays import Named, leaves, series_of, table_of
-from .dates import parse
-from .metadata import SECONDS, TIME_NAME, rates_among
-from .recording import MAX_BYTES, check_limit
-from .table import Column, Table
 
 GREGORIAN = ("standard", "gregorian", "proleptic_gregorian")
 DEFAULT_FILL = 9.969209968386869e36  # what NetCDF leaves where nothing was written

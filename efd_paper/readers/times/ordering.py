@@ -6,9 +6,9 @@ import numpy as np
 
 from efd_paper.checks import MIN_SAMPLES
 from efd_paper.decomposition import Floats
+from efd_paper.readers.table import Options
 
 from . import sampling
-from .table import Options
 from .timeline import Timeline
 
 MOST_REPEATED = 0.2  # of the rows; more than this is not a slip of the clock

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise, takewhile, zip_longest
 from typing import NamedTuple, TypeVar
 
-from .cells import NEARLY_NUMBER, Kind, decimal_mark, kind_of
-from .metadata import SECONDS, TIME_NAME, rates_in, start_in
-from .recording import MAX_COLUMNS, check_limit
-from .table import UNIT_IN_NAME
+from efd_paper.readers.cells import NEARLY_NUMBER, Kind, decimal_mark, kind_of
+from efd_paper.readers.metadata import SECONDS, TIME_NAME, rates_in, start_in
+from efd_paper.readers.recording import MAX_COLUMNS, check_limit
+from efd_paper.readers.table import UNIT_IN_NAME
 
 T = TypeVar("T")
 UNIT = re.compile(

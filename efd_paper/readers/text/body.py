@@ -13,11 +13,12 @@ import pyarrow as pa
 from pyarrow import compute as pc
 from pyarrow import csv
 
-from .cells import to_numbers
+from efd_paper.readers.cells import to_numbers
+from efd_paper.readers.recording import MAX_CELLS, check_limit
+from efd_paper.readers.table import Column, Options
+
 from .dialect import COMMENT, split
-from .layout import Layout
-from .recording import MAX_CELLS, check_limit
-from .table import Column, Options
+from .header import Layout
 
 THREADS = 2  # more would only wait for the file to be read
 TRIMMED = " \t'\xa0"

@@ -7,9 +7,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from .cells import CLOCK, ERROR, NUMBER, kind_of
-from .layout import Layout, Row, layout_of, spread
-from .table import Options
+from efd_paper.readers.cells import CLOCK, ERROR, NUMBER, kind_of
+from efd_paper.readers.table import Options
+
+from .header import Layout, Row, layout_of, spread
 
 Line = tuple[int, str]
 COMMENT = re.compile(

@@ -10,13 +10,12 @@ import numpy as np
 import pyarrow as pa
 
 from efd_paper.decomposition import Floats
-
-from .body import read_body
-from .cells import Kind, to_number
-from .dates import parse
-from .layout import Layout
-from .metadata import SECONDS
-from .table import Column, Options, Table
+from efd_paper.readers.cells import Kind, to_number
+from efd_paper.readers.metadata import SECONDS
+from efd_paper.readers.table import Column, Options, Table
+from efd_paper.readers.text.body import read_body
+from efd_paper.readers.text.header import Layout
+from efd_paper.readers.times.dates import parse
 
 SPECIAL = re.compile(rb"(?ms)^\*\*\*Start_Special\*\*\*.*?^\*\*\*End_Special\*\*\*[^\n]*")
 WORDS = re.compile(rb"(?m)^(?!NaN|Inf)[A-Za-z*].*")

@@ -16,10 +16,9 @@ import pyarrow as pa
 from pyarrow import compute as pc
 
 from efd_paper.decomposition import Floats
+from efd_paper.readers.cells import CLOCK, MONTHS
+from efd_paper.readers.table import DateOrder
 from efd_paper.units import DAY
-
-from .cells import CLOCK, MONTHS
-from .table import DateOrder
 
 STAMP_PARTS = (
     r"(?i)^(?P<day>(?:.*?[^\d:])??)(?P<hour>\d{1,4}):(?P<minute>\d\d)(?::(?P<second>\d\d))?"

@@ -14,9 +14,12 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-from . import arrays, excel, hdf5, instruments, labview, matlab, text
-from .recording import MAX_BYTES, check_limit
-from .table import Options, Table
+from efd_paper.readers.recording import MAX_BYTES, check_limit
+from efd_paper.readers.table import Options, Table
+from efd_paper.readers.text import encoding
+from efd_paper.readers.text.reading import read_table
+
+from . import arrays, excel, hdf5, instruments, labview, matlab
 
 PACKED: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -127,19 +130,19 @@ def _load(opener: Callable[[], IO[bytes]], path: Path, options: Options, *, pack
         refused = WFDB
     elif suffix == ".sac":
         refused = "SAC", SEISMIC
-    elif suffix == ".dat" and not refused and text.is_binary(head):
+    elif suffix == ".dat" and not refused and encoding.is_binary(head):
         raise ValueError(f"the file is binary, and of no known format; if it is {'; '.join(WFDB)}")
     if refused:
         raise ValueError(f"this is {refused[0]}, which is not read; {refused[1]}")
     if re.match(rb"\x80[\2-\5]", head) or suffix in (".pkl", ".pickle"):
         raise ValueError("this is a pickle, which is never loaded; save the data as CSV or .npy")
-    source = text.Source(opener, options)
+    source = encoding.Source(opener, options)
     first = next(source.blocks(), b"").lstrip()[:600]
     if first.startswith(b"LabVIEW Measurement"):
         table = labview.read_labview(b"".join(source.blocks()), options)
     elif suffix in (".at2", ".vt2", ".dt2") or re.match(rb"P(EER|ACIFIC) .*NPTS", first, re.S):
         table = instruments.read_peer(b"".join(source.blocks()).decode())
     else:
-        table = text.read_table(source.blocks, options)
+        table = read_table(source.blocks, options)
     table.notes += source.notes
     return table

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from .cells import to_number, to_numbers
-from .metadata import SECONDS, rates_among
-from .recording import MAX_BYTES, check_limit
-from .table import Column, Table
+from efd_paper.readers.cells import to_number, to_numbers
+from efd_paper.readers.metadata import SECONDS, rates_among
+from efd_paper.readers.recording import MAX_BYTES, check_limit
+from efd_paper.readers.table import Column, Table
 
 EXTRA = "the 'formats' extra; in a clone, run pip install '.[formats]'"
 UNKNOWN_LENGTH = 0x7FFF0000  # from here up, a WAV header's size was written before it was known

@@ -10,11 +10,11 @@ from datetime import datetime
 import numpy as np
 
 from efd_paper.decomposition import Floats
+from efd_paper.readers.metadata import SECONDS, TIME_NAME
+from efd_paper.readers.table import Column, DateOrder
 from efd_paper.units import DAY, YEAR
 
 from . import dates
-from .metadata import SECONDS, TIME_NAME
-from .table import Column, DateOrder
 
 COUNTER_NAME = re.compile(
     r"(?:sample|record|packet|scan|frame|row|seq(?:uence)?)?[ _]?(?:no|nr|num|number|index|idx|id"

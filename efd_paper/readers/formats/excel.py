@@ -11,9 +11,9 @@ from xml.parsers import expat
 
 import numpy as np
 
-from .recording import MAX_CELLS, check_limit
-from .table import Options, Table
-from .text import read_table
+from efd_paper.readers.recording import MAX_CELLS, check_limit
+from efd_paper.readers.table import Options, Table
+from efd_paper.readers.text.reading import read_table
 
 BYTES_A_CELL = 64  # twice what calamine holds
 DAY_ZERO = datetime(1899, 12, 31)

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from efd_paper.readers.recording import MAX_BYTES, check_limit
+from efd_paper.readers.table import Column, Table
+
 from . import hdf5
 from .arrays import Named, leaves, table_of
 from .instruments import EXTRA
-from .recording import MAX_BYTES, check_limit
-from .table import Column, Table
 
 DECODED = ("table", "timetable", "datetime", "duration")  # the classes that mat-io is asked for
 HANDLE = 0xDD000000  # the first number of a reference to an object

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from .cells import decimal_mark, kind_of, to_numbers
-from .metadata import rates_among
-from .recording import MAX_BYTES, MAX_COLUMNS, check_limit
-from .table import Column, Table
+from efd_paper.readers.cells import decimal_mark, kind_of, to_numbers
+from efd_paper.readers.metadata import rates_among
+from efd_paper.readers.recording import MAX_BYTES, MAX_COLUMNS, check_limit
+from efd_paper.readers.table import Column, Table
 
 Named = Iterator[tuple[str, Any]]  # arrays, or columns that are ready
 

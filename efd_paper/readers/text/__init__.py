@@ -1,0 +1,1 @@
+"""Tables of text: their `encoding`, `dialect`, `header` and `body`, joined by `reading`."""

@@ -1,0 +1,1 @@
+"""Which time belongs to a signal, and making it even."""
