@@ -11,7 +11,7 @@ import tomllib
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-TESTERS = "pytest", "pytest-xdist", "hypothesis", "nbval", "vmdpy", "openpyxl"
+TESTERS = "pytest", "pytest-xdist", "hypothesis", "nbval", "vmdpy", "openpyxl", "psutil"
 SMALL = "grid_size=4 refined_grid_size=4 coarse_size=3 draws=1 noise_draws=9 rounding_draws=20"
 SMALL += " trials_per_case=2 side_trials=2 family_draws=1 tracked_draws=1 repeats=1"
 

@@ -1,13 +1,14 @@
 """Users' files in, evenly spaced samples and their rate out.
 
-`formats` picks a reader, which makes a `Table`. For text, `layout` studies a sample of the lines
-and `body` has Arrow parse the rest. `selection` then chooses the columns, with `gaps` for their
-values, and `timeline`, `ordering` and `sampling` for their times.
+Each of the `formats`, and `text`, gives a `Table`, in which what the format states is applied.
+`selection` chooses its columns, and `assembly` makes the `Recording`. So every format passes
+through the same rules: `gaps` accounts for each row, and `times` finds the signal's own time.
 """
 
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, Literal
@@ -16,8 +17,7 @@ import numpy as np
 
 from efd_paper.checks import check_integer, check_number, check_option
 
-from .recording import Recording
-from .table import DateOrder, Options
+from .recording import WARNING, Recording
 
 __all__ = ["Recording", "read_signal"]
 
@@ -34,11 +34,12 @@ def read_signal(
     time: str | int | None = None,
     interpolate: bool = False,
     missing: str | float | Sequence[str | float] | None = None,
-    date_order: DateOrder | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
     skip: int = 0,
+    skip_empty: bool = False,
 ) -> Recording:
     """Read a signal from a table of text, a workbook, an array file or an instrument's file.
 
@@ -68,6 +69,13 @@ def read_signal(
         The sheet of a workbook.
     skip : int
         Lines to ignore at the top of a text file or sheet.
+    skip_empty : bool
+        In a table without times, rows of empty cells are only spacing, and not lost samples.
+
+    Warns
+    -----
+    UserWarning
+        If the times are taken as seconds, but look like milliseconds.
 
     Raises
     ------
@@ -77,8 +85,9 @@ def read_signal(
     OSError
         If the file cannot be opened.
     """
-    from .formats.detection import load  # here, because these load Arrow
-    from .selection import select
+    from .assembly import assemble  # here, because these load Arrow
+    from .formats.detection import load
+    from .table import Options
 
     if fs is not None:
         fs = check_number("fs", fs)
@@ -88,12 +97,18 @@ def read_signal(
         check_option("decimal", decimal, (".", ","))
     marks = tuple(str(mark).strip() for mark in _as_list(missing))
     skip = check_integer("skip", skip, 0)
-    options = Options(fs, time, interpolate, marks, date_order, decimal, encoding, sheet, skip)
+    options = Options(
+        fs, time, interpolate, marks, date_order, decimal, encoding, sheet, skip, skip_empty
+    )
     try:
         with np.errstate(all="ignore"):  # a file may hold infinities, which are found as gaps
-            return select(load(Path(path), options), _as_list(column), options)
+            recording = assemble(load(Path(path), options), _as_list(column), options)
     except MemoryError:
         raise OutOfMemory("not enough memory to read the file; split the record") from None
+    for note in recording.notes:
+        if note.startswith(WARNING):
+            warnings.warn(note.removeprefix(WARNING), stacklevel=2)
+    return recording
 
 
 def _as_list(given: object) -> list[Any]:

@@ -40,12 +40,13 @@ MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", 
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 _DATE = (
     r"\d{1,4}(?:-\d\d?-|/\d\d?/|\. ?\d\d?\. ?| \d\d? )\d{1,4}|\d{4}[-/m]\d\d?|\d\d?[-/]\d{4}"
-    rf"|\d{{4}}[- ]?q[1-4]|\d{{8}}(?:t\d+|(?=[ t]\d+:))|\d+[-/ ]{_MONTH}"
+    rf"|\d{{4}}[- ]?q[1-4]|\d{{8}}(?:[t:]\d+|(?=[ t]\d+:))|\d+[-/ ]{_MONTH}"
     rf"|(?:[a-z]+,? )?(?:\d\w{{0,3}}[-/. ]*)?{_MONTH}[-/ ]*\d\w{{0,3}}(?:[-/, ]+\d+)?"
 )
 _ZONE = r"(?: ?(?:z|utc|gmt|[a-z]{1,3}[sd]?t)? ?(?:[-+]\d\d:?(?:\d\d)?)?)"
+DURATION = rf"-?\d+ days?(?:,? \+?{CLOCK})?"  # as pandas and Python print it
 STAMP = re.compile(
-    rf"(?:{_DATE})(?:(?:t|,? +|[-_]){CLOCK})?{_ZONE}(?: \d{{4}})?|{CLOCK}{_ZONE}", re.I
+    rf"(?:{_DATE})(?:(?:t|,? +|[-_]){CLOCK})?{_ZONE}(?: \d{{4}})?|{CLOCK}{_ZONE}|{DURATION}", re.I
 )
 
 
@@ -91,6 +92,14 @@ def to_numbers(cells: Any, decimal: str, marks: Sequence[str] = ()) -> tuple[Flo
         plain = pc.replace_substring_regex(plain, old, new)
     bad = pc.index(known, False).as_py()
     return np.asarray(plain.cast(pa.float64())), None if bad < 0 else bad
+
+
+def not_a_number(cell: str, where: str) -> str:
+    """Word the fault of a column that has this cell."""
+    cell = cell[:40]
+    return (
+        f"has {cell!r} {where}, which is not a number; if it marks a gap, give --missing {cell!r}"
+    )
 
 
 @lru_cache(maxsize=256)

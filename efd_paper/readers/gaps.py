@@ -1,8 +1,10 @@
-"""Find the values of a column that stand for no measurement."""
+"""Find the values and rows that stand for no measurement, so that none is dropped in silence."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,8 +14,18 @@ from .cells import to_number
 from .table import Column, Options
 
 
-def with_gaps(column: Column, options: Options) -> Floats:
-    """Return the values with NaN in the gaps, which are refused unless they are to be filled."""
+def with_gaps(
+    column: Column, options: Options, empty_lines: Sequence[int]
+) -> tuple[Floats, str | None]:
+    """Return the values with NaN in the gaps, and a message about those, if there are any.
+
+    The rows on `empty_lines`, which the column leaves out, are gaps too.
+    """
+    if empty_lines:
+        lines = np.asarray(column.lines)
+        at = lines.searchsorted(empty_lines)
+        values = np.insert(column.values, at, np.nan)
+        column = replace(column, values=values, lines=np.insert(lines, at, empty_lines))
     values = column.values
     gaps = ~np.isfinite(values)
     for mark in map(to_number, options.missing):
@@ -24,21 +36,20 @@ def with_gaps(column: Column, options: Options) -> Floats:
     if found:
         gaps |= np.isin(values, found)
     if not gaps.any():
-        return values
+        return values, None
     if gaps.all():
-        raise ValueError(f"{column.described} has nothing but gaps")
-    if not options.interpolate:
-        edges = np.flatnonzero(np.diff(np.r_[False, gaps, False])).reshape(-1, 2)
-        places = ", ".join(
-            f"{stop - start} from {column.where(start)}" for start, stop in edges[:3].tolist()
-        )
-        what = f"missing (such as the placeholder {found[0]:g})" if found else "missing or infinite"
-        raise ValueError(
-            f"{column.described} has gaps: {gaps.sum()} values are {what}: {places}"
-            f"{' and more' * (len(edges) > 3)}; --interpolate fills them"
-            f"{', and --missing none keeps a true value' * bool(found)}"
-        )
-    return np.where(gaps, np.nan, values)
+        raise ValueError(f"{column.described} has nothing but gaps; choose another --column")
+    edges = np.flatnonzero(np.diff(np.r_[False, gaps, False])).reshape(-1, 2)
+    places = ", ".join(
+        f"{stop - start} from {column.where(start)}" for start, stop in edges[:3].tolist()
+    )
+    what = f"missing (such as the placeholder {found[0]:g})" if found else "missing or infinite"
+    return np.where(gaps, np.nan, values), (
+        f"{column.described} has gaps: {gaps.sum()} values are {what}: {places}"
+        f"{' and more' * (len(edges) > 3)}; --interpolate fills them"
+        f"{', and --missing none keeps a true value' * bool(found)}"
+        f"{', or if the empty rows are only spacing, give --skip-empty' * bool(empty_lines)}"
+    )
 
 
 def _is_all_nines(value: float) -> bool:

@@ -30,6 +30,7 @@ SECONDS = {
     for name in names.split()
     for spelling in ([name, name + "s"] if len(name) > 2 or name in ("hr", "yr") else [name])
 }
+NOT_TIME = re.compile(r"[km]?hz|rad/s|[rc]pm|1/s|1/min|orders?|[kcm]?m|deg(?:rees?)?|rad|rev", re.I)
 _HERTZ = dict.fromkeys(["", "hz", "hertz", "sps", "s/s", "sa/s", "samples/s", "samples/sec"], 1.0)
 _HERTZ |= dict.fromkeys(["khz", "ks/s", "ksa/s", "ksps"], 1e3)
 _HERTZ |= {"mhz": 1e6, "ms/s": 1e6, "msa/s": 1e6, "gs/s": 1e9, "gsa/s": 1e9}
@@ -39,7 +40,7 @@ RATE_NAME = (
 )
 STEP_NAME = (
     r"dt|[tx]inc|delta[ _]?[tx]|time[ _]?(?:step|interval)|sampl(?:e|ing)[ _]?(?:interval|period)"
-    r"|(?:x|time|wf|horizontal)?[ _]?incr(?:ement)?"
+    r"|(?:x|time|wf|horizontal)?[ _]?incr(?:ement)?|hresolution"
 )
 TIME_NAME = re.compile(
     r"(?:.*[ _/-])?(?:\w*time|times|time ?stamps?|date|elapsed|epoch|zeit|temps|tiempo|tempo"
@@ -68,6 +69,11 @@ def rates_in(lines: Iterable[str], decimal: str = ".") -> dict[str, float]:
         if 0 < rate < math.inf:
             rates[entry[0].strip()] = float(f"{rate:.15g}")
     return rates
+
+
+def not_a_time_series(axis: str) -> str:
+    """Word the fault of a channel that the file says is a function of something else."""
+    return f"is not a time series: its axis is {axis}; export the time record instead"
 
 
 def start_in(lines: Iterable[str], decimal: str) -> float | None:

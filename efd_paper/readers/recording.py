@@ -11,6 +11,8 @@ from efd_paper.decomposition import Floats
 MAX_BYTES = 2_000_000_000  # of a file, packed or unpacked
 MAX_CELLS = 50_000_000  # of a table, and samples after interpolation
 MAX_COLUMNS = 4096
+UNFINISHED = "the recording is unfinished or cut short; it was read up to its last whole record"
+WARNING = "Warning: "  # starts a note that doubts the reading itself
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -46,7 +48,8 @@ class Recording:
         rate = f"{self.fs:.9g} Hz" if self.time_unit == "s" else "unknown"
         what = f"{', '.join(self.columns)}: {self.samples.shape[-1]:,} samples"
         lines = f"Read {what}", f"Rate {rate}, {self.fs_source}"
-        return "\n".join((*lines, *(f"Note: {note}" for note in self.notes)))
+        notes = (note if note.startswith(WARNING) else f"Note: {note}" for note in self.notes)
+        return "\n".join((*lines, *notes))
 
 
 def check_limit(size: int, limit: int, what: str) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 
 from efd_paper.decomposition import Floats
 
+from .cells import decimal_mark, kind_of, not_a_number, to_numbers
 from .recording import MAX_COLUMNS, check_limit
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -30,6 +31,7 @@ class Options(NamedTuple):
     encoding: str | None
     sheet: str | None
     skip: int
+    skip_empty: bool
 
 
 @dataclass(eq=False)
@@ -42,6 +44,7 @@ class Column:
     fault: str | None = None  # why the column cannot be a signal
     nearly: bool = False  # it has no readable number, yet may be what the user is after
     aside: bool = False  # it is never taken unasked
+    is_index: bool = False  # the file says that it labels the rows
     aliases: Sequence[str] = ()  # its cells in the other rows of the header
     lines: Sequence[int] | np.ndarray | None = None
     number: int = 0
@@ -63,14 +66,28 @@ class Column:
         if array.dtype.kind == "m":
             return cls(f"{name} (s)", array / np.timedelta64(1, "s"), **details)
         column = cls(name, np.array(array.real, float), **details)
-        column.fault = "is complex" if array.dtype.kind == "c" else column.fault
+        if array.dtype.kind == "c":
+            column.fault = "is complex; save its real and imaginary parts as two series"
         return column
 
     @classmethod
     def of_stamps(cls, name: str, stamps: Any, **details: Any) -> Column:
         """Return a column of dates or times of day, which has no values."""
         nothing = np.broadcast_to(np.nan, len(stamps))
-        return cls(name, nothing, stamps, "holds dates or times", **details)
+        return cls(
+            name, nothing, stamps, "holds dates or times; choose another --column", **details
+        )
+
+    @classmethod
+    def of_text(cls, name: str, cells: Any, options: Options) -> Column:
+        """Return the column of Arrow strings that are dates or numbers."""
+        sample = cells[:200].to_pylist()
+        if "stamp" in map(kind_of, sample[:1]):
+            return cls.of_stamps(name, cells)
+        decimal = options.decimal or decimal_mark(sample) or "."
+        values, bad = to_numbers(cells, decimal, options.missing)
+        fault = None if bad is None else not_a_number(cells[bad].as_py(), f"at sample {bad + 1}")
+        return cls(name, values, fault=fault)
 
     @property
     def label(self) -> str:
@@ -114,10 +131,13 @@ class Table:
     misfit: str | None = None  # how the header fails to fit the data
     may_hold_time: bool = True
     start: float | None = None  # the stated time, in seconds, of sample 0
+    nested: bool = False  # columns and rates have names such as group.struct.channel
+    empty_lines: Sequence[int] = ()  # rows among the data that have separators but no values
 
     def __post_init__(self) -> None:
         if not self.columns:
-            raise ValueError("; ".join(["found no vector or matrix of numbers", *self.notes]))
+            found = "; ".join(["found no vector or matrix of numbers", *self.notes])
+            raise ValueError(f"{found}; save the series on its own, as a vector or as CSV")
         check_limit(len(self.columns), MAX_COLUMNS, "columns")
         for number, column in enumerate(self.columns, 1):
             column.number = number
@@ -131,6 +151,7 @@ class Table:
         for found in (
             [c for c in self.columns if c.name == text],
             [c for c in self.columns if c.name.casefold() == text.casefold()],
+            [c for c in self.columns if UNIT_IN_NAME.sub("", c.name).casefold() == text.casefold()],
             [c for c in self.columns if c.bare_name == text.casefold()],
             [c for c in self.columns if text in c.aliases and not is_number],
         ):

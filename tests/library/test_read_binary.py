@@ -72,13 +72,21 @@ def test_formats(name, tmp_path):
     assert recording.fs == 200
 
 
-@pytest.mark.parametrize("name", WRITERS)
+@pytest.mark.parametrize("name", [name for name in WRITERS if name != "float.wav"])
 def test_truncated_files_are_refused(name, tmp_path):
     path = tmp_path / name
     WRITERS[name](path)
     path.write_bytes(path.read_bytes()[:-100])
     with pytest.raises(ValueError):
         read_signal(path)
+
+
+def test_a_wav_file_that_breaks_off_is_read_to_its_last_whole_sample(tmp_path):
+    wavfile.write(path := tmp_path / "a.wav", 200, X)
+    path.write_bytes(path.read_bytes()[:-100])
+    recording = read_signal(path)
+    assert_array_equal(recording.samples, X[:-13])
+    assert "cut short" in str(recording)
 
 
 @pytest.mark.parametrize(("dtype", "zero"), [(np.int16, 0), (np.int32, 0), (np.uint8, 128)])

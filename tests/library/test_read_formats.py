@@ -11,11 +11,14 @@ import edfio
 import h5py
 import nptdms
 import numpy as np
+import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
 import pyuff
 import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
+from pyarrow import parquet
 from scipy import sparse
 from scipy.io import netcdf_file, savemat
 
@@ -38,8 +41,9 @@ def test_edf_channels_have_their_own_rates(kind, tmp_path):
     with pytest.raises(ValueError, match="differ in rate"):
         read_signal(path, [1, 2])
     path.write_bytes(path.read_bytes()[:-50])
-    with pytest.raises(ValueError, match="cut short"):
-        read_signal(path, 1)
+    recording = read_signal(path, 1)
+    assert_allclose(recording.samples, X[:100], atol=1e-4)
+    assert "cut short" in str(recording)
 
 
 def test_tdms(tmp_path):
@@ -195,6 +199,57 @@ def far_cell(path, rows, columns):
         )
 
 
+def without_addresses(path, rows):
+    openpyxl.Workbook().save(path)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts["xl/worksheets/sheet1.xml"] = f"<worksheet><sheetData>{rows}</sheetData></worksheet>"
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+
+
+def test_a_workbook_without_addresses(tmp_path):
+    without_addresses(tmp_path / "a.xlsx", "".join(f"<row><c><v>{x}</v></c></row>" for x in X))
+    assert_array_equal(read_signal(tmp_path / "a.xlsx").samples, X)
+
+
+@pytest.mark.parametrize(
+    ("dtype", "about", "stored", "expected"),
+    [
+        ("i2", {"valid_min": 0, "scale_factor": 0.5}, [2, -1, 6, 8], [1, 2, 3, 4]),
+        ("i2", {"valid_range": [0.0, 4.5], "scale_factor": 0.5}, [2, 10, 6, 8], [1, 2, 3, 4]),
+        ("i1", {"_Unsigned": "true", "valid_range": [0, -6]}, [-8, -1, -6, 0], [248, 249, 250, 0]),
+        ("f4", {"missing_value": 1e20, "valid_max": 3e30}, [1, 1e20, 3, 4], [1, 2, 3, 4]),
+        ("f8", {"missing_value": "-1", "scale_factor": "2"}, [1, -1, 3, 4], [2, 4, 6, 8]),
+        ("i2", {}, [1, -32767, 3, 4], [1, -32767, 3, 4]),  # plain HDF5 has no default fill
+    ],
+)
+def test_cf_attributes(dtype, about, stored, expected, tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.create_dataset("x", data=np.array(stored, dtype)).attrs.update(about)
+    assert read_signal(tmp_path / "a.h5", interpolate=True).samples.tolist() == expected
+
+
+def test_a_unit_of_time_that_is_not_understood_is_refused_by_name(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["x"], file["time"] = X, np.arange(200.0)
+        file["time"].attrs["units"] = "fortnights since 2001-01-01"
+    with pytest.raises(ValueError, match=r"'fortnights'.*--time none"):
+        read_signal(tmp_path / "a.h5")
+    assert read_signal(tmp_path / "a.h5", time="none", fs=2).fs == 2
+
+
+def test_settings_serve_every_signal_but_another_signals_rate_does_not(tmp_path):
+    savemat(tmp_path / "a.mat", {"x": X, "header": {"fs": 50, "gains": np.ones(8)}})
+    assert read_signal(tmp_path / "a.mat", "x").fs == 50
+    savemat(tmp_path / "a.mat", {"mic": {"x": X}, "acc": {"y": X, "fs": 50}})
+    recording = read_signal(tmp_path / "a.mat", "x")
+    assert recording.time_unit == "sample" and "'acc.fs' (50 Hz) belongs to another" in str(
+        recording
+    )
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 def test_under_a_memory_cap_each_gets_its_own_line(tmp_path):
     (tmp_path / "cells.csv.gz").write_bytes(gzip.compress((b"1," * 50 + b"2\n") * 1_000_000, 1))
@@ -202,10 +257,29 @@ def test_under_a_memory_cap_each_gets_its_own_line(tmp_path):
     far_cell(tmp_path / "large.ods", 45_000, 1000)
     with h5py.File(tmp_path / "large.h5", "w") as file:
         file.create_dataset("x", (240_000_000,), float, chunks=True)
-    (tmp_path / "bomb.gz").write_bytes(gzip.compress(b"1\n" * 2_000_000, 0)[:-4] + b"\0\0\0\xa0")
-    causes = {"cells.csv.gz": "51,000,000 cells", "far.ods": "cells up to the farthest"}
-    causes |= {"large.ods": "not enough memory", "large.h5": "not enough memory"}
-    causes |= {"bomb.gz": "bytes unpacked is over the limit"}
+    whole = gzip.compress(b"1\n" * 2_000_000, 0)
+    (tmp_path / "cut.gz").write_bytes(whole[:-20] + b"\0\0\0\xa0")  # seems to state 2.7 GB
+    cell = "<c><v>1</v></c>"
+    without_addresses(
+        tmp_path / "sparse.xlsx", f"<row>{cell * 4000}</row>" + f"<row>{cell}</row>" * 20_000
+    )
+    rows = pa.table({str(k): pa.repeat(1.0, 1_000_000) for k in range(3)})
+    with parquet.ParquetWriter(tmp_path / "cells.parquet", rows.schema) as writer:
+        for _ in range(17):
+            writer.write_table(rows)
+    files = ROOT / "tests/data/files"
+    causes = {
+        "cells.csv.gz": "51,000,000 cells",
+        "cells.parquet": "51,000,000 cells",
+        "far.ods": "cells up to the farthest",
+        "large.ods": "stray cells",
+        "sparse.xlsx": "stray cells",
+        "large.h5": "not enough memory",
+        "cut.gz": "truncated",
+        files / "limit_list.parquet": "2,400,000,000 bytes unpacked",
+        files / "limit_compound.h5": "3,200,000,000 bytes unpacked",
+        files / "limit_stray_cell.xlsx": "stray cells",
+    }
     run = subprocess.run(
         [sys.executable, "-c", "from efd_paper.cli import main; main()", "decompose", *causes],
         cwd=tmp_path,
@@ -215,4 +289,6 @@ def test_under_a_memory_cap_each_gets_its_own_line(tmp_path):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (2 * 10**9,) * 2),
     )
     lines = [line for line in run.stderr.splitlines() if line.startswith("efd: ")]
-    assert [cause in line for cause, line in zip(causes.values(), lines, strict=True)] == [True] * 5
+    assert [
+        line for cause, line in zip(causes.values(), lines, strict=True) if cause not in line
+    ] == []

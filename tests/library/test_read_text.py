@@ -1,5 +1,6 @@
 """Text files as people save them."""
 
+import warnings
 from datetime import datetime
 
 import numpy as np
@@ -123,6 +124,7 @@ def test_spellings_of_the_same_signal(read, content):
         "%d-%b-%Y %H:%M",
         '"%B %d, %Y %H:%M"',
         "%Y%m%d,%H:%M",
+        "%Y%m%d:%H%M",
     ],
 )
 def test_date_spellings(read, layout):
@@ -235,8 +237,70 @@ def test_interpolation_is_reported(read):
     assert_allclose(recording.samples, [1, 2, 3, 4, 6, 8, 10])
     assert recording.start == datetime(2020, 1, 13)
     assert "1 missing values; 5 rows became 7" in str(recording)
-    with pytest.raises(ValueError, match="after interpolation is over the limit"):
+    with pytest.raises(ValueError, match=r"at line 6.*5 rows into 1,000,000,000,001 samples"):
         read(with_times([0, 1, 2, 3, 1e12]), interpolate=True)
+
+
+def test_an_empty_row_without_times_is_the_users_to_settle(read):
+    content = "a,b\n1,5\n2,6\n,\n\n# a remark\n4,7\n5,8\n"
+    with pytest.raises(ValueError, match=r"1 from line 4; --interpolate.*--skip-empty"):
+        read(content, "a")
+    assert read(content, "a", interpolate=True).samples.tolist() == [1, 2, 3, 4, 5]
+    recording = read(content, "a", skip_empty=True)
+    assert recording.samples.tolist() == [1, 2, 4, 5]
+    assert "1 blank, 1 comments" in str(recording) and "skipped 1 rows" in str(recording)
+    assert_array_equal(read(CLEAN.replace("\n0.3,", "\n,\n0.3,")).samples, VALUES)
+
+
+@pytest.mark.parametrize("label", ["#{}", "#{} hit", "%{}", "!{}"])
+def test_rows_may_all_have_labels_that_look_like_comments(read, label):
+    rows = (f"{label.format(k)},{value}" for k, value in enumerate(VALUES))
+    assert_array_equal(read("\n".join(["id,x", *rows]), "x").samples, VALUES)
+
+
+def test_a_dropout_in_one_column_with_decimal_commas(read):
+    content = 'x\n0,5\n0,25\n-0,5\n1,5\n""\n2,5\n'
+    assert read(content, "x", interpolate=True).samples.tolist() == [0.5, 0.25, -0.5, 1.5, 2, 2.5]
+
+
+def test_a_line_in_which_the_file_breaks_off_is_left_out(read):
+    recording = read(CLEAN + "0.6")
+    assert_array_equal(recording.samples, VALUES)
+    assert "line 62, in which the file breaks off" in str(recording)
+
+
+def test_a_short_table_is_no_series_in_a_row(read):
+    for content in ("a,b,c,d,e\n1,2,3,4,5\n", "1,2,3,4,5\n6,7,8,9,0\n"):
+        with pytest.raises(ValueError, match="at least 4"):
+            read(content, 2)
+    assert read("# fs = 50\nx;1,5;2,5;3;4;\n").samples.tolist() == [1.5, 2.5, 3, 4]
+
+
+@pytest.mark.parametrize(("step", "doubted"), [(0.01, False), (3.90625, True), (600, False)])
+def test_steps_like_milliseconds_get_a_warning(read, step, doubted):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        recording = read(with_times(step * np.arange(60)))
+        assert "Warning" not in str(read(with_times(step * np.arange(60), "time (s),x")))
+    assert len(caught) == doubted == ("Warning: column 1 'time' has no unit" in str(recording))
+
+
+@pytest.mark.parametrize("zone", ["Europe/London", "America/New_York", "Australia/Sydney"])
+def test_the_names_of_zones_show_both_clock_changes(read, zone):
+    stamps = pd.date_range("2021-01-01", periods=2920, freq="3h", tz=zone)
+    rows = (f"{stamp:%Y-%m-%d %H:%M %Z},{k % 7}" for k, stamp in enumerate(stamps))
+    recording = read("\n".join(["time,x", *rows]))
+    assert (len(recording.samples), 1 / recording.fs) == (2920, pytest.approx(10_800))
+    assert recording.start == datetime(2021, 1, 1)
+
+
+def test_a_heart_rate_that_is_held_between_beats_is_no_hour(read):
+    rate = np.repeat([70, 72, 71, 75, 73, 74], 50)
+    recording = read("\n".join(["time,hr", *(f"{k / 25},{hr}" for k, hr in enumerate(rate))]))
+    assert_array_equal(recording.samples, rate)
+
+
+def test_an_hour_column_runs_on_past_midnight(read):
+    assert 1 / read(with_times(np.arange(60) % 24, "hour,x")).fs == pytest.approx(3600)
 
 
 def test_several_columns(read):

@@ -84,7 +84,7 @@ def test_the_documented_settings_of_vmd_are_its_defaults():
 
 
 def test_the_documented_limits_are_the_codes():
-    limits = {row[0]: row[1] for row in rows("command.md")}
+    limits = {row[0]: row[1] for row in rows("reading.md")}
     assert limits["Samples x channels x modes"] == f"{MAX_RESULT_VALUES // 10**6} million"
     assert limits["A file, packed or unpacked"] == f"{MAX_BYTES // 10**9} GB"
     assert (

@@ -1,66 +1,19 @@
-"""Named arrays as columns, and the formats that are little else: NumPy and Parquet."""
+"""Turn the named arrays of a NumPy, MATLAB or HDF5 file into columns."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from efd_paper.readers.cells import decimal_mark, kind_of, to_numbers
+from efd_paper.readers.cells import kind_of
 from efd_paper.readers.metadata import rates_among
 from efd_paper.readers.recording import MAX_BYTES, MAX_COLUMNS, check_limit
 from efd_paper.readers.table import Column, Table
 
 Named = Iterator[tuple[str, Any]]  # arrays, or columns that are ready
-
-
-def read_numpy(path: Path) -> Table:
-    """Return the series of a ``.npy`` or ``.npz`` file. Nothing is unpickled."""
-    try:
-        loaded = np.load(path, mmap_mode="r", allow_pickle=False)
-        if isinstance(loaded, np.ndarray):
-            return table_of(leaves("", loaded))
-        with loaded:
-            return table_of(leaves("", {name: loaded[name] for name in loaded}))
-    except ValueError as error:
-        if re.search("pickle|Python objects", str(error)):
-            raise ValueError("the file holds pickled objects, which are never loaded") from None
-        raise ValueError(f"cannot read the NumPy file: {error}") from None
-
-
-def read_parquet(path: Path) -> Table:
-    """Return the columns of a Parquet file."""
-    from pyarrow import parquet
-
-    with parquet.ParquetFile(path) as file:
-        about = file.metadata
-        check_limit(8 * about.num_rows * about.num_columns, MAX_BYTES, "bytes unpacked")
-        table = file.read()
-    stated = (table.schema.metadata or {}).items()
-    named: list[tuple[str, Any]] = [(key.decode(errors="replace"), value) for key, value in stated]
-    for name, cells in zip(table.column_names, table.columns, strict=True):
-        name = re.sub(r"__index_level_\d+__", "", name)  # pandas' index without a name
-        if pa.types.is_timestamp(cells.type):
-            cells = cells.cast(pa.timestamp(cells.type.unit))  # to UTC
-        elif pa.types.is_decimal(cells.type):
-            cells = cells.cast(pa.float64())
-        if pa.types.is_primitive(cells.type) and not pa.types.is_time(cells.type):
-            named.append((name, cells.to_numpy()))
-        elif not pa.types.is_nested(cells.type):
-            named.append((name, _from_text(name, cells.cast(pa.string()).fill_null(""))))
-    return table_of(named)
-
-
-def _from_text(name: str, cells: Any) -> Column:
-    sample = cells[:200].to_pylist()
-    if "stamp" in map(kind_of, sample[:1]):
-        return Column.of_stamps(name, cells)
-    values, bad = to_numbers(cells, decimal_mark(sample) or ".")
-    return Column(name, values, fault=None if bad is None else f"has text in row {bad + 1}")
 
 
 def leaves(name: str, value: Any) -> Named:
@@ -100,6 +53,7 @@ def series_of(name: str, array: np.ndarray, **details: Any) -> list[Column]:
 def table_of(named: Iterable[tuple[str, Any]]) -> Table:
     """Scalars may be the rate; vectors are columns; a matrix has time along its longer side."""
     columns: list[Column] = []
+    dates: list[Column] = []  # written as text; they come last, so they shift no column's number
     scalars, notes = {}, []
     for name, value in named:
         if isinstance(value, Column):
@@ -110,5 +64,11 @@ def table_of(named: Iterable[tuple[str, Any]]) -> Table:
             notes.append(f"ignored '{name}', which has shape {array.shape}")
         elif array.size and array.dtype.kind in "fiubcMm":
             columns += series_of(name, array.T if len(array) >= array.shape[-1] else array)
+        elif array.size and array.ndim == 1 and array.dtype.kind in "SU":
+            texts = np.char.strip(
+                np.char.decode(array, "latin-1") if array.dtype.kind == "S" else array
+            )
+            if kind_of(str(texts[0])) == "stamp":
+                dates.append(Column.of_stamps(name, pa.chunked_array([texts])))
     rates, doubts = rates_among(scalars)
-    return Table(columns, rates, notes + doubts)
+    return Table(columns + dates, rates, notes + doubts, nested=True)

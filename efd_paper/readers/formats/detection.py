@@ -19,24 +19,24 @@ from efd_paper.readers.table import Options, Table
 from efd_paper.readers.text import encoding
 from efd_paper.readers.text.reading import read_table
 
-from . import arrays, excel, hdf5, instruments, labview, matlab
+from . import audio, edf, excel, hdf5, labview, matlab, npy, parquet, peer, tdms, uff
 
 PACKED: dict[bytes, Callable[..., Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
-    b"\xfd7zXZ": lzma.open,
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY|\x17rE)": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
 }
 BINARY: dict[bytes, Callable[[Path], Table]] = {
-    rb"\x93NUMPY": arrays.read_numpy,
-    rb"PAR1\x15": arrays.read_parquet,
-    rb"(RIFF|RIFX|RF64).{4}WAVE|fLaC": instruments.read_audio,
-    rb"(0 {7}|\xffBIOSEMI).{160}\d\d.\d\d.(\d\d|yy)": instruments.read_edf,
-    rb"TDSm": instruments.read_tdms,
-    rb"\s* {4}-1 *\r?\n(?= {3}[ \d]\d\d[b\s]) +\d+[^\n]*\n *[^-+.\d\s]": instruments.read_uff,
+    rb"\x93NUMPY": npy.read_numpy,
+    rb"(RIFF|RIFX|RF64).{4}WAVE|fLaC|OggS\0": audio.read_audio,
+    rb"ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]": audio.read_audio,  # MP3
+    rb"(0 {7}|\xffBIOSEMI)[^\n]{176}[\d ]{8}[^\d\n][^\n]{51}[\d.e ]{8}[\d ]{4}": edf.read_edf,
+    rb"TDSm": tdms.read_tdms,
+    rb"\s* {4}-1 *\r?\n(?= {3}[ \d]\d\d[b\s]) +\d+[^\n]*\n *[^-+.\d\s]": uff.read_uff,
     rb"MATLAB.{120}(IM|MI)|.{124}(\0[\1\2]IM|[\1\2]\0MI)|MATLAB 7.3": matlab.read_matlab,
-    rb"(.{512})?\x89HDF": hdf5.read_hdf5,
 }
-BY_SUFFIX = {".mat": matlab.read_matlab, ".uff": instruments.read_uff, ".unv": instruments.read_uff}
+BY_SUFFIX = {".mat": matlab.read_matlab, ".uff": uff.read_uff, ".unv": uff.read_uff}
+HDF5_STARTS = [0, *(512 << k for k in range(12))]  # a block of the user's may come first
 SEISMIC = "export a trace with ObsPy, as text or .npy"
 REFUSED = {  # first bytes, name, hint
     rb"CDF[\1\2\5]": ("classic NetCDF", "convert it with: nccopy -k nc4 old.nc new.nc"),
@@ -57,7 +57,7 @@ def load(path: Path, options: Options) -> Table:
     """Return the columns of a file."""
     size = path.stat().st_size
     if not path.is_file():
-        raise ValueError("this is a folder or a device, not a file")
+        raise ValueError("this is a folder or a device; name a file")
     check_limit(size, MAX_BYTES, "bytes")
     with path.open("rb") as file:
         magic = file.read(8)
@@ -65,23 +65,23 @@ def load(path: Path, options: Options) -> Table:
         if magic.startswith(b"PK\3\4"):
             return _load_zip(path, options)
         for start, unpack in PACKED.items():
-            if magic.startswith(start):
-                if unpack is gzip.open:  # it ends with its size, modulo 4 GB
-                    with path.open("rb") as file:
-                        file.seek(-4, 2)
-                        size = int.from_bytes(file.read(), "little")
-                    if size < 1032 * path.stat().st_size:  # more is impossible: it is cut short
-                        check_limit(size, MAX_BYTES, "bytes unpacked")
+            if re.match(start, magic):
                 return _load(partial(unpack, path), path.with_suffix(""), options, packed=True)
         return _load(lambda: path.open("rb"), path, options, packed=False)
     except (ValueError, MemoryError):
         raise
+    except EOFError:
+        raise ValueError(
+            "the packed file is truncated; copy it again, or unpack what is there of it"
+        ) from None
     except Exception as error:  # each library has errors of its own for a damaged file
         if isinstance(error, OSError) and error.errno:
             raise
         if re.search(r"(?i)memory|bad_alloc|malloc|failed to map|start new thread", str(error)):
             raise MemoryError from None
-        raise ValueError(f"the file seems damaged ({type(error).__name__}: {error})") from error
+        raise ValueError(
+            f"the file seems damaged ({type(error).__name__}: {error}); copy or export it again"
+        ) from error
 
 
 def _load_zip(path: Path, options: Options) -> Table:
@@ -89,7 +89,7 @@ def _load_zip(path: Path, options: Options) -> Table:
         check_limit(sum(m.file_size for m in archive.infolist()), MAX_BYTES, "bytes unpacked")
         names = [n for n in archive.namelist() if not re.search(r"/$|^__MACOSX/|\.DS_Store$", n)]
         if all(name.endswith(".npy") for name in names):
-            return arrays.read_numpy(path)
+            return npy.read_numpy(path)
         if {"[Content_Types].xml", "content.xml"} & set(names):
             return excel.read_workbook(path, options)
         if len(names) > 1:
@@ -102,15 +102,20 @@ def _load_zip(path: Path, options: Options) -> Table:
 
 def _load(opener: Callable[[], IO[bytes]], path: Path, options: Options, *, packed: bool) -> Table:
     with opener() as stream:
-        head = stream.read(1024)
+        start = stream.read(HDF5_STARTS[-1] + 8)
+    head = start[:1024]
     suffix, is_binary = path.suffix.casefold(), b"\0" in head
     if not head:
-        raise ValueError("the file is empty")
-    reader = next((f for start, f in BINARY.items() if re.match(start, head, re.S)), None)
+        raise ValueError("the file is empty; copy or export it again")
+    reader = next((f for magic, f in BINARY.items() if re.match(magic, head, re.S)), None)
     if head.startswith(b"\xd0\xcf\x11\xe0"):
         reader = partial(excel.read_workbook, options=options)
     elif head.startswith(b"PK\3\4"):
         reader = partial(_load_zip, options=options)
+    elif head.startswith(b"PAR1\x15"):
+        reader = partial(parquet.read_parquet, options=options)
+    elif not reader and any(start.startswith(b"\x89HDF\r\n", at) for at in HDF5_STARTS):
+        reader = hdf5.read_hdf5
     elif not reader and (is_binary or suffix != ".mat"):
         reader = BY_SUFFIX.get(suffix)
     if reader and not packed:
@@ -125,7 +130,7 @@ def _load(opener: Callable[[], IO[bytes]], path: Path, options: Options, *, pack
                 shutil.copyfileobj(stream, copy)
             return reader(Path(copy.name))
 
-    refused = next((f for start, f in REFUSED.items() if re.match(start, head, re.S)), None)
+    refused = next((f for magic, f in REFUSED.items() if re.match(magic, head, re.S)), None)
     if suffix == ".hea" or (is_binary and path.with_suffix(".hea").exists()):
         refused = WFDB
     elif suffix == ".sac":
@@ -141,7 +146,7 @@ def _load(opener: Callable[[], IO[bytes]], path: Path, options: Options, *, pack
     if first.startswith(b"LabVIEW Measurement"):
         table = labview.read_labview(b"".join(source.blocks()), options)
     elif suffix in (".at2", ".vt2", ".dt2") or re.match(rb"P(EER|ACIFIC) .*NPTS", first, re.S):
-        table = instruments.read_peer(b"".join(source.blocks()).decode())
+        table = peer.read_peer(b"".join(source.blocks()).decode())
     else:
         table = read_table(source.blocks, options)
     table.notes += source.notes

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from efd_paper.decomposition import Floats
 from efd_paper.readers.cells import Kind, to_number
-from efd_paper.readers.metadata import SECONDS
+from efd_paper.readers.metadata import SECONDS, not_a_time_series
 from efd_paper.readers.table import Column, Options, Table
 from efd_paper.readers.text.body import read_body
 from efd_paper.readers.text.header import Layout
@@ -46,7 +46,7 @@ def read_labview(content: bytes, options: Options) -> Table:
         if cells[0] == "X_Value":
             segments.append(Segment(line, dict(header)))
     if not segments:
-        raise ValueError("the LabVIEW file has no X_Value line above its data")
+        raise ValueError("the LabVIEW file has no X_Value line above its data; export it as CSV")
     names = ["X_Value", *segments[0].header["X_Value"]]
     if any(segment.header["X_Value"] != names[1:] for segment in segments):
         raise ValueError("the LabVIEW file's segments have different channels; save them apart")
@@ -60,7 +60,7 @@ def read_labview(content: bytes, options: Options) -> Table:
     kinds: list[Kind] = ["number"] * (width + 1)
     kinds[-1] = "aside"  # the comments
     layout = Layout(*lines, [*names[:width], ""], kinds, decimal, fields=width)
-    columns = read_body([body], separator, layout, options)[:width]
+    columns = read_body([body], separator, layout, options)[0][:width]
 
     channels, x = 0, columns[0]
     for column in columns:
@@ -82,7 +82,7 @@ def _place(column: Column, x: Column, segments: list[Segment], channel: int) -> 
     dimension, label = first.get("X_Dimension", channel), first.get("X_Unit_Label", channel)
     unit = SECONDS.get(label.casefold() or "s")
     if dimension.casefold() not in ("", "time") or not unit:
-        column.fault = f"is not a time series: its axis is {(dimension or label).lower()} ({label})"
+        column.fault = not_a_time_series(f"{(dimension or label).lower()} ({label})")
         return
     texts = {segment.get("Delta_X", channel) for segment in segments}
     steps = sorted({to_number(text) * unit for text in texts})

@@ -16,7 +16,7 @@ from efd_paper.readers.table import Column, Table
 
 from . import hdf5
 from .arrays import Named, leaves, table_of
-from .instruments import EXTRA
+from .extra import EXTRA
 
 DECODED = ("table", "timetable", "datetime", "duration")  # the classes that mat-io is asked for
 HANDLE = 0xDD000000  # the first number of a reference to an object

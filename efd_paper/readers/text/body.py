@@ -4,25 +4,36 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 from pyarrow import csv
 
-from efd_paper.readers.cells import to_numbers
+from efd_paper.readers.cells import not_a_number, to_numbers
 from efd_paper.readers.recording import MAX_CELLS, check_limit
 from efd_paper.readers.table import Column, Options
 
 from .dialect import COMMENT, split
-from .header import Layout
+from .header import Layout, is_row_of
 
 THREADS = 2  # more would only wait for the file to be read
 TRIMMED = " \t'\xa0"
-Parsed = tuple[list[Any], np.ndarray]  # Arrow columns, and the line of each row
+STRAY_LINES = 3  # so near the top, a line that does not fit may belong to the header
+
+
+class Parsed(NamedTuple):
+    """The rows of one block, and an account of its other lines."""
+
+    cells: list[Any]  # Arrow columns
+    lines: np.ndarray  # of each row
+    empty: Sequence[int] = ()  # lines that have separators but no values
+    continued: int = 0  # lines that go on with a quoted cell
+    comments: int = 0
 
 
 def count_lines(block: bytes) -> int:
@@ -32,38 +43,28 @@ def count_lines(block: bytes) -> int:
 
 def read_body(
     blocks: Iterable[bytes], separator: str, layout: Layout, options: Options
-) -> list[Column]:
-    """Return the columns of the lines that `layout` names."""
+) -> tuple[list[Column], list[int], list[str]]:
+    """Return the columns, the lines of empty rows, and a note that counts all other lines."""
     size = layout.last - layout.first + 1
     check_limit(size * len(layout.kinds), MAX_CELLS, "cells")
     parts: list[Any] = [[] if kind == "stamp" else np.empty(size) for kind in layout.kinds]
-    lines, faults = np.empty(size, np.int32), {}
-    filled = 0
+    lines, faults, empty = np.empty(size, np.int32), dict[int, str](), list[int]()
+    filled = comments = continued = 0
 
-    def parse(block: bytes, start: int, count: int) -> Parsed:
-        block, mark = _tidied(block, separator, len(parts))
-        fields = len(parts) if separator == " " else layout.fields
-        clean = _parse_clean(block, mark, fields, layout)
-        if clean and len(clean[0]) == count:
-            return clean, np.arange(start, start + count)
-        return _parse(block, start, mark, fields, len(parts), padded=separator != " ")
-
-    for cells, numbers in _ahead(parse, _data_blocks(blocks, layout)):
-        rows = slice(filled, filled := filled + len(numbers))
-        lines[rows] = numbers
-        for k, column in enumerate(cells):
+    for parsed in _ahead(partial(_parse_block, separator, layout), _data_blocks(blocks, layout)):
+        rows = slice(filled, filled := filled + len(parsed.lines))
+        lines[rows] = parsed.lines
+        empty += parsed.empty
+        comments, continued = comments + parsed.comments, continued + parsed.continued
+        for k, column in enumerate(parsed.cells):
             if layout.kinds[k] == "stamp":
                 parts[k] += column.chunks
-                continue
-            if column.type == pa.float64():
+            elif column.type == pa.float64():
                 parts[k][rows] = column.to_numpy()
-                continue
-            parts[k][rows], bad = to_numbers(column, layout.decimal, options.missing)
-            if bad is not None and k not in faults:
-                cell = column[bad].as_py()[:40]
-                faults[k] = f"has {cell!r} on line {numbers[bad]}, which is not a number"
-                if not re.search(r"\d", cell):  # else it is more likely a number misspelt
-                    faults[k] += f"; if it marks a gap, give --missing {cell!r}"
+            else:
+                parts[k][rows], bad = to_numbers(column, layout.decimal, options.missing)
+                if bad is not None:
+                    faults.setdefault(k, _fault(column[bad].as_py(), parsed.lines[bad], k, layout))
     where = range(layout.first, layout.last + 1) if filled == size else lines[:filled]
     columns = []
     for k, (name, kind, part) in enumerate(zip(layout.names, layout.kinds, parts, strict=True)):
@@ -75,7 +76,16 @@ def read_body(
         column.lines, column.nearly = where, k in layout.nearly
         column.aliases = layout.aliases[k] if k < len(layout.aliases) else ()
         columns.append(column)
-    return columns
+    blank = size - filled - len(empty) - comments - continued
+    others = {"blank": blank, "comments": comments, "inside quoted cells": continued}
+    counted = ", ".join(f"{count:,} {kind}" for kind, count in others.items() if count)
+    return columns, empty, [f"lines among the data that are no samples: {counted}"] * bool(counted)
+
+
+def _fault(cell: str, line: int, k: int, layout: Layout) -> str:
+    fault = not_a_number(cell, f"on line {line}")
+    at_the_top = layout.kinds[k] == "number" and line < layout.first + STRAY_LINES
+    return f"{fault}, or if that line is no data, --skip {line}" if at_the_top else fault
 
 
 def _data_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[tuple[bytes, int, int]]:
@@ -102,10 +112,39 @@ def _ahead(parse: Callable[..., Parsed], jobs: Iterable[tuple[Any, ...]]) -> Ite
         yield from (future.result() for future in waiting)
 
 
+def _parse_block(separator: str, layout: Layout, block: bytes, start: int, count: int) -> Parsed:
+    block, comments = _without_comments(block, separator, layout)
+    block, mark = _tidied(block, separator, len(layout.kinds))
+    fields = len(layout.kinds) if separator == " " else layout.fields
+    clean = _parse_clean(block, mark, fields, layout)
+    if clean and len(clean[0]) == count:
+        return Parsed(clean, np.arange(start, start + count))
+    parsed = _parse(block, start, mark, fields, layout, padded=separator != " ")
+    return parsed._replace(comments=comments)
+
+
+def _without_comments(block: bytes, separator: str, layout: Layout) -> tuple[bytes, int]:
+    """Blank and count the lines that start like a comment, unless they are rows or are quoted."""
+    if not (
+        any(sign in block for sign in (b"#", b"%", b"!")) or (b"/" in block and b"//" in block)
+    ):
+        return block, 0
+    count = 0
+
+    def blanked(found: re.Match[bytes]) -> bytes:
+        nonlocal count
+        if found["quoted"] or is_row_of(split(found[0].decode(), separator), layout.kinds):
+            return found[0]
+        count += 1
+        return b""
+
+    quoted = rf'(?<![^\n {re.escape(separator)}])"(?:[^"]|"")*+"' if b'"' in block else "(?!)"
+    block = re.sub(f"(?m)^{COMMENT.pattern}.*|(?P<quoted>{quoted})".encode(), blanked, block)
+    return block, count
+
+
 def _tidied(block: bytes, separator: str, width: int) -> tuple[bytes, str]:
-    """Return the block as Arrow needs it, with comments blanked, and its separator."""
-    if any(sign in block for sign in (b"#", b"%", b"!")) or (b"/" in block and b"//" in block):
-        block = re.sub(f"(?m)^{COMMENT.pattern}.*".encode(), b"", block)
+    """Return the block as Arrow needs it, and its separator."""
     if separator == " ":
         return _spaces_to_tabs(block), "\t"
     if b'"' in block and width == 1:  # how a lone empty cell differs from a blank line
@@ -137,9 +176,12 @@ def _parse_clean(block: bytes, mark: str, fields: int, layout: Layout) -> list[A
     return None if extra else cells[: len(layout.kinds)]
 
 
-def _parse(block: bytes, start: int, mark: str, fields: int, width: int, *, padded: bool) -> Parsed:
-    """Parse to trimmed text, leaving out blank rows; short lines may be `padded` with gaps."""
+def _parse(
+    block: bytes, start: int, mark: str, fields: int, layout: Layout, *, padded: bool
+) -> Parsed:
+    """Parse to trimmed text, leaving out empty rows; short lines may be `padded` with gaps."""
     misfits: dict[int, str] = {}
+    width = len(layout.kinds)
 
     def keep(row: Any) -> str:
         misfits[row.number - 1] = row.text
@@ -161,33 +203,49 @@ def _parse(block: bytes, start: int, mark: str, fields: int, width: int, *, padd
         for index, row in zip(misfits, rows, strict=True):
             if not padded and len(row) < width:
                 raise ValueError(
-                    f"line {start + index} has too few fields, so its values cannot be placed"
+                    f"line {start + index} has too few fields, so its values cannot be placed; "
+                    "write NaN for those that are missing"
                 )
             _refuse_extra(any(row[width:]), start + index, len(row), width)
         mended = [[row[k] if k < len(row) else "" for row in rows] for k in range(len(names))]
         order = np.r_[np.delete(np.arange(count), list(misfits)), list(misfits)].argsort()
         table = pa.concat_tables([table, pa.table(mended, names)]).take(order)
     numbers = start + np.arange(count)
-    if count != count_lines(block):  # a quoted cell has a line break in it, or is never closed
+    if continued := count_lines(block) - count:  # a quoted cell has line breaks, or is never closed
         breaks = sum(np.asarray(pc.count_substring(column, "\n")) for column in table.columns)
         numbers += np.cumsum(breaks) - breaks
-        rows_inside = rf"\n[^\n]*\d{re.escape(mark)}[^\n]*\d|\n[-+.\d]+\n"
-        for column in table.columns:
-            if (at := pc.index(pc.match_substring_regex(column, rows_inside), True).as_py()) >= 0:
-                raise ValueError(f"line {numbers[at]} opens a quotation that it does not close")
+        _refuse_swallowed_rows(table, numbers, mark, layout)
     cells = [pc.utf8_trim(column, TRIMMED) for column in table.columns]
     filled = np.array([np.asarray(pc.binary_length(column)) > 0 for column in cells])
     extra = filled[width:].any(axis=0)
     _refuse_extra(bool(extra.any()), numbers[extra.argmax()], len(names), width)
     kept = filled.any(axis=0)
     if kept.all():
-        return cells[:width], numbers
-    return [column.filter(kept) for column in cells[:width]], numbers[kept]
+        return Parsed(cells[:width], numbers, continued=continued)
+    texts, blanks = block.split(b"\n"), b" \t".replace(mark.encode(), b"")
+    empty = [line for line in numbers[~kept].tolist() if texts[line - start].strip(blanks)]
+    return Parsed(
+        [column.filter(kept) for column in cells[:width]], numbers[kept], empty, continued
+    )
+
+
+def _refuse_swallowed_rows(table: Any, numbers: np.ndarray, mark: str, layout: Layout) -> None:
+    """A cell that holds whole rows of the table comes from a stray quotation mark."""
+    for column in table.columns:
+        for row in np.flatnonzero(np.asarray(pc.count_substring(column, "\n")) > 1).tolist():
+            inside = column[row].as_py().split("\n")[1:-1]
+            if any(is_row_of(line.split(mark), layout.kinds) for line in inside):
+                raise ValueError(
+                    f"line {numbers[row]} opens a quotation that it does not close; "
+                    "close it, or remove the mark"
+                )
 
 
 def _refuse_extra(extra: bool, line: int, count: int, width: int) -> None:
     if extra:
-        raise ValueError(f"line {line} has {count} fields, but the other lines have {width}")
+        raise ValueError(
+            f"line {line} has {count} fields, but the other lines have {width}; correct it"
+        )
 
 
 def _spaces_to_tabs(block: bytes) -> bytes:

@@ -12,6 +12,7 @@ from efd_paper.readers.table import Options
 
 BLOCK = 1 << 20  # bytes
 LONGEST_LINE = 16 * BLOCK
+LONGEST_CELL = 1 << 16  # bytes of a quoted cell with line breaks in it
 BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -35,6 +36,17 @@ def is_binary(head: bytes) -> bool:
     return not _wide_encoding(head) and bool(re.search(rb"[\0-\x08\x0e-\x19]", head.rstrip(b"\0")))
 
 
+def _record_end(text: bytes) -> int:
+    """Return the end of the last whole line that is not inside a quoted cell."""
+    end = text.rfind(b"\n") + 1 or text.rfind(b"\r", 0, -1) + 1
+    start = max(end - LONGEST_CELL, 0)
+    tail = text[start:end].replace(b'""', b"__")
+    cut = len(tail)
+    while (quote := tail.rfind(b'"', 0, cut)) > 0 and tail[quote - 1] in b"\r\n,;\t| ":  # it opens
+        cut = max(tail.rfind(b"\n", 0, quote), tail.rfind(b"\r", 0, quote)) + 1
+    return start + cut if cut else end
+
+
 class Source:
     """A file's text, which can be gone through more than once without holding it in memory."""
 
@@ -43,18 +55,20 @@ class Source:
         self.notes: list[str] = []
 
     def blocks(self) -> Iterator[bytes]:
-        """Yield whole lines in UTF-8, ending in LF. Lines to be skipped come out blank."""
+        """Yield whole records in UTF-8, ending in LF. Lines to be skipped come out blank."""
         rest, skip = b"", self.options.skip
         for piece in self._decoded():
             if not piece:
                 rest, piece = rest.rstrip(b"\0"), b"\n"
-            end = piece.rfind(b"\n") + 1 or piece.rfind(b"\r", 0, -1) + 1
+            end = _record_end(piece)
             block, rest = (
                 (rest + memoryview(piece)[:end], piece[end:]) if end else (b"", rest + piece)
             )
             check_limit(len(rest), LONGEST_LINE, "bytes in one line")
             if b"\0" in block:
-                raise ValueError("the file is neither text nor a known binary format")
+                raise ValueError(
+                    "the file is neither text nor a known binary format; export it as CSV"
+                )
             if b"\r" in block:
                 block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
             if skip:
@@ -70,7 +84,7 @@ class Source:
             try:
                 decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
             except LookupError:
-                raise ValueError(f"unknown encoding {encoding!r}") from None
+                raise ValueError(f"unknown encoding {encoding!r}; name one such as utf-8") from None
             while piece:
                 check_limit(size := size + len(piece), MAX_BYTES, "bytes unpacked")
                 if encoding or not piece.isascii() or piece.endswith(b"\x1a"):
@@ -78,7 +92,9 @@ class Source:
                         text = decoder.decode(piece)
                     except UnicodeError:
                         if encoding:
-                            raise ValueError(f"the file is not {encoding} text") from None
+                            raise ValueError(
+                                f"the file is not {encoding} text; give another --encoding"
+                            ) from None
                         decoder = codecs.getincrementaldecoder("cp1252")("replace")
                         text = decoder.decode(piece)
                         self.notes = [NOT_UTF8]

@@ -21,10 +21,19 @@ UNIT = re.compile(
     r"|(?:deg|volt|unit|hh:|yyyy|dd\W).*|ppm|ft|cm|db|rpm|utc|mo|dy|mn|sequence",
     re.I,
 )
+REMARKS = re.compile(r"(?:comment|remark|note)s?", re.I)  # a last column that may never be written
+QUANTITY = re.compile(r"[\d.]+ [^\W\d]+")  # such as 0.004 sec
 FIELD_FORMAT = re.compile(r"\d+[sdn]")
 SPOILT = re.compile(r"^#|^[^:=]*\d[.,]\d[^:=]*$")  # a number with extras
 HEADER_ROWS = 8  # at most, from the names down to the data
 ROWS_BESIDE = 40  # of data, beside which an instrument may list its settings
+
+
+class NoNumbers(ValueError):
+    """The text is no table of numbers. In a workbook, another sheet may be."""
+
+    def __str__(self) -> str:
+        return "found no rows of numbers; check the file, or give its --encoding or --decimal"
 
 
 class Row(NamedTuple):
@@ -59,7 +68,7 @@ def spread(items: Sequence[T], count: int = 200) -> Sequence[T]:
 
 def layout_of(rows: list[Row], comments: Sequence[Row], decimal: str | None) -> Layout:
     """Study non-blank rows from all over a table. Its header may be among the `comments`."""
-    kinds = _column_kinds(rows)
+    kinds = column_kinds(rows)
     start, stop = _data_span(rows, kinds)
     data, notes = rows[start:stop], []
     room = max(len(row.cells) for row in data)
@@ -124,13 +133,13 @@ def _filled_width(cells: Sequence[str]) -> int:
     return max((k + 1 for k, cell in enumerate(cells) if cell), default=0)
 
 
-def _column_kinds(rows: Sequence[Row]) -> list[Kind]:
+def column_kinds(rows: Sequence[Row]) -> list[Kind]:
     """Return what each column mostly holds, judged from the later rows, which are data."""
     for part in (spread(rows[len(rows) // 2 :]), rows):
         if sample := [row.cells for row in part if "number" in map(kind_of, row.cells)]:
             break
     else:
-        raise ValueError("found no rows of numbers")
+        raise NoNumbers
     length = Counter(map(len, sample)).most_common(1)[0][0]
     sample = [cells for cells in sample if len(cells) == length]
     width = max(map(_filled_width, sample))
@@ -143,6 +152,19 @@ def _column_kinds(rows: Sequence[Row]) -> list[Kind]:
     return kinds
 
 
+def is_row_of(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
+    """Say whether the cells could be a row of data, whatever their line looks like."""
+    due = [
+        (kind, kind_of(cells[k]) if k < len(cells) else "text")
+        for k, kind in enumerate(kinds)
+        if kind in ("number", "stamp")
+    ]
+    fitting = all(found in (kind, "missing") for kind, found in due)
+    return (
+        fitting and any(found == kind for kind, found in due) and _filled_width(cells) <= len(kinds)
+    )
+
+
 def _data_span(rows: Sequence[Row], kinds: list[Kind]) -> tuple[int, int]:
     """Return the first and the past-the-last data row.
 
@@ -151,7 +173,7 @@ def _data_span(rows: Sequence[Row], kinds: list[Kind]) -> tuple[int, int]:
     """
     valued = [k for k, kind in enumerate(kinds) if kind in ("number", "stamp")]
     if not valued:
-        raise ValueError("found no rows of numbers")
+        raise NoNumbers
     lead = valued[0]
 
     def is_data(row: Row, *, whole: bool) -> bool:
@@ -181,7 +203,7 @@ def _data_span(rows: Sequence[Row], kinds: list[Kind]) -> tuple[int, int]:
         for k in range(begin, len(rows)):
             if is_data(rows[k], whole=True) and any(kind_of(c) != "missing" for c in rows[k].cells):
                 return k
-        raise ValueError("found no rows of numbers")
+        raise NoNumbers
 
     start = first_data(0)
     # Stray numbers may precede the header: a count, a date, or settings with a label before them.
@@ -205,20 +227,30 @@ def _data_span(rows: Sequence[Row], kinds: list[Kind]) -> tuple[int, int]:
 
 def _header_rows(above: Sequence[Row], width: int, room: int) -> list[Row]:
     """Return the unbroken run of rows, just above the data, that have a cell for each column."""
+
+    def unpadded(row: Row) -> Row:
+        names = [cell for cell in row.cells if cell]
+        return (
+            Row(row.line, names) if len(names) == width and _filled_width(row.cells) > room else row
+        )
+
+    def fits(row: Row) -> bool:
+        filled = _filled_width(row.cells)
+        unused = filled == room + 1 and bool(REMARKS.fullmatch(row.cells[room]))
+        return len(row.cells) >= width and min(width, 2) - 1 <= filled <= room + unused
+
     above = [row for row in above if _is_worded(row)][-HEADER_ROWS:]
     if above and "number" in map(kind_of, above[-1].cells[width:]):  # settings right of the names
         above = [Row(line, cells[:width]) for line, cells in above]
-    above = [row for row in above if not rates_in([_joined(row)])]
-
-    def fits(row: Row) -> bool:
-        return len(row.cells) >= width and min(width, 2) - 1 <= _filled_width(row.cells) <= room
+    above = [unpadded(row) for row in above if not rates_in([_joined(row)])]
 
     return list(takewhile(fits, reversed(above)))[::-1]
 
 
 def _share(row: Row, pattern: re.Pattern[str]) -> float:
     cells = [cell for cell in row.cells if cell.strip("-")]
-    hits = [pattern.fullmatch(c) or (pattern is UNIT and c.casefold() in SECONDS) for c in cells]
+    words = [cell for cell in cells if kind_of(cell) != "stamp"]
+    hits = [pattern.fullmatch(c) or (pattern is UNIT and c.casefold() in SECONDS) for c in words]
     return sum(map(bool, hits)) / max(len(cells), 1)
 
 
@@ -236,10 +268,10 @@ def _names(header: list[Row], width: int) -> list[str]:
     def merit(row: Row) -> float:
         cells = row.cells[:width]
         filled = (0.1 * bool(cells[0]) + sum(map(bool, cells[1:]))) / (width - 0.9)  # or an index
-        numbers = sum(kind_of(cell) in ("number", "stamp") for cell in cells) / width
+        values = [c for c in cells if kind_of(c) in ("number", "stamp") or QUANTITY.fullmatch(c)]
         timed = any(TIME_NAME.fullmatch(UNIT_IN_NAME.sub("", c).casefold()) for c in cells)
         other = _is_units(row) or _share(row, FIELD_FORMAT) == 1
-        return 3 * filled + len(set(cells)) / width + timed - numbers - 2 * other
+        return 3 * filled + len(set(cells)) / width + timed - len(values) / width - 2 * other
 
     if not header:
         return [""] * width

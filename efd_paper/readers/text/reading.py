@@ -5,13 +5,14 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Callable, Iterable
-from itertools import islice
+from itertools import islice, pairwise
 
 from efd_paper.readers.recording import MAX_CELLS, check_limit
-from efd_paper.readers.table import Options, Table
+from efd_paper.readers.table import Column, Options, Table
 
 from .body import count_lines, read_body
 from .dialect import Line, study
+from .rows import series_in_rows
 
 HEAD_LINES, TAIL_LINES, LINES_A_BLOCK = 2000, 200, 4  # the sample
 
@@ -20,16 +21,28 @@ def read_table(
     blocks: Callable[[], Iterable[bytes]], options: Options, separator: str | None = None
 ) -> Table:
     """Return the columns of delimited text. Its size is checked before its body is parsed."""
-    separator, layout = study(_sample(blocks()), options, separator)
-    columns = read_body(blocks(), separator, layout, options)
-    lines = columns[0].lines
-    if len(columns) == 1 and not isinstance(lines, range):
-        layout.notes.append("blank or comment lines among the data were skipped, not taken as gaps")
-    return Table(columns, layout.rates, layout.notes, layout.misfit, start=layout.start)
+    sample, count = _sample(blocks())
+    if table := series_in_rows(sample, options, separator):
+        return table
+    found, layout = study(sample, options, separator, open_line=count)
+    columns, empty_lines, notes = read_body(blocks(), found, layout, options)
+    if found == "\t" and not separator:
+        columns = _without_doubled_tabs(columns)
+    notes = layout.notes + notes
+    return Table(
+        columns, layout.rates, notes, layout.misfit, start=layout.start, empty_lines=empty_lines
+    )
 
 
-def _sample(blocks: Iterable[bytes]) -> list[Line]:
-    """Return the first and last lines that are not blank, and a few from each block between."""
+def _without_doubled_tabs(columns: list[Column]) -> list[Column]:
+    """Tabs that only line the values up leave a void between every two columns."""
+    void = [not (c.name or c.fault or c.is_numeric) for c in columns]
+    aligned = not void[0] and all(left or right for left, right in pairwise(void))
+    return [c for c, is_void in zip(columns, void, strict=True) if not (aligned and is_void)]
+
+
+def _sample(blocks: Iterable[bytes]) -> tuple[list[Line], int]:
+    """Return the first, the last and a few other lines that are not blank; and count all."""
     sample: dict[int, bytes] = {}
     recent: list[tuple[int, bytes]] = []
     done = 0
@@ -48,4 +61,4 @@ def _sample(blocks: Iterable[bytes]) -> list[Line]:
         end -= block.count(b"\n", len(kept)) - 1
         lines_back = kept.rsplit(b"\n", TAIL_LINES)[-TAIL_LINES:][::-1]
         sample |= {end - back: line for back, line in enumerate(lines_back) if line.strip()}
-    return [(number, sample[number].decode().rstrip("\n")) for number in sorted(sample)]
+    return [(number, sample[number].decode().rstrip("\n")) for number in sorted(sample)], done

@@ -16,13 +16,13 @@ import pyarrow as pa
 from pyarrow import compute as pc
 
 from efd_paper.decomposition import Floats
-from efd_paper.readers.cells import CLOCK, MONTHS
+from efd_paper.readers.cells import CLOCK, DURATION, MONTHS
 from efd_paper.readers.table import DateOrder
 from efd_paper.units import DAY
 
 STAMP_PARTS = (
     r"(?i)^(?P<day>(?:.*?[^\d:])??)(?P<hour>\d{1,4}):(?P<minute>\d\d)(?::(?P<second>\d\d))?"
-    r"(?:[.,:](?P<fraction>\d+))?\s?(?P<half>[ap]\.?m\.?)? ?[a-z]*"
+    r"(?:[.,:](?P<fraction>\d+))?\s?(?P<half>[ap]\.?m\.?)? ?(?P<zone_name>[a-z]*)"
     r" ?(?:(?P<zone>[-+]\d\d):?(?P<zone_minute>\d\d)?)?(?P<year> \d{4})?$"
 )
 NO_YEAR = 1904  # stands in where a date has none; a leap year, and earlier than any logger
@@ -31,6 +31,18 @@ NO_YEAR = 1904  # stands in where a date has none; a leap year, and earlier than
 def is_clock(stamps: Any) -> bool:
     """Say whether a column's stamps are times of day, with no date."""
     return not isinstance(stamps, np.ndarray) and bool(re.match(CLOCK, _first(stamps), re.I))
+
+
+def is_duration(stamps: Any) -> bool:
+    """Say whether a column's stamps are like ``0 days 00:00:01``."""
+    return not isinstance(stamps, np.ndarray) and bool(re.fullmatch(DURATION, _first(stamps)))
+
+
+def duration_seconds(cells: Any) -> Floats:
+    """Return the seconds of durations, NaN where unreadable."""
+    import pandas as pd
+
+    return np.asarray(pd.to_timedelta(cells.to_numpy(), errors="coerce") / pd.Timedelta(1, "s"))
 
 
 def with_colons(stamps: Any) -> Any:
@@ -66,7 +78,22 @@ def _clock(cells: Any) -> tuple[Any, Floats, bool]:
     no_hours = used("fraction") and not used("second")  # mm:ss.0, as spreadsheets show it
     whole = 60 * hour + minute if no_hours else 3600 * hour + 60 * minute + number("second")
     whole -= 3600 * zone + 60 * np.copysign(number("zone_minute"), zone)
+    if used("zone_name") and not used("zone"):
+        whole -= 3600 * _summer_hours(pc.struct_field(parts, "zone_name"))
     return parts, whole + number("fraction", "0."), bool(no_hours)
+
+
+def _summer_hours(zones: Any) -> Floats | float:
+    """Return the hours by which each row is ahead of the first, if they say CET and CEST or so."""
+
+    def summer_rank(name: str) -> int:
+        return {"DT": 2, "ST": 1}.get(name[-2:].upper(), 0)  # EDT is after EST, but BST after GMT
+
+    names = pc.unique(zones).to_pylist()
+    if len(names) != 2 or not all(names):
+        return 0.0
+    ahead = np.sign(summer_rank(names[1]) - summer_rank(names[0]))
+    return ahead * np.asarray(pc.equal(zones, names[1]), float)
 
 
 def clock_seconds(cells: Any, *, unwrap: bool) -> Floats:
@@ -89,6 +116,17 @@ def from_parts(year: Any, month: Any = 1, day: Any = 1, seconds: Any = 0) -> np.
     return np.where(valid & (days.astype("M8[M]") == months), stamps, np.datetime64("NaT", "us"))
 
 
+def from_compact(values: Floats) -> np.ndarray:
+    """Return the datetimes of numbers such as 202103 or 20210301093000."""
+    digits = len(f"{values[0]:.0f}")
+    full = values * 10.0 ** (14 - digits) + (digits == 6) * 1e6
+    month, day, hour, minute, second = (full // 100.0**k % 100 for k in range(4, -1, -1))
+    seconds = np.where(
+        (hour < 25) & (minute < 60) & (second < 61), 3600 * hour + 60 * minute + second, np.nan
+    )
+    return from_parts(full // 1e10, month, day, seconds)
+
+
 def full_years(years: Floats) -> Floats:
     """Give two-digit years the centuries in which they run on unbroken and do not lie far ahead."""
     short = years < 100
@@ -108,9 +146,9 @@ def parse(cells: Any, order: DateOrder | None) -> dict[str, np.ndarray]:
         with suppress(pa.ArrowInvalid):
             cells[:50].cast(pa.timestamp(unit, zone))  # a failure on all of them is slow
             return {"": cells.cast(pa.timestamp(unit, zone)).cast(pa.timestamp(unit)).to_numpy()}
-    if re.match(r"(?i)\d{8}t\d{4}", _first(cells)):
-        cells = pc.replace_substring_regex(cells, r"(?i)t(\d\d)(\d\d)(\d\d)", r" \1:\2:\3")
-        cells = pc.replace_substring_regex(cells, r"(?i)t(\d\d)(\d\d)", r" \1:\2")
+    if re.match(r"(?i)\d{8}[t:]\d{4}", _first(cells)):
+        cells = pc.replace_substring_regex(cells, r"(?i)[t:](\d\d)(\d\d)(\d\d)", r" \1:\2:\3")
+        cells = pc.replace_substring_regex(cells, r"(?i)[t:](\d\d)(\d\d)", r" \1:\2")
     parts, seconds, _ = _clock(cells)
     days = pc.binary_join_element_wise(*(pc.struct_field(parts, k) for k in ("day", "year")), "")
     days = pc.coalesce(days, cells).combine_chunks().dictionary_encode()

@@ -9,9 +9,12 @@ from efd_paper.decomposition import Floats
 from efd_paper.readers.table import Options
 
 from . import sampling
-from .timeline import Timeline
+from .timeline import ARRIVALS, Timeline
 
 MOST_REPEATED = 0.2  # of the rows; more than this is not a slip of the clock
+MOST_GROWTH = 10  # times the rows; interpolation beyond that makes up nearly the whole record
+STRAY_ROWS = 5  # so near the top, a row whose time is far off may belong to the header
+FAR = 10  # steps
 CLOCK_DRIFT = 0.05  # by which a stated rate may differ from that of the arrival times
 
 
@@ -41,13 +44,14 @@ def in_order(
         agrees = any(abs(other / rate - 1) < CLOCK_DRIFT for other in stated.values())
         if (options.fs or agrees) and (bursts or not options.interpolate):
             notes.append(f"{place} is uneven, as arrival times are; the samples were taken as even")
-            line.remark = "arrival times"
+            line.remark = ARRIVALS
             return samples, None, mean, rows[0]
         if bursts:
             raise ValueError(
                 f"{place} comes in bursts, at about {rate:.3g} Hz in all; if these are the "
                 "arrival times of even samples, give their rate with --fs"
             )
+    _refuse_far_times(line, step)
     stalls = steps <= 0
     if options.interpolate and not stalls.any():
         return samples, (times - times[0]) / step, step, rows[0]
@@ -81,3 +85,29 @@ def in_order(
         f"uneven sampling or a gap: {place} {fault} at {line.columns[0].where(row)} "
         f"({line.moment(row)}); {', and '.join(advice)}"
     )
+
+
+def _refuse_far_times(line: Timeline, step: float) -> None:
+    """Refuse times that interpolation would turn into a record that is mostly made up."""
+    times, column = line.times, line.columns[0]
+    steps = np.diff(times) / step * (-1 if is_descending(times) else 1)
+    samples = np.ptp(times) / step + 1
+    grows = samples > MOST_GROWTH * len(times)
+    far = np.flatnonzero(np.abs(steps[:STRAY_ROWS]) > FAR)
+    if len(far) and len(times) > 2 * STRAY_ROWS and column.lines is not None:
+        rest = np.ptp(times[far[-1] + 1 :]) / step + 1  # the samples without those rows
+        is_stray = (grows or steps[far[-1]] < 0) and samples - rest > FAR
+        if is_stray and rest < MOST_GROWTH * len(times):
+            last = column.lines[far[-1]]
+            raise ValueError(
+                f"the time in {column.described} is far from the others at line {last} "
+                f"({line.moment(far[-1])}); if the data start below that line, give --skip {last}"
+            )
+    if grows:
+        row = int(np.abs(steps).argmax()) + 1
+        raise ValueError(
+            f"the time in {column.described} jumps by {steps[row - 1]:.3g} usual steps at "
+            f"{column.where(row)} ({line.moment(row)}), so filling its gaps would turn "
+            f"{len(times):,} rows into {samples:,.0f} samples; correct that time if it is wrong, "
+            "save each stretch on its own, or if the rows are in fact even, give --time none"
+        )

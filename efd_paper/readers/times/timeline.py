@@ -1,9 +1,9 @@
-"""Recognise the columns that tell the time, and turn them into one series of times."""
+"""Turn the columns that tell the time into one series of times."""
 
 from __future__ import annotations
 
+import math
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -15,22 +15,15 @@ from efd_paper.readers.table import Column, DateOrder
 from efd_paper.units import DAY, YEAR
 
 from . import dates
+from .recognition import DAY_OF_YEAR, GLANCE, counts_rows, is_compact_date, steps_of
 
-COUNTER_NAME = re.compile(
-    r"(?:sample|record|packet|scan|frame|row|seq(?:uence)?)?[ _]?(?:no|nr|num|number|index|idx|id"
-    r"|count(?:er)?|#)?|n|i|unnamed: 0"
-)
-CALENDAR = (
-    "year|yr|yyyy|yy",
-    "month|mo|mon|mm",
-    "day|dd|dy|da",
-    "hour|hr|hh",
-    "minute|min|mn|mm",
-    "second|sec|ss",
-)
-DAY_OF_YEAR = r"doy|day[ _]?of[ _]?year|jday|julian[ _]?day"
-SECONDS_OR_DAYS = "seconds, or a spreadsheet's days"
-GLANCE = 100_000  # rows that tell what kind of column it is
+# How the unit of a `Timeline` is known, where that matters for the rate.
+ARRIVALS = "arrival times"
+ASSUMED_SECONDS = "taken as seconds; if it is not, give --fs"
+SECONDS_OR_DAYS = "seconds, or days as spreadsheets and MATLAB do"
+SPREADSHEET_DAYS = 25_569, 55_000  # the years 1970 to 2050
+MATLAB_DAYS = 693_962, 748_750  # 1900 to 2050
+LOGGING_STEPS = 1, 60, 300, 600, 900, 1800, 3600  # seconds
 
 
 @dataclass
@@ -52,144 +45,34 @@ class Timeline:
         return moment
 
 
-def _steps(column: Column) -> Floats:
-    return np.diff(column.values[:GLANCE]) if len(column.values) > 1 else np.zeros(1)
-
-
-def _rises(column: Column) -> bool:
-    steps = _steps(column)
-    return bool(max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.9 and np.any(np.abs(steps) > 0))
-
-
-def _counts(column: Column) -> bool:
-    """Say whether it counts rows: whole numbers that go up by one, but for gaps and wraps."""
-    return bool(column.values[0].is_integer() and np.mean(_steps(column) == 1) > 0.8)
-
-
-def _is_unix(column: Column) -> bool:
-    first, last = column.values[[0, -1]]
-    return any(1e9 < first / size < 2e9 and abs(last / first - 1) < 0.3 for size in (1, 1e3, 1e6))
-
-
-def time_groups(columns: Sequence[Column]) -> list[list[Column]]:
-    """Return each set of columns that together tell the time, the most telling first."""
-    columns = [column for column in columns if not column.aside]
-    stamped = [column for column in columns if column.stamps is not None]
-    for column in stamped[1:]:  # after a date, 18.30.00 is a time of day
-        if "time" in column.bare_name:
-            column.stamps = dates.with_colons(column.stamps)
-    clocks = [column for column in stamped if dates.is_clock(column.stamps)]
-    days = [c for c in stamped if c not in clocks] + [c for c in columns if _is_compact_date(c)]
-    hours = _named_in_turn(columns, CALENDAR[3:])
-    groups = [[day, *(clocks[:1] or hours)] for day in days] + [[clock] for clock in clocks]
-    if calendar := _calendar_columns(columns):
-        groups.append(calendar)
-    taken = [column for group in groups for column in group]
-    rest = [column for column in columns if column not in taken and column.is_numeric]
-    for column in (c for c in columns if c not in taken and (c in rest or c.fault)):
-        name = column.bare_name
-        certain = name in ("time", "timestamp", "date", "x_value") and len(columns) > 1
-        likely = TIME_NAME.fullmatch(name) or (len(name) > 1 and name in SECONDS)
-        # Durations without a name, or Unix times since 2001 under any name.
-        likely = likely or column.name == "(s)" or _is_unix(column)
-        if certain or (likely and _rises(column)):
-            groups.append([column])
-    taken = [column for group in groups for column in group]
-    counters = [
-        column
-        for column in rest
-        if len(rest) > 1 and column not in taken and _counts(column)
-        if column is rest[0] or (column.name and COUNTER_NAME.fullmatch(column.bare_name))
-    ]
-    others = [column for column in rest if column not in counters]
-    if set(others) <= set(taken):  # nothing else could be the signal
-        counters = counters[:-1]
-    if not groups and len(others) > 1 and _rises(first := others[0]):
-        steps = np.abs(_steps(first))
-        even = np.mean(np.abs(steps - np.median(steps)) < 0.3 * np.median(steps)) > 0.9
-        if even or not first.name or first.unit in SECONDS.keys() - {"a", "d", "h", "y"}:
-            groups.append([first])
-    return groups + [[column] for column in counters]
-
-
-def _is_compact_date(column: Column) -> bool:
-    """Numbers such as 20210301 or 202103010930; under a name for dates, 202103 too."""
-    first = f"{column.values[0]:.15g}"
-    named = re.fullmatch(r".*date|datum|yyyymm\w*|day|month", column.bare_name)
-    return bool(
-        re.fullmatch(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])([0-3]\d([0-2]\d([0-5]\d){0,2})?)?", first)
-        and (
-            named
-            or (len(first) > 6 and np.ptp(column.values) > 0 and not (column.values % 1).any())
-        )
-        and (len(first) != 10 or first > "19")  # else it is Unix time
-        and not np.isnat(_from_compact(column.values[:GLANCE])).any()
-    )
-
-
-def _from_compact(values: Floats) -> np.ndarray:
-    digits = len(f"{values[0]:.0f}")
-    full = values * 10.0 ** (14 - digits) + (digits == 6) * 1e6
-    month, day, hour, minute, second = (full // 100.0**k % 100 for k in range(4, -1, -1))
-    seconds = np.where(
-        (hour < 25) & (minute < 60) & (second < 61), 3600 * hour + 60 * minute + second, np.nan
-    )
-    return dates.from_parts(full // 1e10, month, day, seconds)
-
-
-def _named_in_turn(columns: Sequence[Column], patterns: Sequence[str]) -> list[Column]:
-    """Return a column for each pattern, as far as there is one. Only seconds have fractions."""
-    found: list[Column] = []
-    for pattern in patterns:
-        for column in columns:
-            whole = column.values[0].is_integer() or pattern == CALENDAR[-1]
-            if whole and re.fullmatch(pattern, column.bare_name) and column not in found:
-                found.append(column)
-                break
-        else:
-            break
-    return found
-
-
-def _calendar_columns(columns: Sequence[Column]) -> list[Column]:
-    """Return columns for the year, month, day and so on: by name, or else by their values."""
-    for patterns in (CALENDAR, (CALENDAR[0], DAY_OF_YEAR, *CALENDAR[3:])):
-        found = _named_in_turn(columns, patterns)
-        if len(found) > 1:
-            return found
-    if found or len(columns) < 3 or columns[0].name:
-        return []
-    limits = (1500, 2200), (1, 12), (1, 31), (0, 24), (0, 59)
-    for column, (low, high) in zip(columns[:-1], limits, strict=False):
-        values = column.values
-        complete = len(found) > 1 and np.any([_steps(c) for c in found], axis=0).all()
-        if complete or not np.all((values >= low) & (values <= high) & (values % 1 == 0)):
-            break
-        found.append(column)
-    return found if len(found) > 1 else []
-
-
 def timeline(group: list[Column], order: DateOrder | None) -> Timeline:
     """Return the times that a group of columns gives."""
     first = group[0]
-    if first.stamps is not None and dates.is_clock(first.stamps):
+    if first.stamps is not None and dates.is_duration(first.stamps):
+        line = Timeline(group, dates.duration_seconds(first.stamps), 1.0, "durations")
+    elif first.stamps is not None and dates.is_clock(first.stamps):
         full = first.stamps[0].as_py().count(":") > 1
         remark = "times of day" if full else "read as h:mm, or m:ss.0"
         line = Timeline(group, dates.clock_seconds(first.stamps, unwrap=True), 1.0, remark)
-    elif first.stamps is not None or _is_compact_date(first):
+    elif first.stamps is not None or is_compact_date(first):
         line = _from_dates(group, order)
     elif len(group) > 1:
         year, *parts = (column.values for column in group)
-        by_month = not re.fullmatch(DAY_OF_YEAR, group[1].bare_name)
+        by_month = not re.fullmatch(DAY_OF_YEAR[0], group[1].bare_name)
         month, day = (*parts, 1)[:2] if by_month else (1, 1)
         clock = parts[2:] if by_month else [parts[0] - 1, *parts[1:]]
         sizes = (DAY, 3600, 60, 1)[by_month:]
         seconds = sum(part * size for part, size in zip(clock, sizes, strict=False))
         line = _from_stamps(group, dates.from_parts(dates.full_years(year), month, day, seconds))
+    elif first.fault and np.isfinite(first.values).all():
+        raise ValueError(f"{first.described} {first.fault}")
     else:
         line = Timeline(group, first.values, *_unit(first))
         period = float(np.ptp(first.values)) + 1
-        if line.seconds is None and (np.diff(first.values) == 1 - period).any():  # it wraps
+        may_wrap = line.seconds is None or line.seconds * period in (60, 3600, DAY)
+        if (
+            may_wrap and (np.diff(first.values) == 1 - period).any()
+        ):  # a counter, or part of a clock
             line.times = np.unwrap(first.values, period=period)
     if not np.isfinite(line.times).all():
         row = int(np.argmin(np.isfinite(line.times)))
@@ -216,26 +99,36 @@ def _unit(column: Column) -> tuple[float | None, str]:
     for size, words in ((1e-9, "ns"), (1e-6, "us"), (1e-3, "ms"), (1.0, "s")):
         if 3e8 < start * size < 5e9:
             return size, f"taken as Unix time in {words}"
-    step = np.median(np.abs(_steps(column)))
+    step = np.median(np.abs(steps_of(column)))
     yearly = not name and 1 / 400 < step <= 1 and column.values[-1] <= 2200
     if 1500 <= start <= 2200 and ("date" in name or yearly):
         return YEAR, "taken as years; if it is not, give --fs"
     if "date" in name and 1e4 < start < 1e6:
         return DAY, "taken as a count of days; if it is not, give --fs"
-    if name == "timestamp" and 25569 < start < 55000 and 0 < step < 1:
+    if _may_count_days(name, start, step):
         return 1.0, SECONDS_OR_DAYS
-    if not TIME_NAME.fullmatch(name) and _counts(column):
+    if not TIME_NAME.fullmatch(name) and counts_rows(column):
         return None, ""
-    return 1.0, "taken as seconds; if it is not, give --fs"
+    return 1.0, ASSUMED_SECONDS
+
+
+def _may_count_days(name: str, start: float, step: float) -> bool:
+    if MATLAB_DAYS[0] < start < MATLAB_DAYS[1]:
+        return 0 < step <= 1
+    # In this range, times are more often seconds since midnight, unless the step says otherwise.
+    usual = any(math.isclose(step * DAY, seconds, rel_tol=1e-3) for seconds in LOGGING_STEPS)
+    in_range = SPREADSHEET_DAYS[0] < start < SPREADSHEET_DAYS[1]
+    return in_range and 0 < step < 1 and (name == "timestamp" or usual)
 
 
 def _from_dates(group: list[Column], order: DateOrder | None) -> Timeline:
     """Where day, month and year could be in several orders, take the one that runs most evenly."""
     first = group[0]
     compact = first.stamps is None
-    readings = {"": _from_compact(first.values)} if compact else dates.parse(first.stamps, order)
-    stamps = next(iter(readings.values()))
-    if len(group) > 1 and (group[1].stamps is not None or (stamps == stamps.astype("M8[D]")).all()):
+    readings = (
+        {"": dates.from_compact(first.values)} if compact else dates.parse(first.stamps, order)
+    )
+    if len(group) > 1:
         clock = (
             sum(part.values * size for part, size in zip(group[1:], (3600, 60, 1), strict=False))
             if group[1].stamps is None
