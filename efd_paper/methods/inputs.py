@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -78,7 +78,28 @@ def as_signal(x: ArrayLike, fs: float, axis: int | None = None) -> Signal:
         raise ValueError(
             f"x is too short: {array.shape[-1]} samples, at least {MIN_SAMPLES} are needed"
         )
+    if axis == 0 and (fault := _hole_in_index(x)):
+        warnings.warn(fault, DecompositionWarning, stacklevel=3)
     return Signal(array, shape, axis, check_number("fs", fs))
+
+
+def _hole_in_index(x: ArrayLike) -> str | None:
+    """Word a warning if `x` is a pandas object whose index of times is not evenly spaced."""
+    index: Any = getattr(x, "index", None)
+    if hasattr(index, "asi8"):  # dates, durations or periods
+        steps = np.diff(index.asi8)
+    elif getattr(index, "dtype", None) == np.float64:
+        steps = np.diff(index)
+    else:
+        return None
+    usual = np.median(steps)
+    odd = np.flatnonzero(np.abs(steps - usual) > abs(usual) / 2)  # months and clock changes pass
+    if not len(odd):
+        return None
+    return (
+        f"the index of x has {len(odd)} holes or uneven steps, the first after {index[odd[0]]}, "
+        "but the samples were taken as evenly spaced; resample and interpolate x first"
+    )
 
 
 def check_n_modes(n_modes: int, signal: Signal) -> int:

@@ -3,6 +3,7 @@
 import dataclasses
 import subprocess
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -150,3 +151,23 @@ def test_import_is_light():
     code = "import sys, efd_paper; efd_paper.efd([0, 1, 0, 2, 0], 1); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split()
     assert not {"matplotlib", "pandas", "IPython", "nbformat"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.date_range("2021-03-01", periods=200, freq="D", tz="Europe/Oslo"),
+        pd.date_range("2001-01-01", periods=200, freq="MS"),
+        pd.period_range("2001-01", periods=200, freq="M"),
+        pd.timedelta_range(0, periods=200, freq="10ms"),
+        pd.Index(np.arange(200) / 100),
+    ],
+)
+def test_holes_in_a_series_index_get_a_warning(index):
+    series = pd.Series(np.cos(np.arange(200)), index)
+    with warnings.catch_warnings(action="error"):
+        efd(series, 1)
+    for holed in (series.drop(index[50]), series.drop(index[50]).to_frame().assign(y=1.0)):
+        with pytest.warns(DecompositionWarning, match="1 holes") as caught:
+            efd(holed, 1, axis=0)
+        assert caught[0].filename == __file__
