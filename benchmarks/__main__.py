@@ -20,6 +20,7 @@ for group in (
     rivals.vmd_rows,
     rivals.fdm_rows,
     rivals.map_rows,
+    reading.start_up_rows,
     reading.reading_rows,
     tracking.tracked_rows,
 ):

@@ -34,10 +34,19 @@ table = pd.read_csv(sys.argv[2], parse_dates=["time"] * (sys.argv[1] == "ISO"))
 refined_efd(table["x"].to_numpy(), fs=1000).to_frame().to_csv(sys.argv[3])
 print({PEAK})
 """
+PLOT_SCRIPT = """
+import sys, pandas as pd, scipy.signal
+from matplotlib import pyplot as plt
+table = pd.read_csv(sys.argv[1])
+plt.plot(table["time"], table["x"])
+plt.savefig(sys.argv[2])
+print(0)
+"""
 COMMAND = f"""
 import sys
 from efd_paper.cli import main
-assert main(["decompose", sys.argv[1], "--column", "x", "--force", "--out", sys.argv[2]]) == 0
+sys.argv[1:] = "decompose", sys.argv[1], "--column", "x", "--force", "--out", sys.argv[2]
+assert main() == 0
 print({PEAK})
 """
 
@@ -58,6 +67,19 @@ def _run(code: str, *arguments: str | Path) -> list[float]:
     start = time.perf_counter()
     done = subprocess.run([sys.executable, "-c", code, *arguments], check=True, capture_output=True)
     return [time.perf_counter() - start, *map(float, done.stdout.splitlines()[-1].split())]
+
+
+def start_up_rows() -> Iterator[Row]:
+    """A small file, on which imports and drawing take nearly all the time."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        file = _write(folder / "small.csv", 1250, "numeric")
+        ratios = [
+            _run(COMMAND, file, folder / "out")[0] / _run(PLOT_SCRIPT, file, folder / "plot.png")[0]
+            for _ in range(9)
+        ]
+    against = "time of a script that imports pandas, `scipy.signal` and Matplotlib, and plots it"
+    yield row("`efd decompose`, 1,250 rows", against, float(np.median(ratios)), 1.3, most=True)
 
 
 def reading_rows() -> Iterator[Row]:

@@ -56,6 +56,22 @@ class Outcome:
     summary: dict[str, Any] | None = None
 
 
+def attempt_all(jobs: list[Job]) -> list[Outcome]:
+    """Do the jobs side by side. If a worker dies, one last outcome names those left undone."""
+    if len(jobs) == 1:
+        return [attempt(jobs[0])]
+    from .parallel import WorkerLost, as_finished  # one file need not wait for joblib
+
+    finished, lost = {}, []
+    try:
+        for k, outcome in as_finished(attempt, jobs, "files"):
+            finished[k] = outcome
+    except WorkerLost as error:
+        left = ", ".join(job.label for k, job in enumerate(jobs) if k not in finished)
+        lost = [Outcome(f"{error}; run these again, with EFD_JOBS=1 to need less: {left}")]
+    return [finished[k] for k in sorted(finished)] + lost
+
+
 def attempt(job: Job) -> Outcome:
     """Do a job; any failure becomes one line, so that it stops no other job."""
     try:

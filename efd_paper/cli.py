@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import atexit
+import gc
 import io
 import json
 import os
+import signal
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,6 +30,7 @@ READING = (
     "encoding",
     "sheet",
     "skip",
+    "skip_empty",
 )
 
 
@@ -48,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
         "files",
         nargs="+",
         metavar="FILE",
-        help="text, Excel, MATLAB, NumPy, HDF5, Parquet, WAV, EDF, TDMS... also compressed",
+        help="text, Excel, MATLAB, NumPy, HDF5, Parquet, audio, EDF, TDMS... also compressed",
     )
     add("--column", action="append", metavar="NAME_OR_NUMBER", help="from 1; repeat it for several")
     add("--fs", type=float, metavar="HZ", help="sampling rate (default: from the file)")
@@ -74,6 +78,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--encoding", metavar="NAME", help="the text encoding")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
     add("--skip", type=int, default=0, metavar="N", help="lines to ignore at the top")
+    add("--skip-empty", action="store_true", help="rows of empty cells are spacing, not gaps")
 
     paper = commands.add_parser(
         "paper", help="reproduce the paper's figures, tables and report", allow_abbrev=False
@@ -102,8 +107,7 @@ def _folders(files: Sequence[Path], out: Path | None) -> list[Path]:
 
 
 def _decompose(args: argparse.Namespace) -> int:
-    from .analysis import OUTPUTS, Job, attempt  # here, so that --help need not wait for them
-    from .parallel import parallel_map
+    from .analysis import OUTPUTS, Job, attempt_all  # here, so that --help need not wait for it
 
     steering = {
         "boundaries": args.boundaries,
@@ -125,7 +129,7 @@ def _decompose(args: argparse.Namespace) -> int:
         Job(label, file, folder, args.method, args.modes, steering, reading, args.force)
         for label, file, folder in zip(args.files, files, folders, strict=True)
     ]
-    outcomes = parallel_map(attempt, jobs, "files") if len(jobs) > 1 else [attempt(jobs[0])]
+    outcomes = attempt_all(jobs)
     for outcome in outcomes:
         if outcome.summary is None:
             print(f"efd: {outcome.text}", file=sys.stderr)
@@ -154,9 +158,20 @@ def _paper(args: argparse.Namespace) -> int:
     return 0
 
 
+def _own_the_process() -> None:
+    """Make settings that suit the command, but not a program that calls `main`."""
+    # Unwind as for Ctrl-C, which ends the workers and removes half-written results.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # The imports make many objects and no garbage; searching them for it takes a tenth of a run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     args = _parser().parse_args(argv)
+    if argv is None:
+        _own_the_process()
     # Arrow's own allocator reserves a gigabyte of addresses, which counts under a memory cap.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name need not fit the terminal's encoding

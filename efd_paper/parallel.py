@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -15,20 +16,40 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
+class WorkerLost(ChildProcessError):
+    """A worker process died, so the jobs that had not finished never will."""
+
+
 def parallel_map(
     function: Callable[[Item], Result], items: Sequence[Item], description: str
 ) -> list[Result]:
-    """Return ``function(item)`` for each item, in order, reporting progress if it takes long.
+    """Return ``function(item)`` for each item, in order."""
+    results = dict(as_finished(function, items, description))
+    return [results[k] for k in range(len(items))]
+
+
+def as_finished(
+    function: Callable[[Item], Result], items: Sequence[Item], description: str
+) -> Iterator[tuple[int, Result]]:
+    """Yield each item's index and result as it finishes, reporting progress if it takes long.
 
     ``EFD_JOBS`` sets the number of local processes (all cores by default); ``EFD_SCHEDULER``
     sends the jobs to the Dask scheduler at that address instead. Keep items small: joblib parks
     large ones on a Dask worker, where they cannot be recovered if that worker is lost.
     """
-    results: list[Result] = []
-    with _backend(len(items)), reporting(lambda: f"{description}: {len(results)} of {len(items)}"):
-        for result in Parallel(return_as="generator")(delayed(function)(item) for item in items):
-            results.append(result)
-    return results
+    done = 0
+    jobs = (delayed(_numbered)(function, k, item) for k, item in enumerate(items))
+    with _backend(len(items)), reporting(lambda: f"{description}: {done} of {len(items)}"):
+        try:
+            for result in Parallel(return_as="generator_unordered")(jobs):
+                done += 1
+                yield result
+        except BrokenExecutor:
+            raise WorkerLost("a worker process was killed, perhaps for lack of memory") from None
+
+
+def _numbered(function: Callable[[Item], Result], index: int, item: Item) -> tuple[int, Result]:
+    return index, function(item)
 
 
 @contextmanager

@@ -25,6 +25,10 @@ MAX_ROWS = 12  # modes drawn as time series
 MOST_CYCLES = 100  # more blur into a block, so such a mode gets an enlarged stretch
 SHOWN_CYCLES, SHOWN_BEATS = 10, 4  # in that stretch: of the mode, or of its envelope
 WIDEST_LINEAR = 30  # if the axis is so many times the slowest mode, it is made logarithmic
+# The layout, in inches. A pair is the space above a panel, and its height.
+PANEL_WIDTH, TICK_LABELS, LETTER, BOTTOM = 5.8, 0.55, 0.07, 0.5
+SPECTRUM, IN_TIME = (0.4, 1.35), (0.35, 1.65)
+SERIES_HEIGHT, SERIES_GAP, TITLED_GAP = 0.52, 0.16, 0.62
 
 
 def overview(
@@ -68,15 +72,13 @@ def overview(
             from matplotlib import pyplot
 
             figure = pyplot.figure()
-        figure.set_size_inches(9 if stretches else 8, 4.4 + 0.65 * len(rows))
-        figure.set_layout_engine("constrained", rect=(0, 0, 0.73 if stretches else 1, 1))
-        heights = [2.6, *[1] * len(rows), 3.2]
-        first, *series, last = figure.subplots(len(heights), height_ratios=heights)
+        longest_label = max(len(line) for row in rows for line in row[0].splitlines())
+        first, *series, last = _axes(figure, len(rows), longest_label, enlarged=bool(stretches))
         bands = None if result.bands is None else result.bands * units.size
         panels.draw_spectrum(first, signal, fs, bands, top, bottom)
         for k, frequency in enumerate(frequencies):
-            marker = {"color": colour(k), "transform": first.get_xaxis_transform()}
-            first.plot(np.clip(frequency, bottom, top), 1, "v", clip_on=False, **marker)
+            at, along_top = np.clip(frequency, bottom, top), first.get_xaxis_transform()
+            first.plot(at, 1, "v", color=colour(k), transform=along_top, clip_on=False)
         first.set_xlabel(f"Frequency ({units.frequency})")
 
         time = _time_axis(last, result, units, start if unit == "s" else None)
@@ -90,21 +92,41 @@ def overview(
             else:
                 ax.plot(*panels.thinned(time, values), color=shade, linewidth=0.6)
             ax.set_ylabel(label, rotation=0, ha="right", va="center")
+            ax.yaxis.set_label_coords(-TICK_LABELS / PANEL_WIDTH, 0.5)
+            ax.ticklabel_format(axis="y", scilimits=(-3, 4))  # so that they fit
             ax.tick_params(labelbottom=False)
             ax.locator_params(axis="y", nbins=2)
         if len(shown) < len(modes):
             series[0].set_title(f"The {MAX_ROWS} strongest of {len(modes)} modes")
         if stretches:
-            series[0].child_axes[0].set_title("Marked stretch, enlarged")
+            series[0].text(1.03, 1.15, "Marked stretch, enlarged", transform=series[0].transAxes)
 
         last.set(ylabel=f"Frequency ({units.frequency})", yscale="log" if bottom else "linear")
         last.set(xlim=(time[0], time[-1]), ylim=(bottom, top))
         if image := _draw_in_time(last, result, signal, outlines, time, fs, bottom, top):
-            bar = last.inset_axes((1.03, 0, 0.015, 1), in_layout=not stretches)
+            bar = last.inset_axes((1.03, 0, 0.015, 1))
             figure.colorbar(image, cax=bar, label="Amplitude")
-        figure.align_ylabels(series)
-        figure.suptitle(title or result.method, parse_math=False)
+        printable = (title or result.method).encode(errors="replace").decode()  # of any file name
+        figure.suptitle(printable, y=1 - 0.08 / figure.get_figheight(), parse_math=False)
     return figure
+
+
+def _axes(figure: Figure, rows: int, longest_label: int, *, enlarged: bool) -> list[Axes]:
+    """Stack the panels at fixed places: a layout engine would take longer than all the drawing."""
+    left = TICK_LABELS + LETTER * longest_label + 0.1
+    width = left + PANEL_WIDTH * (1.45 if enlarged else 1.16)
+    series = [(SERIES_GAP, SERIES_HEIGHT)] * rows
+    stack = [SPECTRUM, (TITLED_GAP, SERIES_HEIGHT), *series[1:], IN_TIME]
+    height = top = sum(map(sum, stack)) + BOTTOM
+    figure.set_layout_engine("none")
+    figure.set_size_inches(width, height)
+    axes = []
+    for gap, size in stack:
+        top -= gap + size
+        axes.append(
+            figure.add_axes((left / width, top / height, PANEL_WIDTH / width, size / height))
+        )
+    return axes
 
 
 def _frequency_limits(
@@ -149,7 +171,7 @@ def _stretch(outline: Outline, frequency: float, fs: float, n: int) -> range:
 
 def _enlarge(ax: Axes, time: Floats, values: Floats, shade: str, stretch: range, span: str) -> None:
     ax.axvspan(time[stretch[0]], time[stretch[-1]], facecolor="none", edgecolor=INK, linewidth=0.5)
-    inset = ax.inset_axes((1.03, 0, 0.4, 1), xticks=[], yticks=[], in_layout=False)
+    inset = ax.inset_axes((1.03, 0, 0.4, 1), xticks=[], yticks=[])
     inset.plot(values[stretch.start : stretch.stop], color=shade, linewidth=0.6)
     inset.spines[:].set(visible=True, color="0.7")
     backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
