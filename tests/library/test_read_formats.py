@@ -250,6 +250,13 @@ def test_settings_serve_every_signal_but_another_signals_rate_does_not(tmp_path)
     )
 
 
+def test_the_rate_of_one_dataset_is_not_anothers(tmp_path):
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file["x"], file["video"] = X, np.zeros((9, 4, 4))
+        file["video"].attrs["frame_rate"] = 25
+    assert read_signal(tmp_path / "a.h5").time_unit == "sample"
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 def test_under_a_memory_cap_each_gets_its_own_line(tmp_path):
     (tmp_path / "cells.csv.gz").write_bytes(gzip.compress((b"1," * 50 + b"2\n") * 1_000_000, 1))

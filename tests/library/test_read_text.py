@@ -263,6 +263,19 @@ def test_a_dropout_in_one_column_with_decimal_commas(read):
     assert read(content, "x", interpolate=True).samples.tolist() == [0.5, 0.25, -0.5, 1.5, 2, 2.5]
 
 
+def test_a_total_under_labelled_rows_is_no_sample(read):
+    recording = read(with_times(["idle"] * 60, "state,x") + "\nTotal,12.5")
+    assert_array_equal(recording.samples, VALUES)
+    assert "from line 62" in str(recording)
+
+
+def test_a_first_row_with_a_spoilt_date_is_not_dropped_in_silence(read):
+    stamps = pd.date_range("2021-03-01", periods=60, freq="h").astype(str).tolist()
+    spoilt = [stamps[0].replace(" ", "\N{NO-BREAK SPACE}"), *stamps[1:]]
+    assert_array_equal(read(with_times(spoilt)).samples, VALUES)
+    assert "start on line 3" in str(read(with_times(["soon", *stamps[1:]])))
+
+
 def test_a_line_in_which_the_file_breaks_off_is_left_out(read):
     recording = read(CLEAN + "0.6")
     assert_array_equal(recording.samples, VALUES)

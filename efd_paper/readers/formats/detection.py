@@ -30,7 +30,7 @@ BINARY: dict[bytes, Callable[[Path], Table]] = {
     rb"\x93NUMPY": npy.read_numpy,
     rb"(RIFF|RIFX|RF64).{4}WAVE|fLaC|OggS\0": audio.read_audio,
     rb"ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]": audio.read_audio,  # MP3
-    rb"(0 {7}|\xffBIOSEMI)[^\n]{176}[\d ]{8}[^\d\n][^\n]{51}[\d.e ]{8}[\d ]{4}": edf.read_edf,
+    rb"(0 {7}|\xffBIOSEMI)[^\n]{176}[\d \0]{8}[^\d\n][^\n]{59}[\d \0]{4}": edf.read_edf,
     rb"TDSm": tdms.read_tdms,
     rb"\s* {4}-1 *\r?\n(?= {3}[ \d]\d\d[b\s]) +\d+[^\n]*\n *[^-+.\d\s]": uff.read_uff,
     rb"MATLAB.{120}(IM|MI)|.{124}(\0[\1\2]IM|[\1\2]\0MI)|MATLAB 7.3": matlab.read_matlab,

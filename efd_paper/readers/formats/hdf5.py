@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from efd_paper.decomposition import Floats
-from efd_paper.readers.metadata import TIME_NAME
+from efd_paper.readers.metadata import TIME_NAME, rates_among
 from efd_paper.readers.recording import MAX_BYTES, check_limit
 from efd_paper.readers.table import Column, Table
 
@@ -77,18 +78,26 @@ def _unpacked_bytes(dtype: np.dtype) -> int:
 
 
 def _walk(name: str, item: Any, notes: list[str], seen: set[Any]) -> Named:
-    """Yield the arrays below `item`, and the attributes that are single values."""
+    """Yield the arrays below `item`, and the attributes of groups that are single values."""
     about = attributes(item)
-    if item.id in seen or "not a netCDF variable" in str(about.get("NAME")):
+    if item.id in seen or _is_mere_dimension(about):
         return
     seen.add(item.id)
-    yield from ((f"{name}.{k}".lstrip("."), v) for k, v in about.items() if np.size(v) == 1)
-    if not hasattr(item, "dtype"):
-        inside = members(item)
-        bounds = [str(attributes(member).get("bounds")) for member in inside.values()]
-        for key in (key for key in inside if key not in bounds):
-            yield from _walk(f"{name}.{key}".lstrip("."), inside[key], notes, seen)
+    if hasattr(item, "dtype"):
+        yield from _dataset(name, item, notes)
         return
+    yield from ((f"{name}.{k}".lstrip("."), v) for k, v in about.items() if np.size(v) == 1)
+    inside = members(item)
+    bounds = [str(attributes(member).get("bounds")) for member in inside.values()]
+    for key in (key for key in inside if key not in bounds):
+        yield from _walk(f"{name}.{key}".lstrip("."), inside[key], notes, seen)
+
+
+def _dataset(name: str, item: Any, notes: list[str]) -> Named:
+    """Yield the series of a dataset, with its dimension's times and the rate that it states."""
+    about = attributes(item)
+    rates, doubts = rates_among(about)
+    notes += doubts
     scales: list[Any] = [
         dim[0] if len(dim) else None for dim in item.dims if "DIMENSION_LIST" in about
     ]
@@ -101,28 +110,32 @@ def _walk(name: str, item: Any, notes: list[str], seen: set[Any]) -> Named:
             array = _unpacked(array, item)
         if array.squeeze().ndim not in (1, 2) or array.dtype.kind not in "fiubc":
             yield label, array
-        elif array.ndim == 1 and _is_time(item) and not item.dtype.names:
-            yield label, _time_column(item, notes)
+        elif array.ndim == 1 and _is_time(item):
+            yield label, replace(_time_column(item, notes), rates=rates)  # T may be a temperature
         else:
             array = np.moveaxis(array, timed[0] if timed else int(np.argmax(array.shape)), -1)
             axis = _time_column(scales[timed[0]], notes) if timed else None
             aside = about.get("CLASS") == "DIMENSION_SCALE"  # such as depths or latitudes
-            for column in series_of(label, array.squeeze(), axis=axis, aside=aside):
+            for column in series_of(label, array.squeeze(), axis=axis, rates=rates, aside=aside):
                 yield label, column
 
 
 def _unpacked(stored: np.ndarray, item: Any) -> Floats:
-    netcdf = "_NCProperties" in item.file.attrs or (
-        "DIMENSION_LIST" in item.attrs and item.fillvalue
-    )
-    return cf.unpacked(stored, attributes(item), netcdf=bool(netcdf))
+    # NetCDF libraries sign their files; older ones only leave their fill values and dimensions.
+    signed, older = "_NCProperties" in item.file.attrs, "DIMENSION_LIST" in item.attrs
+    return cf.unpacked(stored, attributes(item), netcdf=signed or (older and bool(item.fillvalue)))
+
+
+def _is_mere_dimension(about: dict[str, Any]) -> bool:
+    return "not a netCDF variable" in str(about.get("NAME"))
 
 
 def _is_time(item: Any) -> bool:
     about = attributes(item)
+    if _is_mere_dimension(about) or item.dtype.kind not in "fiu":
+        return False
     named = TIME_NAME.fullmatch(item.name.rpartition("/")[2].casefold())
-    real = "not a netCDF variable" not in str(about.get("NAME")) and item.dtype.kind in "fiu"
-    return real and bool(named or " since " in str(about.get("units")))
+    return bool(named or " since " in str(about.get("units")))
 
 
 def _time_column(item: Any, notes: list[str]) -> Column:

@@ -24,7 +24,8 @@ UNIT = re.compile(
 REMARKS = re.compile(r"(?:comment|remark|note)s?", re.I)  # a last column that may never be written
 QUANTITY = re.compile(r"[\d.]+ [^\W\d]+")  # such as 0.004 sec
 FIELD_FORMAT = re.compile(r"\d+[sdn]")
-SPOILT = re.compile(r"^#|^[^:=]*\d[.,]\d[^:=]*$")  # a number with extras
+SPOILT = re.compile(r"^#|^[^:=]*\d[.,]\d[^:=]*$|^\d.*\d:\d\d")  # a number or date with extras
+SUMMARY = re.compile(r"(?:grand )?total|sum|mean|average", re.I)  # the label of a last row
 HEADER_ROWS = 8  # at most, from the names down to the data
 ROWS_BESIDE = 40  # of data, beside which an instrument may list its settings
 
@@ -86,7 +87,8 @@ def layout_of(rows: list[Row], comments: Sequence[Row], decimal: str | None) -> 
         )
     if stop < len(rows):
         notes.append(f"ignored the text after the data, from line {rows[stop].line}")
-    if start > len(header):
+    like_data = len(header) > 1 and "text" not in map(kind_of, header[-1].cells[1:])
+    if start > len(header) or like_data:
         notes.append(f"the data start on line {data[0].line}")
 
     kinds += ["missing"] * (len(names) - len(kinds))
@@ -221,6 +223,10 @@ def _data_span(rows: Sequence[Row], kinds: list[Kind]) -> tuple[int, int]:
         start -= 1
     stop = len(rows)
     while not (is_data(rows[stop - 1], whole=False) or is_damaged(rows[stop - 1])):
+        stop -= 1
+    while SUMMARY.fullmatch(rows[stop - 1].cells[0]) and not SUMMARY.fullmatch(
+        rows[start].cells[0]
+    ):
         stop -= 1
     return start, stop
 
