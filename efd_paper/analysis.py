@@ -97,6 +97,7 @@ def _run(job: Job) -> Outcome:
         reporting(lambda: f"{job.label}: {stage}"),
     ):
         recording = read_signal(job.file, **job.reading)
+        pa.default_memory_pool().release_unused()  # else the parsed text stays with the process
         stage, n = "decomposing", recording.samples.shape[-1]
         if is_slow(job.method, n):
             tell(f"{job.label}: {job.method} on {n:,} samples may take minutes")

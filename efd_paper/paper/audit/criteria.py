@@ -127,7 +127,7 @@ def affected_in(
 
 
 def resolves_close_tones(ratios: pd.DataFrame, method: str) -> Check:
-    """Check how near to 1 the frequency ratio gets before tones of like size are not separated."""
+    """Check how near to 1 the frequency ratio gets before tones of similar size are mixed."""
     inside = regions(ratios)
     close = inside.index[inside["0.1 <= a <= 10"] & inside["ratio > 0.8"]]
     separated = 100 * (ratios.loc[close, method] <= THRESHOLD).groupby(level=1).mean()
