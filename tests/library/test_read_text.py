@@ -263,6 +263,16 @@ def test_a_dropout_in_one_column_with_decimal_commas(read):
     assert read(content, "x", interpolate=True).samples.tolist() == [0.5, 0.25, -0.5, 1.5, 2, 2.5]
 
 
+@pytest.mark.parametrize(
+    "header", ["acc_time,acc_x,gyro_time,gyro_x", "Time,a,Time,b", "t_a,a,t_b,b"]
+)
+def test_channels_with_time_columns_of_their_own(read, header):
+    content = "\n".join([header, *(f"{k / 100},{v},{k / 400},{-v}" for k, v in enumerate(VALUES))])
+    assert [read(content, column).fs for column in (2, 4)] == [100, 400]
+    with pytest.raises(ValueError, match="differ in their times"):
+        read(content, [2, 4])
+
+
 def test_a_total_under_labelled_rows_is_no_sample(read):
     recording = read(with_times(["idle"] * 60, "state,x") + "\nTotal,12.5")
     assert_array_equal(recording.samples, VALUES)

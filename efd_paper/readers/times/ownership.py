@@ -13,6 +13,7 @@ from datetime import timedelta
 
 import numpy as np
 
+from efd_paper.readers.metadata import SECONDS, TIME_NAME
 from efd_paper.readers.table import Column, Options, Table, listed
 
 from .ordering import is_descending
@@ -71,14 +72,21 @@ def _own_time(table: Table, signal: Column, groups: Groups) -> tuple[Groups, dic
     if signal.axis:
         return [[signal.axis]], rates
     groups = [group for group in groups if len(group[0].values) == len(signal.values)]
-    # Where each channel has a time column of its own, that is the last one before it.
+    # Where channels have time columns of their own, that is their namesake or the last before them.
+    namesakes = [group for group in groups if set() < _words(group[0]) <= _words(signal)]
     before = [
         group
         for group in groups
         if group[0].name and group[0].bare_name == groups[0][0].bare_name
         if group[0].number < signal.number
     ]
-    return before[-1:] + groups, rates
+    return namesakes[:1] + before[-1:] + groups, rates
+
+
+def _words(column: Column) -> set[str]:
+    """Return the words of a name that are not about time, such as gyro in gyro_time_ms."""
+    words = re.findall(r"[^\W_]+", column.bare_name)
+    return {w for w in words if not TIME_NAME.fullmatch(w) and (len(w) == 1 or w not in SECONDS)}
 
 
 def _nearest_in_tree(
