@@ -91,7 +91,9 @@ def timeline(group: list[Column], order: DateOrder | None) -> Timeline:
 def _unit(column: Column) -> tuple[float | None, str]:
     """Return the seconds in one unit of a numeric time column, and how that is known."""
     name, start = column.bare_name, abs(column.values[0])
-    for word in (column.unit, *reversed(re.split(r"[ _]", name))):
+    # In t_a or time_y, the letter names a channel and not years.
+    parts = [word for word in re.split(r"[ _]", name) if word not in ("a", "y")]
+    for word in (column.unit, *reversed(parts)):
         if word in SECONDS and (len(word) > 1 or word != name):
             return SECONDS[word], f"in {word}"
     if column.unit in ("sample", "samples") or (column.unit and not TIME_NAME.fullmatch(name)):
