@@ -257,6 +257,21 @@ def test_the_rate_of_one_dataset_is_not_anothers(tmp_path):
     assert read_signal(tmp_path / "a.h5").time_unit == "sample"
 
 
+def test_each_matrix_has_its_own_first_column_of_times(tmp_path):
+    t = np.arange(200) / 100
+    savemat(tmp_path / "a.mat", {"A": np.c_[t, X], "B": np.c_[t / 10, X]})
+    assert [read_signal(tmp_path / "a.mat", name).fs for name in ("A#2", "B#2")] == [100, 1000]
+
+
+def test_a_parquet_index_of_row_numbers_shows_dropped_rows_but_no_rate(tmp_path):
+    frame = pd.DataFrame({"x": X})
+    frame.drop([50, 51]).to_parquet(tmp_path / "a")
+    with pytest.raises(ValueError, match="jumps by 3"):
+        read_signal(tmp_path / "a")
+    frame.iloc[::10].to_parquet(tmp_path / "a", index=True)
+    assert read_signal(tmp_path / "a").time_unit == "sample"
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 def test_under_a_memory_cap_each_gets_its_own_line(tmp_path):
     (tmp_path / "cells.csv.gz").write_bytes(gzip.compress((b"1," * 50 + b"2\n") * 1_000_000, 1))

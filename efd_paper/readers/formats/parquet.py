@@ -12,6 +12,7 @@ import pyarrow as pa
 from efd_paper.readers.metadata import rates_among
 from efd_paper.readers.recording import MAX_BYTES, MAX_CELLS, check_limit
 from efd_paper.readers.table import Column, Options, Table
+from efd_paper.readers.times.recognition import counts_rows
 
 from .arrays import Named
 
@@ -33,7 +34,8 @@ def read_parquet(path: Path, options: Options) -> Table:
             column.is_index = name in indexes
             if re.fullmatch(r"__index_level_\d+__", name):  # it has no name
                 column.name = column.name.removeprefix(name).strip()
-                column.aside = types[name].startswith(("int", "uint"))  # the numbers of rows
+                # Whole numbers label rows. They are no time, but as a count they show lost rows.
+                column.aside = types[name].startswith(("int", "uint")) and not counts_rows(column)
         else:
             skipped.append(f"ignored '{name}', which holds {cells.type}")
     for index in (i for i in indexes if isinstance(i, dict) and i["name"] is not None):

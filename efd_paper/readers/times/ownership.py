@@ -109,11 +109,14 @@ def _nearest_in_tree(
         depth = sum(path[:k] == own[:k] for k in range(1, min(len(path), len(own)) + 1))
         return -1 if signals.get(path[: depth + 1], set()) - {name, signal.name} else depth
 
+    own_group = len(own) - 1
     near = [
-        c for c in table.columns if len(c.values) == len(signal.values) and nearness(c.name) >= 0
+        column
+        for column in table.columns
+        if len(column.values) == len(signal.values)
+        and nearness(column.name) >= (0 if column in timing else own_group)
     ]
     groups = time_groups(near)
-    own_group = len(own) - 1
     rate_depth = own_group if signal.rates else max([0, *map(nearness, table.rates)])
     rates = {name: rate for name, rate in table.rates.items() if nearness(name) == rate_depth}
     # The channel's own rate and its group's time are equally near, and then the time counts.
