@@ -162,7 +162,7 @@ def _own_the_process() -> None:
     """Make settings that suit the command, but not a program that calls `main`."""
     # Unwind as for Ctrl-C, which ends the workers and removes half-written results.
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    # The imports make many objects and no garbage; searching them for it takes a tenth of a run.
+    # The imports make many objects and no garbage; searching them for it only costs time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
 

@@ -55,17 +55,18 @@ def overview(
         if frequencies[k] / fs * n > MOST_CYCLES
     }
     periods = {k: _ripple_period(outlines[k], result.fs, n) for k in stretches}
-    longest = max(periods.values(), default=0)
+    widest = max(stretches.values(), key=len, default=None)
+    slowest = max(periods.values(), default=0)
     outlines = {k: o._replace(frequency=o.frequency * units.size) for k, o in outlines.items()}
     bottom, top = _frequency_limits(result, list(outlines.values()), fs, n)
     suffix = f" {units.frequency}" if unit else ""
-    rows = [("signal", signal, INK, max(stretches.values(), key=len, default=None), longest)]
+    rows = [("signal", signal, INK, widest, slowest)]
     for k in shown:
         name = f"{number(frequencies[k])}{suffix}" if frequencies[k] else "trend"
         rows.append(
             (f"mode {k + 1}\n{name}", modes[k], colour(k), stretches.get(k), periods.get(k, 0))
         )
-    rows.append(("residual", residual, "0.45", *rows[0][3:]))
+    rows.append(("residual", residual, "0.45", widest, slowest))
 
     with mpl.rc_context(STYLE):
         if figure is None:

@@ -72,7 +72,7 @@ def load(path: Path, options: Options) -> Table:
         raise
     except EOFError:
         raise ValueError(
-            "the packed file is truncated; copy it again, or unpack what is there of it"
+            "the file is truncated; copy it again, or if it is packed, unpack what is there"
         ) from None
     except Exception as error:  # each library has errors of its own for a damaged file
         if isinstance(error, OSError) and error.errno:

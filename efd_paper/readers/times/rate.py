@@ -25,20 +25,9 @@ def settled_rate(
     elif line and line.seconds:
         rate = float(f"{1 / (step * line.seconds):.15g}")
         timed = {f"from {listed(line.columns)} ({line.remark})": rate}
-        if _stated_rate_wins(stated, line, rate):
-            found = found | timed
-        else:
-            found = timed | found
-            if (
-                not fs
-                and not stated
-                and line.remark == ASSUMED_SECONDS
-                and _like_milliseconds(step)
-            ):
-                notes.append(
-                    f"{WARNING}{listed(line.columns)} has no unit and steps of {step:g}, which "
-                    f"may be milliseconds or a count; if milliseconds, give --fs {1000 / step:.9g}"
-                )
+        found = found | timed if _stated_rate_wins(stated, line, rate) else timed | found
+        if not (fs or stated):
+            notes += _doubts(line, step)
     elif (
         not fs
         and found
@@ -68,6 +57,11 @@ def _stated_rate_wins(stated: dict[str, float], line: Timeline, rate: float) -> 
     )
 
 
-def _like_milliseconds(step: float) -> bool:
+def _doubts(line: Timeline, step: float) -> list[str]:
     """Steps of a second or more are rare in a column of seconds, unless they are whole minutes."""
-    return step >= 1 and step % 60 != 0
+    if line.remark != ASSUMED_SECONDS or step < 1 or step % 60 == 0:
+        return []
+    return [
+        f"{WARNING}{listed(line.columns)} has no unit and steps of {step:g}, which may be "
+        f"milliseconds or a count; if milliseconds, give --fs {1000 / step:.9g}"
+    ]

@@ -23,6 +23,8 @@ MONTH_PART = "month|mo|mon|mm", 1, 12
 DAY_PART = "day|dd|dy|da", 1, 31
 DAY_OF_YEAR = r"doy|day[ _]?of[ _]?year|jday|julian[ _]?day", 0, 366
 CLOCK_PARTS = ("hour|hr|hh", 0, 24), ("minute|min|mn|mm", 0, 60), ("second|sec|ss", 0, 61)
+# A date with a time other than midnight, or a number with digits beyond the day.
+WITH_TIME_OF_DAY = re.compile(r"(?<=[ T])(?!0+:00(?::00|\b(?!:)))\d+:\d\d|^\d{10}")
 GLANCE = 100_000  # rows that tell what kind of column it is
 MOSTLY = 0.9  # of the rows; the others may be damaged, and are then reported with their lines
 
@@ -101,8 +103,8 @@ def _needs_clock(day: Column, clock: Column) -> bool:
     first = (day.values if day.stamps is None else day.stamps)[:100]
     texts = [f"{value:.0f}" if day.stamps is None else str(value) for value in first]
     repeated = np.mean([a == b for a, b in pairwise(texts)] or [False])
-    if any(re.search(r"(?<=[ T])(?!0+:00(?::00|\b(?!:)))\d+:\d\d|^\d{10}", text) for text in texts):
-        return bool(repeated > 0.5)  # they have a time of day of their own
+    if any(map(WITH_TIME_OF_DAY.search, texts)):
+        return bool(repeated > 0.5)
     named = not clock.name or clock.stamps is None or TIME_NAME.fullmatch(clock.bare_name)
     return bool(repeated or named)
 
