@@ -273,6 +273,13 @@ def test_channels_with_time_columns_of_their_own(read, header):
         read(content, [2, 4])
 
 
+def test_the_label_of_a_row_that_pandas_wrote_is_no_sample(read):
+    x = np.tile(VALUES, 2)
+    assert_array_equal(read(pd.DataFrame([x]).to_csv()).samples, x)
+    with pytest.raises(ValueError, match="gaps: 1 values"):
+        read(",1.5,2,3,4\n")
+
+
 def test_a_total_under_labelled_rows_is_no_sample(read):
     recording = read(with_times(["idle"] * 60, "state,x") + "\nTotal,12.5")
     assert_array_equal(recording.samples, VALUES)

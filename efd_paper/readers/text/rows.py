@@ -23,9 +23,11 @@ def series_in_rows(lines: list[Line], options: Options, separator: str | None) -
         return None
     separator = separator or separator_of([(0, body[-1][:GLANCE])], options)
     columns, above = [], [line for _, line in lines if COMMENT.match(line)]
+    # An empty first cell above other rows, as pandas writes it, shows that rows have labels.
+    labelled = len(body) > 1 and separator != " " and body[0].startswith(separator)
     for line in body:
-        cells = split(line.strip(separator), separator)
-        name = cells.pop(0) if cells and kind_of(cells[0]) == "text" else ""
+        cells = split(line.rstrip(separator), separator)
+        name = cells.pop(0) if cells and (labelled or kind_of(cells[0]) == "text") else ""
         words = sum(kind_of(cell) == "text" for cell in cells[:MIN_SAMPLES])
         if len(cells) >= MIN_SAMPLES and words < MIN_SAMPLES / 2:
             check_limit(len(cells), MAX_CELLS, "cells")
