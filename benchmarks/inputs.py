@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from efd_paper import read_signal
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.paper.beyond.trials import ambient
 from efd_paper.paper.experiments.signals import generator
 

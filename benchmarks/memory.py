@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import efd_paper
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 
 def measure(method: str, x: Floats, **options: Any) -> dict[str, float]:

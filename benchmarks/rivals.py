@@ -13,7 +13,7 @@ from PyEMD import EMD
 from scipy import fft
 
 from efd_paper import efd, ewt, fdm, refined_efd, vmd
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.paper.experiments import scoring, signals
 from tests.plain_fdm import plain_fdm
 

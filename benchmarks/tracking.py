@@ -8,7 +8,7 @@ import pandas as pd
 import pysdkit
 
 from efd_paper import tracked_efd
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.paper.beyond import contest, families
 from efd_paper.paper.experiments.signals import Case, generator
 

@@ -9,7 +9,7 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .decomposition import Floats
+from .arrays import Floats
 
 MIN_SAMPLES = 4
 MAX_RESULT_VALUES = 500_000_000  # samples x channels x modes: 4 GB of float64

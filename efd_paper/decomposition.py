@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
-from numpy.typing import NDArray
+
+from .arrays import Floats
 
 if TYPE_CHECKING:
     from datetime import datetime
 
     from matplotlib.figure import Figure
     from pandas import DataFrame
-
-Floats = NDArray[np.floating[Any]]
-Bins = NDArray[np.intp]
 
 
 class DecompositionWarning(UserWarning):

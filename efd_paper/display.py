@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from tabulate import tabulate
 
-from .decomposition import Decomposition, Floats
+from .arrays import Floats
+from .decomposition import Decomposition
 from .measures import Measures, measure
 from .units import YEAR as YEAR  # released notebooks import it from here
 from .units import TimeUnit, number, period_text, readable_units

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from .decomposition import Decomposition, Floats
+from .arrays import Floats
+from .decomposition import Decomposition
 from .prediction import extend
 from .time_frequency import polar
 

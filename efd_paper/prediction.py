@@ -13,7 +13,7 @@ import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from scipy import fft, linalg, special
 
-from .decomposition import Floats
+from .arrays import Floats
 
 SHORT_ORDER = 48
 MAX_ORDER = 400

@@ -8,8 +8,8 @@ import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy.typing import ArrayLike
 
+from .arrays import Bins, Floats
 from .checks import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
-from .decomposition import Bins, Floats
 
 
 def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple[Floats, Floats]:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import efd_paper
-from efd_paper.decomposition import Decomposition, Floats
+from efd_paper.arrays import Floats
+from efd_paper.decomposition import Decomposition
 
 NAMES = ("refined", "tracked", "efd", "ewt", "fdm-lth", "fdm-htl", "vmd", "emd")
 FLAGS = {"boundaries": "--boundaries", "resolution": "--resolution", "frequency_range": "--range"}

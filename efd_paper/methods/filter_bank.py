@@ -14,7 +14,7 @@ from functools import partial
 import numpy as np
 from scipy import fft, fftpack
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 from .threads import MIN_THREADED_VALUES, run_all
 

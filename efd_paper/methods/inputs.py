@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from efd_paper.arrays import Floats
 from efd_paper.checks import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
-from efd_paper.decomposition import Decomposition, DecompositionWarning, Floats
+from efd_paper.decomposition import Decomposition, DecompositionWarning
 
 
 class Signal(NamedTuple):

@@ -12,7 +12,7 @@ import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from scipy import fft
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 
 def rounding_floor(x: Floats) -> float:

@@ -12,8 +12,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
+from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
-from efd_paper.decomposition import Decomposition, Floats
+from efd_paper.decomposition import Decomposition
 from efd_paper.display import energy_shares
 from efd_paper.measures import Outline, channels, envelope_line, outline_of
 from efd_paper.units import DAY, YEAR, TimeUnit, Units, number, period_text, readable_units

@@ -11,7 +11,7 @@ from matplotlib.colors import Colormap, LogNorm, Normalize, PowerNorm
 from matplotlib.image import AxesImage
 from scipy import fft, ndimage
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.measures import Outline
 from efd_paper.time_frequency import gridded_power
 

@@ -12,7 +12,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 Kind = Literal["number", "stamp", "missing", "text", "aside"]  # only a column is "aside"
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 from .cells import to_number
 from .table import Column, Options

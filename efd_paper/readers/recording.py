@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 MAX_BYTES = 2_000_000_000  # of a file, packed or unpacked
 MAX_CELLS = 50_000_000  # of a table, and samples after interpolation

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 from .cells import decimal_mark, kind_of, not_a_number, to_numbers
 from .recording import MAX_COLUMNS, check_limit

@@ -17,7 +17,7 @@ import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from scipy import ndimage, special
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 from .spectrum import DYNAMIC_RANGE, NOISE_BINS, Spectrum
 

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from efd_paper.arrays import Floats
 from efd_paper.checks import check_number, check_size
-from efd_paper.decomposition import Decomposition, Floats
+from efd_paper.decomposition import Decomposition
 from efd_paper.methods.filter_bank import fourier_bank
 from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
 from efd_paper.methods.segmentation import rounding_floor

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 SPAN = 8  # standard deviations of the window in a frame, so a bin is about its resolution
 SLOPES = np.arange(-8, 9)  # in bins per frame; frames are one standard deviation apart

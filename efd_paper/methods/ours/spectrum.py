@@ -15,7 +15,7 @@ import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from scipy import ndimage
 
-from efd_paper.decomposition import Bins, Floats
+from efd_paper.arrays import Bins, Floats
 from efd_paper.methods.segmentation import lowest_bin
 
 DYNAMIC_RANGE = 1e-9  # of the tallest peak's power; below it lie the extension's own ripples

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft, ndimage
 from scipy.interpolate import BSpline, make_lsq_spline
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 from .ridges import Ridge
 

@@ -11,8 +11,9 @@ import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy.typing import ArrayLike
 from scipy import ndimage
 
+from efd_paper.arrays import Floats
 from efd_paper.checks import check_size
-from efd_paper.decomposition import Decomposition, Floats
+from efd_paper.decomposition import Decomposition
 from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
 from efd_paper.methods.segmentation import rounding_floor
 

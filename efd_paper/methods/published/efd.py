@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from efd_paper.arrays import Floats
 from efd_paper.checks import check_option
-from efd_paper.decomposition import Decomposition, Floats
+from efd_paper.decomposition import Decomposition
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform, fourier_bank, ideal_bank
 from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
 from efd_paper.methods.segmentation import improved, spectrum_levels

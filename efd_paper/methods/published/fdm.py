@@ -15,8 +15,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
+from efd_paper.arrays import Bins, Floats
 from efd_paper.checks import check_option, check_size
-from efd_paper.decomposition import Bins, Decomposition, Floats
+from efd_paper.decomposition import Decomposition
 from efd_paper.methods.filter_bank import fourier_bank
 from efd_paper.methods.inputs import as_signal, warn
 from efd_paper.methods.segmentation import rounding_floor

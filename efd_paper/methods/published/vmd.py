@@ -8,8 +8,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer, check_number, check_option
-from efd_paper.decomposition import Decomposition, Floats
+from efd_paper.decomposition import Decomposition
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform
 from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
 from efd_paper.methods.segmentation import spectrum_levels, tallest_peaks

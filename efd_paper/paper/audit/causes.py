@@ -13,7 +13,7 @@ import pandas as pd
 from scipy import fft
 
 from efd_paper import fdm
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform, fourier_bank, ideal_bank
 from efd_paper.methods.published.efd import mirrored_bands
 from efd_paper.methods.published.emd import sifter

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from efd_paper import DecompositionWarning, refined_efd, tracked_efd
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.paper.experiments.scoring import METHODS, REFINED, RIVALS, decompose, errors
 from efd_paper.paper.experiments.signals import Case, generator
 from efd_paper.parallel import parallel_map

@@ -13,7 +13,7 @@ import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy import cos, exp, pi, sin
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.paper.experiments.signals import Case
 
 Generator = np.random.Generator

@@ -14,7 +14,7 @@ import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy import cos, pi
 
 from efd_paper import DecompositionWarning, efd, refined_efd, vmd
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform, ideal_bank
 from efd_paper.methods.published.efd import mirrored_bands
 from efd_paper.paper.experiments.scoring import (

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from efd_paper import Decomposition
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.plots import COLOURS, DENSITY, INK, draw_spectrum
 
 from .scoring import match

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from efd_paper import Decomposition, DecompositionWarning, efd, emd, ewt, fdm, refined_efd, vmd
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 from .signals import Case, sig1, sig2, sig3, sig4, sig5, sig6
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy import cos, pi, sin
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 
 SIG6_SAMPLES = 3000  # "10 Hz for 300 seconds", read without the end point, as Sig5 must be
 

@@ -9,8 +9,8 @@ import pandas as pd
 from scipy import fft, ndimage
 
 from efd_paper import Decomposition, instantaneous
+from efd_paper.arrays import Floats
 from efd_paper.checks import check_number
-from efd_paper.decomposition import Floats
 from efd_paper.time_frequency import gridded_power, polar
 
 from .signals import Case

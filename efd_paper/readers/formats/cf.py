@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.readers.cells import to_number
 from efd_paper.readers.metadata import SECONDS
 from efd_paper.readers.table import Column

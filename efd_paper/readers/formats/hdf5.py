@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.readers.metadata import TIME_NAME, rates_among
 from efd_paper.readers.recording import MAX_BYTES, check_limit
 from efd_paper.readers.table import Column, Table

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.readers.cells import Kind, to_number
 from efd_paper.readers.metadata import SECONDS, not_a_time_series
 from efd_paper.readers.table import Column, Options, Table

@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.readers.cells import CLOCK, DURATION, MONTHS
 from efd_paper.readers.table import DateOrder
 from efd_paper.units import DAY

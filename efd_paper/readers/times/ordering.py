@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from efd_paper.arrays import Floats
 from efd_paper.checks import MIN_SAMPLES
-from efd_paper.decomposition import Floats
 from efd_paper.readers.table import Options
 
 from . import sampling

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.readers.metadata import SECONDS, TIME_NAME
 from efd_paper.readers.table import Column
 

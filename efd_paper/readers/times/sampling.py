@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.readers.recording import MAX_CELLS, check_limit
 
 JITTER = 0.1  # of a step: how far apart the earliest and the latest sample may be from the grid

@@ -9,7 +9,7 @@ from datetime import datetime
 
 import numpy as np
 
-from efd_paper.decomposition import Floats
+from efd_paper.arrays import Floats
 from efd_paper.readers.metadata import SECONDS, TIME_NAME
 from efd_paper.readers.table import Column, DateOrder
 from efd_paper.units import DAY, YEAR
