@@ -53,6 +53,7 @@ class Decomposition:
     method: str
     axis: int
     _tracks: tuple[Floats, Floats] | None = None  # from a method that finds them itself
+    _lines: list[int] | None = None  # the spectral lines in each mode, from one that counts them
 
     @property
     def time(self) -> Floats:

@@ -1,4 +1,4 @@
-"""Real records with known answers. They are not ours to ship, so they count only where they exist."""
+"""Real records with known answers. They are not ours to ship, and count only where they exist."""
 
 from functools import cache, partial
 

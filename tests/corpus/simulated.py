@@ -1,4 +1,4 @@
-"""Simulated cases: the families of notebook 11, and forms in which real records differ from them."""
+"""Simulated cases: the families of notebook 11, and forms closer to real records."""
 
 from functools import partial
 
@@ -95,7 +95,9 @@ def struck_bar(rng):
 
 def knocks_beside_a_shaft(rng):
     k = np.arange(24_000)
-    knocks = lfilter(*iirpeak(rng.uniform(0.2, 0.3), 8, fs=1), 20.0 * (k % rng.integers(90, 160) == 0))
+    knocks = lfilter(
+        *iirpeak(rng.uniform(0.2, 0.3), 8, fs=1), 20.0 * (k % rng.integers(90, 160) == 0)
+    )
     shaft = 0.3 * tone(rng, len(k), rng.uniform(0.002, 0.003))
     return separates(noisy(rng, knocks + shaft, 0.1), [shaft, knocks], 0.25)
 
@@ -129,6 +131,14 @@ def weak_fundamental(rng):
     pitch, heights = rng.uniform(0.01, 0.025), np.r_[0.05, rng.uniform(0.2, 1, 12)]
     x = sum(a * tone(rng, 8000, k * pitch) for k, a in enumerate(heights, 1))
     return np.isclose(refined_efd(noisy(rng, x, 0.01)).frequencies[0], pitch, rtol=0.01)
+
+
+def many_unrelated_tones(rng):
+    count, low = rng.integers(12, 25), rng.uniform(0.02, 0.2)
+    frequencies = low + np.cumsum(rng.uniform(0.004, 0.012, count))
+    x = sum(rng.uniform(0.5, 1) * tone(rng, 8000, f) for f in frequencies)
+    bands = refined_efd(noisy(rng, x, 0.1)).bands
+    return len(bands) == 10 and (np.ptp(frequencies.searchsorted(bands), axis=1) == 1).all()
 
 
 def vibrato(rng):
@@ -195,8 +205,12 @@ def rounded_tones(rng):
 
 
 CASES = {
-    **{name: partial(family, make=make, limit=0.15) for name, make in families.STEADY_BANDS.items()},
-    "slowly modulated, clean": partial(family, make=trials.modulated_mix, limit=0.01, snr_db=np.inf),
+    **{
+        name: partial(family, make=make, limit=0.15) for name, make in families.STEADY_BANDS.items()
+    },
+    "slowly modulated, clean": partial(
+        family, make=trials.modulated_mix, limit=0.01, snr_db=np.inf
+    ),
     "slowly modulated, 40 dB": partial(family, make=trials.modulated_mix, limit=0.03, snr_db=40),
     "slowly modulated, 10 dB": partial(family, make=trials.modulated_mix, limit=0.2, snr_db=10),
     "steady tones": partial(count, make=trials.steady_mix),
@@ -221,6 +235,7 @@ CASES = {
             electrocardiogram,
             harmonics_in_phase,
             weak_fundamental,
+            many_unrelated_tones,
             vibrato,
             sweep,
             melody,

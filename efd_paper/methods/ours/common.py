@@ -1,0 +1,33 @@
+"""The opening steps and the limits that our methods share."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from efd_paper.arrays import Floats
+from efd_paper.methods.segmentation import rounding_floor
+
+MAX_AUTOMATIC = 10  # modes; more are seldom looked at
+CONSTANT = "the signal is constant, so it is its own only mode"
+
+
+def normalised(samples: Floats) -> tuple[Floats, float, bool]:
+    """Return the samples as doubles that peak at 1, the scale, and whether they are constant."""
+    scale = float(max(samples.max(), -samples.min())) or 1.0
+    scaled = np.divide(samples, scale, dtype=np.float64)
+    return scaled, scale, bool(np.ptp(scaled, axis=-1).max() <= rounding_floor(samples))
+
+
+def as_range(edges: object, fs: float, name: str = "frequency_range") -> tuple[float, float]:
+    """Return a checked range in cycles per sample. It may reach beyond ``fs / 2``, and is cut."""
+    if edges is None:
+        return 0.0, 0.5
+    try:
+        low, high = (float(edge) / fs for edge in np.asarray(edges, float))
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be (low, high), got {edges!r}") from None
+    if not 0 <= low < min(high, 0.5):
+        raise ValueError(
+            f"{name} must ascend from 0 or more and start below fs / 2 = {fs / 2:g}, got {edges!r}"
+        )
+    return low, min(high, 0.5)

@@ -1,0 +1,65 @@
+"""Give a mode to what spectral lines do not explain: resonances, bands of noise and the trend.
+
+Such a spectrum is ragged by chance, so the finer peaks on it are only its detail.
+"""
+
+from __future__ import annotations
+
+from .detection import Broadband
+from .modulation import WIDEST_STEP
+from .peaks import Peak, absorbed, touching
+from .pulses import FEWEST_HARMONICS
+from .spectrum import ABOVE_NOISE, Spectrum
+
+EXPLAINED = 0.7  # of a broadband peak's energy: finer peaks that hold more stand for themselves
+SLOW_SHARE = 0.1  # of a slope's energy: a resonance has less below half its frequency
+
+
+def with_continua(spectrum: Spectrum, peaks: list[Peak], broadband: list[Broadband]) -> list[Peak]:
+    """Add each broadband peak that the finer ones do not explain, from the finest on."""
+    for broad in broadband:
+        start, stop = spectrum.band(*broad)
+        finer = peaks[touching(peaks, start, stop - 1)]
+        find = resonance if broad.peak.position else trend
+        if peak := find(spectrum, broad.peak, finer, start, stop):
+            peaks = absorbed(peaks, peak)
+    return peaks
+
+
+def is_explained(spectrum: Spectrum, finer: list[Peak], start: int, stop: int) -> bool:
+    """Say whether the finer peaks hold most of what a stretch has above the noise."""
+    excess = spectrum.energy(start, stop) - ABOVE_NOISE * spectrum.floor * (stop - start)
+    return sum(peak.energy for peak in finer) > EXPLAINED * excess
+
+
+def trend(spectrum: Spectrum, top: Peak, finer: list[Peak], start: int, stop: int) -> Peak | None:
+    """Return the slope from zero up to the first oscillation, unless it is only that one's blur."""
+    if faster := [peak for peak in finer if peak.position]:
+        if spectrum.energy(0, faster[0].first // 2) < SLOW_SHARE * spectrum.energy(start, stop):
+            return None
+        stop = spectrum.valley(0, faster[0].first)
+    if is_explained(spectrum, [peak for peak in finer if not peak.position], start, stop):
+        return None
+    return Peak(0, 0, min(top.last, stop - 1), spectrum.energy(start, stop))
+
+
+def resonance(
+    spectrum: Spectrum, top: Peak, finer: list[Peak], start: int, stop: int
+) -> Peak | None:
+    """Return a broadband peak with its detail, up to the nearest peaks that are none of it.
+
+    Those are the peaks beside its body, and a few lines on a wide continuum.
+    """
+    if is_explained(spectrum, finer, start, stop):
+        return None
+    detail = finer[touching(finer, *spectrum.body(start, stop))]
+    if top.last - top.first >= WIDEST_STEP * top.position and len(finer) < FEWEST_HARMONICS:
+        detail = [peak for peak in detail if not peak.is_line]
+    others = [peak for peak in finer if peak not in detail]
+    start = max([start, *(p.last + 1 for p in others if p.position < top.position)])
+    stop = min([stop, *(p.first for p in others if p.position >= top.position)])
+    if not start <= top.position < stop:
+        return None
+    first = max(min(peak.first for peak in (top, *detail)), start)
+    last = min(max(peak.last for peak in (top, *detail)), stop - 1)
+    return Peak(top.position, first, last, spectrum.energy(start, stop))

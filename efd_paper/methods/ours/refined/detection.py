@@ -1,0 +1,179 @@
+"""Find the peaks that noise does not explain, at a constant false-alarm rate (CFAR).
+
+A spectral line is judged against the bins around it. A broadband peak is judged against the valleys
+beside it, in ever coarser averages of the spectrum. A peak at zero frequency is the trend.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import scipy  # loads scipy.signal, which is slow to import, on first use
+from numpy.typing import ArrayLike
+from scipy import ndimage, special
+
+from efd_paper.arrays import Bins, Floats
+
+from .peaks import FAINT, Peak
+from .spectrum import ABOVE_NOISE, LOBE_BINS, NEAR_BINS, Spectrum
+
+FALSE_ALARM = 5e-4  # the chance that white noise passes one test anywhere in the spectrum
+LOCAL_ALARM = 1e-3  # the same at one given place, for the check that goes with such a test
+NEAR_CELLS, WIDE_CELLS = 16, 160  # the two reference windows
+RAYLEIGH_BINS = 1.4  # maxima closer than this are one
+LEAST_RISE = 2  # however long the record, a ripple of under 3 dB is no peak
+DYNAMIC_RANGE = 1e-9  # of the tallest peak's power; below it lie the extension's own ripples
+SKIRT = 0.003  # of a line's power, at `NEAR_BINS`; nearer, its skirt rises as a resonance's does
+MAX_LINES = 1000  # the tallest; this bounds the time
+
+
+class Broadband(NamedTuple):
+    """A peak at one resolution, and the valleys that part it from its neighbours there."""
+
+    peak: Peak
+    low: int
+    high: int
+
+
+def maxima(spectrum: Spectrum, least: float = 0.0) -> Bins:
+    """Return the local maxima above `least` that are far enough apart to be told apart."""
+    found: Bins = scipy.signal.find_peaks(
+        np.pad(spectrum.power, 1),
+        height=max(least, DYNAMIC_RANGE * spectrum.power.max()),
+        distance=max(RAYLEIGH_BINS * spectrum.per_bin, 1),
+    )[0]
+    return found - 1
+
+
+def reference_cells(spectrum: Spectrum, tops: Bins, cells: int, width: ArrayLike = 0) -> Floats:
+    """Return the power in the cells below and above each top, with shape (tops, 2, cells / 2).
+
+    A cell is one bin, or the `width` of the top. The top's own lobe is left out.
+    """
+    outwards = np.outer([-1, 1], LOBE_BINS + np.arange(cells // 2))
+    offsets = np.multiply.outer(np.maximum(width, spectrum.per_bin), outwards)
+    around = tops[:, np.newaxis, np.newaxis] + np.rint(offsets).astype(int)
+    end = len(spectrum.power) - 1
+    return spectrum.power[end - np.abs(end - around % (2 * end))]  # mirrored at both ends
+
+
+def noise_level(spectrum: Spectrum, tops: Bins, cells: int, width: ArrayLike = 0) -> Floats:
+    """Return the median of the reference cells of each top."""
+    below, above = reference_cells(spectrum, tops, cells, width).swapaxes(0, 1)
+    level: Floats = np.median(np.hstack((below, above)), axis=1)
+    return level
+
+
+@lru_cache(maxsize=256)
+def cfar_factor(cells: int, chance: float) -> float:
+    """Return how far noise rises above the median of its cells with that chance (Rohling)."""
+    ranks = cells - np.arange(math.ceil(cells / 2))
+    return float(
+        scipy.optimize.brentq(lambda t: np.log1p(t / ranks).sum() + math.log(chance), 0, 1e12)
+    )
+
+
+def near_noise(spectrum: Spectrum, tops: Bins) -> Floats:
+    """Return the greater of the medians on each side, so that a slope or an edge is no line."""
+    below, above = np.median(reference_cells(spectrum, tops, NEAR_CELLS), axis=2).T
+    mirrored = tops < spectrum.steps(LOBE_BINS + NEAR_CELLS / 4)  # its own image lies below it
+    level: Floats = np.maximum(np.where(mirrored, np.sqrt(below * above), below), above)
+    return level
+
+
+def red_noise_gain(spectrum: Spectrum, tops: Bins) -> Floats:
+    """Return how much higher the noise may be at a slow top than in the cells above it.
+
+    The spectrum is taken to go on rising towards zero, but no faster than a random walk's.
+    """
+    distance = spectrum.steps(LOBE_BINS + NEAR_CELLS / 4)
+    above = np.median(reference_cells(spectrum, tops, NEAR_CELLS)[:, 1], axis=1)
+    walk = (1 + distance / np.maximum(tops, 1)) ** 2
+    rise = np.clip(above / noise_level(spectrum, tops, WIDE_CELLS), 1, walk)
+    return np.where(tops < distance, rise, 1)
+
+
+def on_a_skirt(spectrum: Spectrum, tops: Bins) -> np.ndarray:
+    """Say which tops are no more than a ripple beside a taller oscillation."""
+    power = spectrum.power[tops]
+    near = np.abs(tops[:, np.newaxis] - tops) / spectrum.steps(NEAR_BINS)
+    taller = (power > power[:, np.newaxis]) & (tops > spectrum.per_bin) & (near < 1)
+    ripples: np.ndarray = (taller & (power[:, np.newaxis] * near**2 < SKIRT * power)).any(axis=1)
+    return ripples
+
+
+def lines(spectrum: Spectrum) -> list[Peak]:
+    """Return the maxima that stand out from both reference windows.
+
+    The wide one knows the noise well. The near one rejects the ragged top of a broadband peak.
+    """
+    bins = len(spectrum.power) / spectrum.per_bin
+    cells = max(min(WIDE_CELLS, int(bins)), 2)
+    wide, near = cfar_factor(cells, FALSE_ALARM / bins), cfar_factor(NEAR_CELLS, LOCAL_ALARM)
+    tops = maxima(spectrum, wide * spectrum.floor / ABOVE_NOISE)
+    tops = tops[spectrum.cautious[tops] > near * near_noise(spectrum, tops)]
+    tops = tops[spectrum.cautious[tops] > wide * noise_level(spectrum, tops, cells)]
+    tops = tops[np.argsort(-spectrum.power[tops])[:MAX_LINES]]
+    tops = tops[~on_a_skirt(spectrum, tops)]
+
+    red = near * near_noise(spectrum, tops) * red_noise_gain(spectrum, tops)
+    is_trend = (spectrum.cautious[tops] < red) | (2 * tops < RAYLEIGH_BINS * spectrum.per_bin)
+    positions = np.unique(np.where(is_trend, 0, tops)).tolist()
+    found = [Peak(top, top, top, is_line=top > 0) for top in positions]
+    lobe = spectrum.steps(LOBE_BINS)
+    return [
+        line._replace(energy=spectrum.energy(max(low, top - lobe), min(high, top + lobe + 1)))
+        for top, line, (low, high) in zip(positions, found, spectrum.segments(found), strict=True)
+    ]
+
+
+def resolutions(spectrum: Spectrum) -> Iterator[tuple[int, float, Floats]]:
+    """Yield the step, the bins averaged and the log power of ever coarser spectra."""
+    power, step = spectrum.cautious.copy(), 1
+    notch = math.ceil(spectrum.per_bin)  # taking out the level leaves a dip that is no valley
+    power[:notch] = np.maximum(power[:notch], power[: 3 * notch].mean())
+    floor = DYNAMIC_RANGE * power.max()
+    while len(power) >= 1.5 * NEAR_CELLS:
+        power = ndimage.convolve1d(power, [0.25, 0.5, 0.25], mode="mirror")[::2]
+        step *= 2
+        if (averaged := 1.5 * step / spectrum.per_bin) >= 2:
+            yield step, averaged, np.log(power + floor)
+
+
+def chance_rise(averaged: float, tries: int) -> float:
+    """Return the log ratio of a rare top to a rare valley; averaged noise follows a gamma law."""
+    top = special.gammainccinv(averaged, FALSE_ALARM / tries)
+    return math.log(max(top / special.gammaincinv(averaged, LOCAL_ALARM), LEAST_RISE))
+
+
+def prominent_tops(logs: Floats, rise: float) -> list[list[float]]:
+    """Return each top of that prominence, and where it has fallen by as much on either side."""
+    mirrored = np.pad(logs, NEAR_CELLS, "reflect")
+    tops, shape = scipy.signal.find_peaks(
+        mirrored, height=logs.min() + rise, prominence=rise, wlen=2 * NEAR_CELLS + 1
+    )
+    drop = np.full(len(tops), rise), shape["left_bases"], shape["right_bases"]
+    rows = np.c_[tops, *scipy.signal.peak_widths(mirrored, tops, 1, drop)[2:]] - NEAR_CELLS
+    return [row for row in rows.tolist() if 0 <= row[0] < len(logs)]
+
+
+def broadband_peaks(spectrum: Spectrum) -> Iterator[Broadband]:
+    """Yield the tops that rise above both their valleys by more than chance, finest first."""
+    for step, averaged, logs in resolutions(spectrum):
+        tries = int(np.sum(logs > logs.max() + math.log(FAINT)))  # a false top elsewhere is faint
+        rows = prominent_tops(logs, chance_rise(averaged, tries))
+        tops = [int(row[0]) for row in rows]
+        cuts = [step * (a + int(logs[a:b].argmin())) for a, b in pairwise(tops)]
+        valleys = pairwise([0, *cuts, len(spectrum.power)])
+        for (_, start, stop), (low, high) in zip(rows, valleys, strict=False):
+            top = max(int(start * step), low), min(int(stop * step) + 1, high)
+            first, last = (int(spectrum.quantile(*top, share)) for share in (0.1, 0.9))
+            if start < 0 and low == 0:
+                yield Broadband(Peak(0, 0, last), low, high)
+            else:
+                yield Broadband(Peak((first + last) // 2, first, last), low, high)
