@@ -185,6 +185,7 @@ def _summary(
                 "band": None if result.bands is None else result.bands[k].tolist(),
                 "energy_share": shares[k],
                 **{key: None if math.isnan(v) else v for key, v in measures[k]._asdict().items()},
+                "spectral_lines": result._lines[k] if result._lines else None,
             }
             for k, frequency in enumerate(result.frequencies.tolist())
         ],

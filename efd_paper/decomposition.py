@@ -83,9 +83,12 @@ class Decomposition:
         """Return a row for each mode, counted from 1. What does not apply is NaN.
 
         The columns are `frequency`, `band_low`, `band_high` and `envelope_frequency` in the units
-        of `fs`, `energy_share` and `damping_ratio`. The envelope's frequency is its strongest
-        significant line, such as a bearing's fault frequency. Only a free decay has a damping
-        ratio. Of several channels, each mode's strongest is measured.
+        of `fs`, `energy_share`, `damping_ratio`, `damping_uncertainty` and `spectral_lines`.
+
+        The envelope's frequency is its strongest significant line, such as a bearing's fault
+        frequency. Only one exponential decay has a damping ratio; the uncertainty is its scatter
+        between the thirds of the decay. Of several channels, each mode's strongest is measured.
+        `refined_efd` counts the spectral lines that a mode joins; its `resolution` separates them.
         """
         from .display import description
 

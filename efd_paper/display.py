@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,8 @@ from .decomposition import Decomposition
 from .measures import Measures, measure
 from .units import YEAR as YEAR  # released notebooks import it from here
 from .units import TimeUnit, number, period_text, readable_units
+
+JOINED = "lines: the mode joins so many spectral lines; a small resolution separates them."
 
 
 def energy_shares(result: Decomposition) -> Floats:
@@ -30,7 +33,10 @@ def modes_table(
     style: str = "simple",
     measures: Sequence[Measures] = (),
 ) -> str:
-    """Return a line for each mode; any of the `measures` that applies to one gets a column."""
+    """Return a line for each mode; any of the `measures` that applies to one gets a column.
+
+    So does the number of spectral lines, with a footnote, if a mode joins several.
+    """
     units = readable_units(result.fs, unit)
     shares = [f"{100 * share:.2f} %" for share in energy_shares(result)]
     rows = []
@@ -41,14 +47,27 @@ def modes_table(
     rows.append(["residual", "", "", "", shares[-1]])
     suffix = f" ({units.frequency})" if unit else ""
     headers = ["mode", f"frequency{suffix}", "period", f"band{suffix}", "energy"]
+    joins = [str(count) if count > 1 else "" for count in result._lines or ()]
     for header, texts in {
+        "lines": joins,
         f"envelope{suffix}": [number(m.envelope_frequency * units.size) for m in measures],
-        "damping": [f"{100 * m.damping_ratio:.3g} %" for m in measures],
+        "damping": [_percent(m.damping_ratio, m.damping_uncertainty) for m in measures],
     }.items():
         if any(cells := ["" if text.startswith("nan") else text for text in texts]):
             headers.append(header)
             rows = [[*row, cell] for row, cell in zip(rows, [*cells, ""], strict=True)]
-    return str(tabulate(rows, headers, style, disable_numparse=True, stralign="right"))
+    table = str(tabulate(rows, headers, style, disable_numparse=True, stralign="right"))
+    footnote = f"<p>{JOINED}</p>" if style == "html" else f"\n\n{JOINED}"
+    return table + footnote if any(joins) else table
+
+
+def _percent(value: float, uncertainty: float) -> str:
+    """Return both in per cent, to the uncertainty's first digit but to three digits at most."""
+    if math.isnan(value):
+        return ""
+    value, uncertainty = 100 * value, 100 * uncertainty
+    decimals = max(-math.floor(math.log10(max(uncertainty, value / 100))), 0)
+    return f"{value:.{decimals}f} +/- {max(uncertainty, 10**-decimals):.{decimals}f} %"
 
 
 def description(result: Decomposition) -> pd.DataFrame:
@@ -57,7 +76,9 @@ def description(result: Decomposition) -> pd.DataFrame:
     low, high = np.full((2, count), np.nan) if result.bands is None else result.bands.T
     columns = {"frequency": result.frequencies, "band_low": low, "band_high": high}
     columns["energy_share"] = energy_shares(result)[:-1]
-    columns |= zip(Measures._fields, np.reshape(measure(result), (count, 2)).T, strict=True)
+    measures = np.reshape(measure(result), (count, len(Measures._fields)))
+    columns |= zip(Measures._fields, measures.T, strict=True)
+    columns["spectral_lines"] = np.array(result._lines) if result._lines else np.full(count, np.nan)
     return pd.DataFrame(columns, pd.RangeIndex(1, count + 1, name="mode"))
 
 

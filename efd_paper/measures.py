@@ -9,9 +9,10 @@ import numpy as np
 from scipy import fft
 
 from .arrays import Floats
+from .damping import Damping, filter_width, fit_decay, through_gaussian
 from .decomposition import Decomposition
 from .prediction import extend
-from .time_frequency import polar
+from .time_frequency import Outline, polar
 
 REACH = 4096  # samples predicted on each side for an `outline`, which may blur its very ends
 LEAST_DEPTH = 0.03  # of the mean envelope: cutting a band leaves ripples of about a hundredth
@@ -19,18 +20,7 @@ FEWEST_CYCLES = 3  # of an envelope's line
 SIDE_BINS = 8, 40  # the fewest and the most on each side of a line that give its noise level
 ABOVE_NOISE = 40  # times their median; noise passes it in well under one mode of 100
 PURE = 0.9  # of the envelope's variance: what a line too slow for that test must explain
-BLURS = 2.5  # standard deviations of the Gaussian filter, after which an onset has passed
-FAINTEST = 0.08  # of a decay's start; below it, ripples and neighbours weigh too much
-LEAST_FALL = 1.3  # a smaller fall is too like a straight line to be called a decay
-MISFIT = 0.04  # of the fall, besides noise: how far a decay may stray from an exponential
-
-
-class Outline(NamedTuple):
-    """A mode's amplitude and frequency, at no more instants than its bandwidth needs."""
-
-    time: Floats
-    amplitude: Floats
-    frequency: Floats
+SUSTAINED = 1 / 3  # of the record: an envelope that varies for less is a single hit
 
 
 def _spectrum(mode: Floats, **reach: int) -> tuple[np.ndarray, int, slice, float]:
@@ -95,10 +85,16 @@ def _strongest(result: Decomposition, k: int) -> int:
     return int(np.ptp(channels(result, result.modes[k]), axis=1).argmax())
 
 
+def _duration(amplitude: Floats) -> float:
+    """Return the share of the record in which the middle 90 % of the fluctuation comes."""
+    energy = np.cumsum((amplitude - np.median(amplitude)) ** 2)
+    return float(np.ptp(energy.searchsorted(energy[-1] * np.array([0.05, 0.95])))) / len(energy)
+
+
 def envelope_line(outline: Outline) -> float:
     """Return the frequency of the envelope's strongest significant line, or NaN."""
     n, mean = len(outline.time), outline.amplitude.mean()
-    if not mean > 0:
+    if not mean > 0 or _duration(outline.amplitude / mean) < SUSTAINED:
         return math.nan
     window = np.sin(np.pi * (np.arange(n) + 0.5) / n) ** 2
     envelope = outline.amplitude / mean
@@ -126,65 +122,18 @@ def envelope_line(outline: Outline) -> float:
     return math.nan
 
 
-def damping_ratio(result: Decomposition, k: int, outline: Outline) -> float:
-    """Return the damping ratio of mode `k` if it is a free decay, else NaN.
-
-    A band's sharp edges make a sudden onset ring. So the mode is taken again through a Gaussian
-    filter, which leaves an exponential as it is, once the onset has passed through.
-    """
-    power = (outline.amplitude / (outline.amplitude.max() or 1)) ** 2
-    top, n = int(power.argmax()), result.residual.shape[result.axis]
-    later = np.array_split(power[top:], 2)
-    if len(later[1]) < 4 or later[0].mean() < LEAST_FALL * later[1].mean():
-        return math.nan
-    centre = result.frequencies[k] / result.fs
-    others = np.r_[0, np.delete(result.frequencies, k) / result.fs, 1 - centre]
-    life = 2 * n * power.mean()  # the samples in which the amplitude falls by a factor of e
-    width = min(np.abs(others - centre).min() / 4, max(1 / life, 8 / n))
-    if (
-        np.average(np.abs(outline.frequency / result.fs - centre), weights=power**2)
-        > 1 / life + 2 / n
-    ):
-        return math.nan  # a sweep would seem to decay as it leaves the filter
+def damping(result: Decomposition, k: int, outline: Outline) -> Damping:
+    """Return the damping of mode `k` if it is a free decay."""
+    n, frequencies = result.residual.shape[result.axis], result.frequencies / result.fs
+    own = Outline(outline.time * result.fs, outline.amplitude, outline.frequency / result.fs)
+    width = filter_width(own, frequencies[k], np.delete(frequencies, k), n)
+    if width is None:
+        return Damping()
     if width < 2 / n or result._tracks is not None:  # the filter would blur it all, or lose it
-        return _decay(outline, 0)
+        return fit_decay(own)
     channel = _strongest(result, k)
-    x = sum(channels(result, part)[channel] for part in (*result.modes, result.residual))
-    length = fft.next_fast_len(n + int(1 / width), real=True)
-    low, high = (int(np.clip(centre + s * 4 * width, 0, 0.5) * length) for s in (-1, 1))
-    spectrum = fft.rfft((x - np.mean(x)) / np.ptp(x), length)[low:high]
-    spectrum *= np.exp(-0.5 * ((np.arange(low, high) / length - centre) / width) ** 2)
-    size = fft.next_fast_len(4 * (high - low))
-    blur = size / length / (2 * math.pi * width)
-    kept = int(size * n / length - BLURS * blur)
-    amplitude, frequency = polar(fft.ifft(spectrum, size)[:kept], size / length)
-    time = np.arange(kept) * length / size
-    return _decay(Outline(time, amplitude, frequency + low / length), round(BLURS * blur))
-
-
-def _decay(outline: Outline, onset: int) -> float:
-    """Fit an exponential, from `onset` instants after the peak down to the noise."""
-    time, amplitude, frequency = outline
-    top = int(amplitude.argmax())
-    start = top + onset
-    if len(time) - start < 10 or np.sum(amplitude[:top] ** 2) > np.sum(amplitude[top:] ** 2):
-        return math.nan
-    amplitude = amplitude / amplitude[start]
-    # If the decay has ended by the last fifth of the record, that shows the noise.
-    tail, before = (np.sqrt(np.mean(p**2)) for p in np.array_split(amplitude[start:], 5)[:-3:-1])
-    noise = tail if tail < 0.2 and before < 1.3 * tail else 0.0
-    least = max(FAINTEST, 2.5 * noise)
-    stop = start + (int(np.argmax(amplitude[start:] < least)) or len(time) - start)
-    if stop - start < 5 or amplitude[stop:].max(initial=0) > 2 * least:
-        return math.nan
-    t, a = time[start:stop] - time[start], amplitude[start:stop]
-    slope, first = np.polyfit(t / t[-1], np.log(a), 1, w=a)
-    fitted = np.exp(first + slope * t / t[-1])
-    misfit = np.sqrt(np.mean((a - fitted) ** 2))
-    if slope > -math.log(LEAST_FALL) or misfit > MISFIT * np.ptp(fitted) + noise:
-        return math.nan
-    rate, turning = -slope / t[-1], 2 * math.pi * np.average(frequency[start:stop], weights=a**2)
-    return float(rate / math.hypot(rate, turning))
+    x = channels(result, result.residual + result.modes.sum(axis=0))[channel]
+    return fit_decay(*through_gaussian(x, frequencies[k], width))
 
 
 class Measures(NamedTuple):
@@ -192,13 +141,14 @@ class Measures(NamedTuple):
 
     envelope_frequency: float = math.nan
     damping_ratio: float = math.nan
+    damping_uncertainty: float = math.nan
 
 
 def measure(result: Decomposition) -> list[Measures]:
-    """Measure each mode. A trend has neither measure, and a decay's envelope has no line."""
+    """Measure each mode. A trend has no measure, and a decay's envelope has no line."""
     found = [Measures()] * len(result.modes)
     for k in np.flatnonzero(result.frequencies > 0).tolist():
         own = outline_of(result, k, _strongest(result, k))
-        damping = damping_ratio(result, k, own)
-        found[k] = Measures(envelope_line(own) if math.isnan(damping) else math.nan, damping)
+        decay = damping(result, k, own)
+        found[k] = Measures(envelope_line(own) if math.isnan(decay.ratio) else math.nan, *decay)
     return found

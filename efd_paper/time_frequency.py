@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
@@ -10,6 +11,14 @@ from numpy.typing import ArrayLike
 
 from .arrays import Bins, Floats
 from .checks import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
+
+
+class Outline(NamedTuple):
+    """A mode's amplitude and frequency, at no more instants than its bandwidth needs."""
+
+    time: Floats
+    amplitude: Floats
+    frequency: Floats
 
 
 def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple[Floats, Floats]:

@@ -16,7 +16,8 @@ from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 from efd_paper.decomposition import Decomposition
 from efd_paper.display import energy_shares
-from efd_paper.measures import Outline, channels, envelope_line, outline_of
+from efd_paper.measures import channels, envelope_line, outline_of
+from efd_paper.time_frequency import Outline
 from efd_paper.units import DAY, YEAR, TimeUnit, Units, number, period_text, readable_units
 
 from . import panels

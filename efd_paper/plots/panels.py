@@ -12,8 +12,7 @@ from matplotlib.image import AxesImage
 from scipy import fft, ndimage
 
 from efd_paper.arrays import Floats
-from efd_paper.measures import Outline
-from efd_paper.time_frequency import gridded_power
+from efd_paper.time_frequency import Outline, gridded_power
 
 from .style import DENSITY, INK, colour
 

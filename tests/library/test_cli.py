@@ -157,6 +157,13 @@ def test_every_value_round_trips(rng):
     assert_array_equal(table.iloc[:, 1:], run_method("efd", x, 1, 1).to_frame())
 
 
+def test_a_damping_ratio_is_printed_with_its_uncertainty(capsys):
+    turning = 2 * np.pi * 40 * np.arange(2000) / 1000
+    np.savez("ring.npz", x=np.exp(-0.02 * turning) * np.sin(turning), fs=1000)
+    assert efd("decompose ring.npz") == 0
+    assert "2.00 +/- 0.01 %" in capsys.readouterr().out
+
+
 def test_steering_and_measures(capsys):
     t = np.arange(2000) / 2000
     np.savez("am.npz", x=(1 + 0.5 * np.cos(20 * np.pi * t)) * np.cos(400 * np.pi * t), fs=2000)
@@ -168,6 +175,7 @@ def test_steering_and_measures(capsys):
         None,
     )
     assert "envelope (Hz)" in printed.err and "damping" not in printed.err
+    assert mode["spectral_lines"] == 3 and "resolution separates them" in printed.err
     assert efd("decompose am.npz --json --force --resolution 2 --range 195 300") == 0
     found = [mode["frequency"] for mode in json.loads(capsys.readouterr().out)["modes"]]
     assert_allclose(found, [200, 210], atol=0.1)

@@ -16,6 +16,7 @@ from efd_paper.paper.beyond.families import T
 from efd_paper.plots import overview
 from efd_paper.units import DAY, YEAR
 from tests.conftest import tones
+from tests.corpus import decays
 
 
 def test_instantaneous_is_right_to_the_ends():
@@ -39,6 +40,37 @@ def test_damping_of_a_free_decay(hertz, damping, phase, delay):
     assert np.isnan(table["envelope_frequency"][1])
 
 
+def described(make, count=20, **options):
+    draws = [make(np.random.default_rng([7, draw]), **options) for draw in range(count)]
+    return [(refined_efd(x).describe(), truth) for x, truth in draws]
+
+
+@pytest.mark.filterwarnings("ignore::efd_paper.DecompositionWarning")
+@pytest.mark.parametrize("make", [decays.click, decays.dry_friction, decays.close_decays])
+def test_only_one_exponential_has_a_damping_ratio_and_one_hit_no_envelope_line(make):
+    tables = [table.filter(regex="envelope|damping") for table, _ in described(make)]
+    assert sum(table.isna().all(axis=None) for table in tables) >= 18
+
+
+@pytest.mark.parametrize("noise", [0.003, 0.03])
+def test_the_uncertainty_of_a_damping_ratio_covers_its_error(noise):
+    found = [(table.iloc[0], truth) for table, truth in described(decays.viscous, noise=noise)]
+    errors = np.array([abs(row.damping_ratio / truth - 1) for row, truth in found])
+    stated = np.array([row.damping_uncertainty / truth for row, truth in found])
+    assert errors.max() < 0.05 and np.median(stated) < 0.05
+    assert np.mean(errors < stated) >= 0.9
+
+
+def test_the_table_says_which_modes_join_lines(rng):
+    x = [0.3, 1, 0.3, 1] @ tones(2000, 190, 200, 210, 700) + 0.05 * rng.normal(size=2000)
+    joined, apart = refined_efd(x, fs=2000), refined_efd(x, fs=2000, resolution=1)
+    assert joined.describe()["spectral_lines"].tolist() == [3, 1]
+    assert apart.describe()["spectral_lines"].tolist() == [1, 1, 1, 1]
+    assert "resolution" in repr(joined) and "resolution" in joined._repr_html_()
+    assert "lines" not in repr(apart)
+    assert efd(x, 2).describe()["spectral_lines"].isna().all()
+
+
 def test_what_does_not_apply_is_empty(rng):
     sweep = cos(2 * pi * (300 * T + 80 * T**2))
     x = 3 * T + tones(2000, 50.5)[0] + sweep + 0.1 * rng.normal(size=2000)
@@ -48,7 +80,8 @@ def test_what_does_not_apply_is_empty(rng):
         vmd(tones(2000, 50.5)[0] + 0.1 * rng.normal(size=2000), 1),
     ):
         table = result.describe()
-        assert len(table) == len(result.modes) and table.iloc[:, -2:].isna().all(axis=None)
+        assert len(table) == len(result.modes)
+        assert table.filter(regex="envelope|damping").isna().all(axis=None)
         assert table["band_low"].isna().all() == (result.bands is None)
     assert refined_efd(rng.normal(size=500)).describe().empty
 
