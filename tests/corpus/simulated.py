@@ -248,3 +248,10 @@ CASES = {
         )
     },
 }
+
+
+def passes(name, draws):
+    """Count the draws of a case that come out right."""
+    return sum(
+        bool(CASES[name](signals.generator(3, f"corpus {name}", draw))) for draw in range(draws)
+    )
