@@ -60,9 +60,9 @@ if __name__ == "__main__":
     scores = Parallel(n_jobs=-1)(delayed(failures)(step) for step in steps)
     rows = []
     for step, (failed, checks) in zip(steps, scores, strict=True):
-        worst = (failed - scores[0][0] if step else failed).most_common(2)
-        cases = "; ".join(f"{name} ({count})" for name, count in worst)
-        rows.append([step or "none", failed.total(), len(checks), cases, "; ".join(checks[:3])])
+        worst = [name for name, _ in (failed - scores[0][0] if step else failed).most_common(1)]
+        label = f"`{step.split('.')[1]}`" if step else "nothing"
+        rows.append([label, failed.total(), len(checks), "; ".join(worst + checks[:1])])
     draws, records = DRAWS * len(simulated.CASES), len(real.CHECKS) * real.SHARED.exists()
     headers = ["Switched off", f"Failed draws of {draws}", f"Failed real checks of {records}"]
-    print(tabulate(rows, [*headers, "Simulated cases", "Real checks"], "github"))
+    print(tabulate(rows, [*headers, "For example"], "github"))

@@ -35,6 +35,11 @@ def family(rng, make, limit, snr_db=20):
     return separates(case.x, case.components, limit)
 
 
+def modulated_with_their_number(rng):
+    case = trials.modulated_mix(rng)
+    return worst_error(refined_efd(case.x, 3).modes, case.components) < 0.01
+
+
 def count(rng, make):
     case = make(rng).with_noise(10, rng)
     return len(refined_efd(case.x).modes) == case.n_modes
@@ -127,6 +132,13 @@ def harmonics_in_phase(rng):
     return separates(noisy(rng, parts.sum(0), 0.02), parts, 0.1)
 
 
+def harmonics_under_a_formant(rng):
+    orders = np.arange(1, 9)
+    parts = np.cos(2 * pi * np.outer(orders, rng.uniform(0.01, 0.04) * np.arange(2000)))
+    parts *= 0.1 + np.exp(-((orders[:, np.newaxis] - rng.uniform(4.5, 6.5)) ** 2) / 2)
+    return separates(noisy(rng, parts.sum(0), 0.01), parts, 0.1)
+
+
 def weak_fundamental(rng):
     pitch, heights = rng.uniform(0.01, 0.025), np.r_[0.05, rng.uniform(0.2, 1, 12)]
     x = sum(a * tone(rng, 8000, k * pitch) for k, a in enumerate(heights, 1))
@@ -177,6 +189,12 @@ def line_on_a_slope(rng):
     return len(result.modes) <= 2 and worst_error(result.modes, [y]) < 0.3
 
 
+def line_beside_a_wander(rng):
+    wander = filtered_noise(rng, 4000, [rng.uniform(0.9, 0.98)])
+    parts = [wander, tone(rng, 4000, rng.uniform(0.15, 0.4))]
+    return separates(noisy(rng, sum(parts), 0.05), parts, 0.5)
+
+
 def line_beside_a_resonance(rng):
     n, centre = 20_000, rng.uniform(0.05, 0.15)
     parts = [resonance(rng, n, centre, 0.03), 0.2 * tone(rng, n, centre * rng.uniform(1.5, 2.5))]
@@ -223,6 +241,7 @@ CASES = {
     **{
         case.__name__.replace("_", " "): case
         for case in (
+            modulated_with_their_number,
             weak_tone,
             white_noise,
             close_resonances,
@@ -234,6 +253,7 @@ CASES = {
             knocks_with_slip,
             electrocardiogram,
             harmonics_in_phase,
+            harmonics_under_a_formant,
             weak_fundamental,
             many_unrelated_tones,
             vibrato,
@@ -241,6 +261,7 @@ CASES = {
             melody,
             lines_under_rumble,
             line_on_a_slope,
+            line_beside_a_wander,
             line_beside_a_resonance,
             seasons,
             cycles_on_a_trend,
