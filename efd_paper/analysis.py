@@ -105,8 +105,6 @@ def _run(job: Job) -> Outcome:
             job.method, recording.samples, job.n_modes, recording.fs, **job.steering
         )
         remarks = [str(w.message) for w in caught or () if w.category is DecompositionWarning]
-        if not len(result.modes):
-            remarks.append("nothing stands out from the noise, so everything is in the residual")
         stage = "writing"
         with staged(job.out, last="summary.json") as folder, ThreadPoolExecutor(1) as beside:
             table = beside.submit(_write_modes, recording, result, folder / "modes.csv")

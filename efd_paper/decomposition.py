@@ -42,6 +42,10 @@ class Decomposition:
         The method's name, for display.
     axis : int
         The axis of ``x`` along which time runs, counted from 0.
+    orders : ndarray, shape (n_modes,), or None
+        From order tracking: each mode's multiple of the fundamental.
+    fundamental : ndarray, shape (n_samples,), or None
+        From order tracking: its frequency in the units of `fs`; NaN where none was heard.
     """
 
     modes: Floats
@@ -52,6 +56,8 @@ class Decomposition:
     fs: float
     method: str
     axis: int
+    orders: Floats | None = None
+    fundamental: Floats | None = None
     _tracks: tuple[Floats, Floats] | None = None  # from a method that finds them itself
     _lines: list[int] | None = None  # the spectral lines in each mode, from one that counts them
 

@@ -11,6 +11,11 @@ MAX_AUTOMATIC = 10  # modes; more are seldom looked at
 CONSTANT = "the signal is constant, so it is its own only mode"
 
 
+def no_mode(advice: str) -> str:
+    """Word the warning for an empty result."""
+    return f"nothing stands out from the noise, so everything is in the residual; {advice}"
+
+
 def normalised(samples: Floats) -> tuple[Floats, float, bool]:
     """Return the samples as doubles that peak at 1, the scale, and whether they are constant."""
     scale = float(max(samples.max(), -samples.min())) or 1.0

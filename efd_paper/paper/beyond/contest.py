@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from efd_paper import DecompositionWarning, refined_efd, tracked_efd
+from efd_paper import Decomposition, DecompositionWarning, refined_efd, tracked_efd
 from efd_paper.arrays import Floats
 from efd_paper.paper.experiments.scoring import METHODS, REFINED, RIVALS, decompose, errors
 from efd_paper.paper.experiments.signals import Case, generator
@@ -19,7 +19,7 @@ from efd_paper.parallel import parallel_map
 from .families import Family
 
 TRACKED = "Tracked (ours)"
-OURS = {REFINED: refined_efd, TRACKED: tracked_efd}
+OURS: dict[str, Callable[..., Decomposition]] = {REFINED: refined_efd, TRACKED: tracked_efd}
 QUICK_RIVALS = tuple(name for name in RIVALS if name not in METHODS[2:4])  # FDM is slow in noise
 
 

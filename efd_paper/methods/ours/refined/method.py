@@ -52,8 +52,8 @@ def refined_efd(
         contributes by its power: bring channels of different units to a like scale first.
     n_modes : int, optional
         Number of modes. By default every significant peak gets one, up to the 10 strongest, so
-        white noise gets none. A `DecompositionWarning` says when there were more than 10, when
-        there are fewer peaks than asked for, or when some do not stand out from the noise.
+        white noise gets none. A `DecompositionWarning` says when there are none or more than 10,
+        when there are fewer than asked for, or when some do not stand out from the noise.
     fs : float
         Sampling rate; frequencies come back in its units.
     axis : int

@@ -6,7 +6,7 @@ import numpy as np
 
 from efd_paper.arrays import Floats
 from efd_paper.methods.inputs import fewer_modes
-from efd_paper.methods.ours.common import MAX_AUTOMATIC
+from efd_paper.methods.ours.common import MAX_AUTOMATIC, no_mode
 
 from .continuum import with_continua
 from .detection import broadband_peaks, lines
@@ -85,5 +85,7 @@ def segment(
             remarks.append(f"{len(doubtful)} of the modes do not stand out from the noise")
         if len(chosen) < n_modes:
             remarks.append(fewer_modes(len(chosen), n_modes))
+    if not chosen:
+        remarks.append(no_mode("set the number of modes, or try the tracked EFD for a sweep"))
     others = {*order, *(peak for peak in peaks if peak.position not in span)} - {*chosen}
     return bands_of(spectrum, chosen, list(others), span), remarks

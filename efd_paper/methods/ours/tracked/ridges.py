@@ -8,14 +8,15 @@ that cross share a frequency but not a slope, so the path keeps to one of them.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from itertools import groupby
 
 import numpy as np
 from scipy import fft
 
 from efd_paper.arrays import Floats
 
-SPAN = 8  # standard deviations of the window in a frame, so a bin is about its resolution
+from .frames import NARROWEST, SPAN, Ridge, all_centres, few_centres, frames_of, widths_for
+
 SLOPES = np.arange(-8, 9)  # in bins per frame; frames are one standard deviation apart
 TURNS = 3  # the most that the slope changes from one frame to the next
 TURN_COST = 0.04  # times the square of that change, in units of the ridge's typical height
@@ -24,32 +25,20 @@ SLIP_COST = 0.05  # for moving one bin more or less than the slope says
 # So after this many frames, paths that fall this far behind the best, as such a change does, end.
 SETTLED, BEAM = 64, 2.5
 SLOWEST_BIN = 2  # below it a frame cannot tell an oscillation from a trend
-NARROWEST = 4  # samples in the window's standard deviation; and a record holds at least 8 of them
-WIDEST = 2048  # a longer window costs memory, and finds only tones over 30 dB under the noise
-GLANCE, FEWEST_FRAMES = 8192, 16  # samples' worth of frames on which a window is chosen
 LONG = 100_000  # samples
 STEADY = 0.2  # the relative scatter of a ridge's height; components that beat have more
+PAUSE = 0.1  # of the ridge's typical height: a frame with nothing taller is a pause
 SILENT = 0.3  # of the ridge's height on both sides: below this, it has a gap
-
-
-class Ridge(NamedTuple):
-    """Frequencies, in cycles per sample, at some samples; and the window that found them."""
-
-    time: Floats
-    frequency: Floats
-    width: int
 
 
 def _chirplets(x: Floats, width: int, centres: np.ndarray) -> Iterator[Floats]:
     """Yield magnitudes of shape (frames, slopes, bins), some frames at a time."""
     size = SPAN * width
     lag = np.arange(size) - size // 2
-    window = np.exp(-0.5 * (lag / width) ** 2)
-    chirps = window * np.exp(-1j * np.pi * np.outer(SLOPES[SLOPES >= 0], lag**2) / (size * width))
-    chirps = (chirps / np.linalg.norm(window)).astype(np.complex64)
-    frames = np.lib.stride_tricks.sliding_window_view(np.pad(x.astype(np.float32), size // 2), size)
-    for part in np.array_split(centres, -(-len(centres) * size // 30_000)):
-        both = np.abs(fft.fft(frames[part, np.newaxis] * chirps, overwrite_x=True))
+    chirps = np.exp(-1j * np.pi * np.outer(SLOPES[SLOPES >= 0], lag**2) / (size * width))
+    chirps = chirps.astype(np.complex64)
+    for frames in frames_of(x, width, centres):
+        both = np.abs(fft.fft(frames[:, np.newaxis] * chirps, overwrite_x=True))
         # For a real signal, a falling chirp is a rising one at the negative frequency.
         found = np.concatenate(
             (both[:, :0:-1, : size // 2 : -1], both[:, :, 1 : size // 2]), axis=1
@@ -65,15 +54,10 @@ def _best_width(x: Floats) -> tuple[int, float, bool]:
     A component's power grows with the window for as long as it keeps to one chirp. Far longer
     windows may score again, on the single lines of a vibrato; so a steady first optimum stands.
     """
-    n, widths = len(x), [NARROWEST]
-    while 2 * widths[-1] <= min(n / SPAN, WIDEST):
-        widths.append(2 * widths[-1])
     best, steady = (-np.inf, NARROWEST, 0.0, False), False
-    for width in widths:
-        count = min(n // (2 * width) + 1, max(GLANCE // width, FEWEST_FRAMES), 4 * FEWEST_FRAMES)
-        centres = ((np.arange(count) + 0.5) * n / count).astype(int)
+    for width in widths_for(len(x)):
         tops, noise = [], []
-        for part in _chirplets(x, width, centres):
+        for part in _chirplets(x, width, few_centres(len(x), width)):
             tops += part.max(axis=(1, 2)).tolist()
             noise += np.median(part[:, len(SLOPES) // 2], axis=1).tolist()
         chance = np.median(noise) ** 2 / np.log(2) * np.log(4 * SPAN * width)  # of the tallest
@@ -98,11 +82,26 @@ def strongest_ridges(x: Floats) -> list[Ridge]:
 
 
 def _ridge(x: Floats, width: int, height: float) -> Ridge:
-    """Return the best path, over the stretch in which it is one component."""
-    centres = np.arange((len(x) - 1) % width // 2, len(x), width)
-    shape = len(SLOPES), SPAN * width // 2 - 1
-    totals = np.empty((len(centres), *shape), np.float32)
+    """Return the best path between each two pauses, as far as it is one component."""
+    centres = all_centres(len(x), width)
     heights = (frame for part in _chirplets(x / (height or 1), width, centres) for frame in part)
+    time, bins, start = [], [], 0
+    for is_pause, frames in groupby(heights, lambda frame: frame.max() < PAUSE * bool(height)):
+        if is_pause:
+            start += sum(1 for _ in frames)
+            continue
+        gains, path, slopes = _best_path(frames)
+        kept = _one_component(gains, path, slopes)
+        time += centres[start + kept].tolist()
+        bins += path[kept].tolist()
+        start += len(path)
+    return Ridge(np.array(time, float), (np.array(bins) + 1) / (SPAN * width), width)
+
+
+def _best_path(heights: Iterator[Floats]) -> tuple[Floats, np.ndarray, np.ndarray]:
+    """Return the height, the bin and the slope of the best path in each frame."""
+    totals = [next(heights)]
+    shape, peaks = totals[0].shape, [0.0]
     # Half of a step is made with the old slope and half with the new.
     early, late = SLOPES // 2, SLOPES - SLOPES // 2
     rows, bins = np.indices(shape)
@@ -110,36 +109,34 @@ def _ridge(x: Floats, width: int, height: float) -> Ridge:
         rows * shape[1] + np.clip(bins - half[:, np.newaxis], 0, shape[1] - 1)
         for half in (early, late)
     )
-    peaks = np.empty(len(centres), np.float32)
-    for k, frame in enumerate(heights):
-        if k:
-            reached = totals[k - 1].take(before)
-            for turn in range(TURNS):
-                _spread(reached, TURN_COST * (2 * turn + 1))
-            _spread(reached.T, SLIP_COST)
-            frame += reached.take(after)
-        peaks[k] = frame.max()
-        np.subtract(frame, peaks[k], out=totals[k])
+    for k, frame in enumerate(heights, 1):
+        reached = totals[-1].take(before)
+        for turn in range(TURNS):
+            _spread(reached, TURN_COST * (2 * turn + 1))
+        _spread(reached.T, SLIP_COST)
+        frame += reached.take(after)
+        peaks.append(frame.max())
+        frame -= peaks[k]
         if k >= SETTLED:
-            np.putmask(totals[k], totals[k] < -BEAM, -np.inf)
+            np.putmask(frame, frame < -BEAM, -np.inf)
+        totals.append(frame)
 
     path = [np.unravel_index(totals[-1].argmax(), shape)]
     turns, slips = np.indices((2 * TURNS + 1, 3)).reshape(2, -1) - [[TURNS], [1]]
     costs, gains = TURN_COST * turns**2 + SLIP_COST * np.abs(slips), []
-    for k in range(len(centres) - 1, 0, -1):
+    for k in range(len(totals) - 1, 0, -1):
         slope, place = path[-1]
         slopes = np.minimum(np.maximum(slope + turns, 0), shape[0] - 1)
         places = np.minimum(
             np.maximum(place - late[slope] - early[slopes] + slips, 0), shape[1] - 1
         )
-        options = totals[k - 1, slopes, places] - costs
+        options = totals[k - 1][slopes, places] - costs
         choice = options.argmax()
-        gains.append(totals[k, slope, place] + peaks[k] - options[choice])
+        gains.append(totals[k][slope, place] + peaks[k] - options[choice])
         path.append((slopes[choice], places[choice]))
-    gains.append(totals[0][path[-1]] + peaks[0])
+    gains.append(totals[0][path[-1]])
     slope_of, bin_of = np.array(path[::-1]).T
-    kept = _one_component(np.array(gains[::-1]), bin_of, SLOPES[slope_of])
-    return Ridge(centres[kept].astype(float), (bin_of[kept] + 1) / (SPAN * width), width)
+    return np.array(gains[::-1]), bin_of, SLOPES[slope_of]
 
 
 def _spread(totals: Floats, cost: float) -> None:

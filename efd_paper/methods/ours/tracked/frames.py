@@ -1,0 +1,51 @@
+"""The Gaussian windows through which ridges are sought. A window's `width` is its deviation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from efd_paper.arrays import Bins, Floats
+
+SPAN = 8  # widths in a frame, so a bin is about the window's resolution
+NARROWEST = 4  # samples; and a record holds at least one frame
+WIDEST = 2048  # a longer window costs memory, and finds only tones over 30 dB under the noise
+GLANCE, FEWEST_FRAMES = 8192, 16  # samples' worth of frames on which a window is judged
+BATCH = 30_000  # samples' worth of frames at a time, which stay in the processor's cache
+
+
+class Ridge(NamedTuple):
+    """Frequencies, in cycles per sample, at some samples; and the window that found them."""
+
+    time: Floats
+    frequency: Floats
+    width: int
+
+
+def widths_for(n: int) -> list[int]:
+    """Return the widths that suit a record, an octave apart."""
+    octaves = max(min(n // SPAN, WIDEST) // NARROWEST, 1).bit_length()
+    return [NARROWEST * 2**octave for octave in range(octaves)]
+
+
+def all_centres(n: int, width: int) -> Bins:
+    """Return the centres of frames that are one width apart."""
+    return np.arange((n - 1) % width // 2, n, width)
+
+
+def few_centres(n: int, width: int) -> Bins:
+    """Return the centres of the frames on which a window is judged."""
+    count = min(n // (2 * width) + 1, max(GLANCE // width, FEWEST_FRAMES), 4 * FEWEST_FRAMES)
+    return ((np.arange(count) + 0.5) * n / count).astype(int)
+
+
+def frames_of(x: Floats, width: int, centres: Bins) -> Iterator[Floats]:
+    """Yield the frames under a window of unit energy, some at a time."""
+    size = SPAN * width
+    window = np.exp(-0.5 * ((np.arange(size) - size // 2) / width) ** 2, dtype=np.float32)
+    window /= np.linalg.norm(window)
+    frames = np.lib.stride_tricks.sliding_window_view(np.pad(x.astype(np.float32), size // 2), size)
+    for part in np.array_split(centres, -(-len(centres) * size // BATCH)):
+        yield frames[part] * window

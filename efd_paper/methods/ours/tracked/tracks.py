@@ -1,0 +1,128 @@
+"""Peel single tracks off a signal, the strongest first, and keep those that stand out."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import scipy  # loads scipy.signal, which is slow to import, on first use
+from scipy import ndimage
+
+from efd_paper.arrays import Floats
+
+from .fit import LENIENT, TREND_CYCLES, Fit, is_significant
+from .frames import Ridge
+from .noise import filtered, noise_floor
+from .ridges import strongest_ridges
+from .source import NEGLIGIBLE, TINY, Source
+
+GENTLE, FULL = 3, 1e-8  # of the rest's variance: the search flattens the noise that is above it
+COLOURED = 10  # a floor that varies by less is white
+MOST_DOUBTFUL = 3  # rejected tracks that the search looks past
+APART = 2  # standard deviations of a window's spectrum: nearer, two tracks look like one
+
+
+class Tracks:
+    """The search for single tracks in what a fit leaves."""
+
+    def __init__(self, fit: Fit) -> None:
+        self.fit, self.floor, self.depth = fit, noise_floor(fit.rest), float(GENTLE)
+
+    def peel(self, most: int) -> None:
+        """Add tracks until the last is noise, or is not among the `most` strongest modes.
+
+        A few doubtful ones stay for now: their neighbours, not yet found, count as noise.
+        """
+        fit, doubtful = self.fit, 0
+        while not fit.is_exhausted:
+            track = self.add_strongest()
+            if not stands_out(track, fit):
+                doubtful += 1
+                can_deepen = self.depth == GENTLE and self.floor.max() > COLOURED * self.floor.min()
+                self.depth = FULL
+                if doubtful > MOST_DOUBTFUL or not is_significant(track, LENIENT):
+                    fit.drop(track)
+                    if can_deepen:
+                        continue
+                    return
+            fit.settle(2)
+            if any(source is track for source, _ in fit.orders[most:]):
+                return
+            singles = [source for source in fit.sources if len(source.orders) == 1]
+            any(self._uncross(other, track) for other in singles if other is not track)
+
+    def add_strongest(self) -> Source:
+        """Add the strongest ridge of the whitened rest to the fit, whatever it is."""
+        ridges = strongest_ridges(self._whitened(self.fit.rest))
+        return self._best_of([[ridge] for ridge in ridges])[0]
+
+    def _whitened(self, x: Floats, variance: float | None = None) -> Floats:
+        frequency = np.arange(len(x)) / (2 * len(x))
+        inside = (frequency >= self.fit.limits[0]) & (frequency <= self.fit.limits[1])
+        return filtered(x, inside / np.sqrt(self.floor + self.depth * (variance or x.var()) + TINY))
+
+    def _best_of(self, options: list[list[Ridge]], *known: Source) -> list[Source]:
+        """Lock onto each set of ridges, in place of the `known` tracks, and keep the best fit."""
+        fit, n = self.fit, len(self.fit.rest)
+        others = [source for source in fit.sources if source not in known]
+        without = fit.rest + sum(track.orders[0].samples for track in known)
+        found = [(list(known), fit.rest)] if known else []
+        for ridges in options:
+            fit.rest = without.copy()
+            tracks = [fit.lock(ridge, [1]) for ridge in ridges]
+            for track in tracks * 2 * (len(tracks) > 1):
+                fit.update(track)
+            found.append((tracks, fit.rest))
+        least = 3 * NEGLIGIBLE * self._whitened(without).var() + TINY
+
+        def cost(tracks: list[Source], rest: Floats) -> float:
+            left = self._whitened(rest, float(without.var())).var() + least
+            return n * math.log(left) + 2 * math.log(n) * sum(track.terms for track in tracks)
+
+        best, fit.rest = min(found, key=lambda option: cost(*option))
+        fit.sources = others + best
+        return best
+
+    def _uncross(self, first: Source, second: Source) -> bool:
+        """Where two tracks meet, straighten them if that fits better; say if it did."""
+        ridges = straightened(first, second)
+        return bool(ridges) and self._best_of([ridges], first, second) != [first, second]
+
+
+def stands_out(track: Source, fit: Fit) -> bool:
+    """Say whether a single track is more than noise, a trend, or what a stronger mode left over."""
+    (order,) = track.orders
+    frequency = track.frequency(order)
+    for source, other in fit.orders:
+        if other.energy > order.energy:
+            ratio = order.energy / other.energy
+            beside = np.interp(track.knots.time, source.knots.time, source.frequency(other))
+            reach = (
+                APART / (2 * math.pi * source.width) / (ratio + TINY) ** 0.25
+            )  # farther if faint
+            near = np.average(np.abs(beside - frequency) < reach, weights=order.power)
+            if ratio < NEGLIGIBLE or near > 0.7:
+                return False
+    cycles = np.average(frequency, weights=order.power) * track.knots.n
+    return bool(cycles > TREND_CYCLES) and is_significant(track)
+
+
+def straightened(first: Source, second: Source) -> list[Ridge]:
+    """Return two tracks that go straight through their meetings, if need be by changing places."""
+    width = min(first.width, second.width)
+    time = np.arange(0, first.knots.n, width / 2)
+    both = np.array([np.interp(time, s.knots.time, s.fundamental) for s in (first, second)])
+    gap = ndimage.gaussian_filter1d(np.abs(both[0] - both[1]), 1.5) * 2 * math.pi * width
+    kept, turns = np.ones(len(time), bool), np.zeros(len(time), int)
+    steps = np.r_[-8:-2, 3:9]  # on both sides of a meeting, but clear of it
+    for at in scipy.signal.find_peaks(-gap, height=-3 * APART, distance=8)[0]:
+        if 4 < at < len(time) - 5:
+            inside = steps[(at + steps >= 0) & (at + steps < len(time))]
+            near = both[:, at + inside]
+            as_is, swapped = (
+                np.polyfit(inside, pair.T, 1, full=True)[1].sum()
+                for pair in (near, np.where(inside > 0, near[::-1], near))
+            )
+            turns[at], kept[at - 2 : at + 3] = swapped < as_is, False
+    both = np.where(np.cumsum(turns) % 2, both[::-1], both)
+    return [Ridge(time[kept], frequency[kept], width) for frequency in both if not kept.all()]
