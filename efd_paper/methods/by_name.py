@@ -10,20 +10,27 @@ from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
 
 NAMES = ("refined", "tracked", "efd", "ewt", "fdm-lth", "fdm-htl", "vmd", "emd")
-FLAGS = {"boundaries": "--boundaries", "resolution": "--resolution", "frequency_range": "--range"}
+STEERING = {  # each setting's flag, and the methods that have it
+    "boundaries": ("--boundaries", ["refined"]),
+    "resolution": ("--resolution", ["refined"]),
+    "frequency_range": ("--range", ["refined", "tracked"]),
+    "orders": ("--orders", ["tracked"]),
+    "fundamental": ("--fundamental", ["tracked"]),
+    "speed": ("--speed", ["tracked"]),
+}
 # From these lengths on, a noisy record can take a minute or more.
 SLOW = {"fdm-lth": 30_000, "fdm-htl": 30_000, "emd": 30_000, "vmd": 3_000_000, "tracked": 1_000_000}
 
 
-def check_settings(method: str, n_modes: int | None, **refined: Any) -> None:
+def check_settings(method: str, n_modes: int | None, **steering: Any) -> None:
     """Refuse settings that the method lacks or would ignore."""
     if n_modes is None and method in ("efd", "ewt", "vmd"):
         raise ValueError(f"{method} needs the number of modes; give --modes N")
     if n_modes is not None and method.startswith("fdm"):
         raise ValueError(f"{method} chooses its own number of modes; leave out --modes")
-    for name, value in refined.items():
-        if value is not None and method != "refined":
-            raise ValueError(f"{FLAGS[name]} works only with --method refined")
+    for name, (flag, methods) in STEERING.items():
+        if steering.get(name) is not None and method not in methods:
+            raise ValueError(f"{flag} works only with --method {' or '.join(methods)}")
 
 
 def is_slow(method: str, n_samples: int) -> bool:
@@ -37,12 +44,12 @@ def run_method(
     n_modes: int | None,
     fs: float,
     boundaries: Sequence[float] | None = None,
-    **refined: Any,
+    **steering: Any,
 ) -> Decomposition:
-    """Run a method with its default settings."""
-    check_settings(method, n_modes, boundaries=boundaries, **refined)
-    if method == "refined":
-        return efd_paper.refined_efd(x, n_modes, fs=fs, boundaries=boundaries, **refined)
+    """Run a method with its default settings, but for any `steering` that is not None."""
+    steering = {k: v for k, v in {"boundaries": boundaries, **steering}.items() if v is not None}
+    check_settings(method, n_modes, **steering)
     if method.startswith("fdm"):
         return efd_paper.fdm(x, fs=fs, scan="low_to_high" if method == "fdm-lth" else "high_to_low")
-    return getattr(efd_paper, "tracked_efd" if method == "tracked" else method)(x, n_modes, fs=fs)
+    name = f"{method}_efd" if method in ("refined", "tracked") else method
+    return getattr(efd_paper, name)(x, n_modes, fs=fs, **steering)

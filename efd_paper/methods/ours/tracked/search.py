@@ -15,7 +15,7 @@ from .tracks import Tracks, stands_out
 SUMMED, FITTED = np.arange(1.0, 7), np.arange(1.0, 13)  # harmonics, if no orders are given
 FEWEST_HARMONICS = 3  # that sound together; two tracks are often in a whole ratio by chance
 AUDIBLE = 5  # the signal-to-noise ratio from which a harmonic sounds
-AS_STRONG, SIMPLER = 0.9, 5  # a single track that is both shows that the harmonics are unrelated
+AS_STRONG, SIMPLER = 0.9, 3  # a single track that is both shows that the harmonics are unrelated
 
 
 def follow_speed(fit: Fit, speed: Floats, orders: Floats | None) -> Source | None:
@@ -43,7 +43,7 @@ def find_fundamental(fit: Fit, bounds: tuple[float, float], orders: Floats | Non
 
 
 def _heard_orders(fit: Fit, source: Source) -> Source | None:
-    least = NEGLIGIBLE * max(order.energy for order in source.orders)
+    least = NEGLIGIBLE * fit.orders[0][1].energy
     fit.drop(source, [o for o in source.orders if o.energy < least or not is_heard(o)])
     return source if source in fit.sources else None
 
@@ -60,6 +60,8 @@ def find_all(x: Floats, limits: tuple[float, float], most: int) -> tuple[Fit, Tr
     fit.settle(2)
     tracks.peel(most)
     fit.settle()
+    if series and series in fit.sources:  # the tracks may have explained it better
+        _heard_orders(fit, series)
     while doubtful := [s for s in fit.sources if s is not series and not stands_out(s, fit)]:
         for track in doubtful:
             fit.drop(track)
@@ -75,8 +77,11 @@ def _sound_together(series: Source) -> bool:
 
 
 def _beats_one_track(series: Source, x: Floats) -> bool:
-    """Say whether no single track explains as much as the strongest harmonic, far more simply."""
+    """Say whether no single track explains as much as the strongest harmonic, far more simply.
+
+    Unrelated tones fit into a series only with envelopes that keep turning, which takes many terms.
+    """
     rival = Tracks(Fit(x, series.limits)).add_strongest()
-    best = max(series.orders, key=lambda order: order.energy)
-    terms = series.filter.terms + 2 * best.filter.terms
-    return rival.orders[0].energy < AS_STRONG * best.energy or SIMPLER * rival.terms > terms
+    strongest = max(order.energy for order in series.orders)
+    terms = (series.terms - series.filter.terms) / len(series.orders)
+    return rival.orders[0].energy < AS_STRONG * strongest or SIMPLER * rival.terms > terms

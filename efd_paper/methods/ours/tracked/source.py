@@ -123,7 +123,7 @@ class Source:
         turns = knots.curve(self.phase / (2 * np.pi))
         for order in self.orders:
             angle = order.multiple * turns
-            angle = (2 * np.pi * (angle - np.rint(angle))).astype(np.float32)
+            angle = 2 * np.pi * (angle - np.rint(angle))  # small angles are quicker
             cosine, sine = np.cos(angle), np.sin(angle)
             order.measure(2 * (knots.means(rest * cosine) - 1j * knots.means(rest * sine)), caution)
 

@@ -34,7 +34,9 @@ class Tracks:
         A few doubtful ones stay for now: their neighbours, not yet found, count as noise.
         """
         fit, doubtful = self.fit, 0
-        while not fit.is_exhausted:
+        for _ in range(most + MOST_DOUBTFUL + 1):
+            if fit.is_exhausted:
+                return
             track = self.add_strongest()
             if not stands_out(track, fit):
                 doubtful += 1
