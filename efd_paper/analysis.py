@@ -28,6 +28,7 @@ from .measures import Measures, measure
 from .methods.by_name import is_slow, run_method
 from .plots import overview
 from .progress import reporting, tell
+from .readers.tachometer import read_with_speed
 
 FORMAT_VERSION = 1
 OUTPUTS = ("modes.csv", "decomposition.png", "summary.json")
@@ -88,6 +89,16 @@ def _refuse_to_replace(job: Job) -> None:
             raise ValueError(f"{path} exists; choose another --out, or replace it with --force")
 
 
+def _read(job: Job) -> tuple[Recording, dict[str, Any]]:
+    """Return the signal and the method's options, with a tachometer's column as the fundamental."""
+    steering = dict(job.steering)
+    column, unit = steering.pop("speed", None), steering.pop("speed_unit", None)
+    if column is None:
+        return read_signal(job.file, **job.reading), steering
+    recording, speed = read_with_speed(job.file, column, unit, job.reading)
+    return recording, steering | {"fundamental": speed}
+
+
 def _run(job: Job) -> Outcome:
     _refuse_to_replace(job)
     stage = "reading"
@@ -96,14 +107,12 @@ def _run(job: Job) -> Outcome:
         warnings.catch_warnings(record=True, action="always") as caught,
         reporting(lambda: f"{job.label}: {stage}"),
     ):
-        recording = read_signal(job.file, **job.reading)
+        recording, steering = _read(job)
         pa.default_memory_pool().release_unused()  # else the parsed text stays with the process
         stage, n = "decomposing", recording.samples.shape[-1]
         if is_slow(job.method, n):
             tell(f"{job.label}: {job.method} on {n:,} samples may take minutes")
-        result = run_method(
-            job.method, recording.samples, job.n_modes, recording.fs, **job.steering
-        )
+        result = run_method(job.method, recording.samples, job.n_modes, recording.fs, **steering)
         remarks = [str(w.message) for w in caught or () if w.category is DecompositionWarning]
         stage = "writing"
         with staged(job.out, last="summary.json") as folder, ThreadPoolExecutor(1) as beside:
@@ -140,6 +149,9 @@ def _write_modes(recording: Recording, result: Decomposition, path: Path) -> Non
     time = result.time + (recording.start if isinstance(recording.start, float) else 0)
     parts = (np.atleast_2d(part) for part in (*result.modes, result.residual))
     series = [time, *(row for channel in zip(*parts, strict=True) for row in channel)]
+    if result.fundamental is not None:
+        names.append("fundamental")
+        series.append(pa.array(result.fundamental, from_pandas=True))  # NaN is an empty cell
     header = io.StringIO()
     csv.writer(header, lineterminator="\n").writerow(["time", *names])
     with path.open("wb") as file:
@@ -179,6 +191,7 @@ def _summary(
         "modes": [
             {
                 "frequency": frequency,
+                "order": None if result.orders is None else result.orders[k],
                 "period": 1 / frequency if frequency else None,
                 "band": None if result.bands is None else result.bands[k].tolist(),
                 "energy_share": shares[k],

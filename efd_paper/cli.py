@@ -32,6 +32,7 @@ READING = (
     "skip",
     "skip_empty",
 )
+TRACKING = ("orders", "fundamental", "speed", "speed_unit")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -57,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--column", action="append", metavar="NAME_OR_NUMBER", help="from 1; repeat it for several")
     add("--fs", type=float, metavar="HZ", help="sampling rate (default: from the file)")
     add("--modes", type=int, metavar="N", help="number of modes; efd, ewt and vmd need it")
-    add("--method", choices=NAMES, default="refined", help="default: refined")
+    add("--method", choices=NAMES, help="default: refined, or tracked for order tracking")
     add("--boundaries", type=float, nargs="+", metavar="HZ", help="your own band edges")
     add("--resolution", type=float, metavar="HZ", help="peaks closer than this are one mode")
     add("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="seek modes only here (Hz)")
@@ -69,6 +70,16 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--json", action="store_true", help="print only the summary, as JSON")
     add("--force", action="store_true", help="replace earlier results")
+    add = decompose.add_argument_group("order tracking").add_argument
+    add("--orders", type=float, nargs="+", metavar="K", help="a mode for each of these multiples")
+    add("--fundamental", type=float, nargs=2, metavar=("LOW", "HIGH"), help="seek it here (Hz)")
+    add("--speed", metavar="NAME_OR_NUMBER", help="or take it from this tachometer column")
+    add(
+        "--speed-unit",
+        type=str.lower,
+        choices=("rpm", "hz"),
+        help="default: from its name",
+    )
     add = decompose.add_argument_group("reading").add_argument
     add("--time", metavar="NAME_OR_NUMBER", help="the time column, or 'none'")
     add("--interpolate", action="store_true", help="fill gaps; sort and resample uneven times")
@@ -114,7 +125,14 @@ def _decompose(args: argparse.Namespace) -> int:
         "resolution": args.resolution,
         "frequency_range": args.range,
     }
-    check_settings(args.method, args.modes, **steering)
+    tracking = {name: getattr(args, name) for name in TRACKING}
+    steering |= tracking
+    method = args.method or ("tracked" if any(tracking.values()) else "refined")
+    check_settings(method, args.modes, **steering)
+    if args.speed and args.fundamental:
+        raise ValueError("--speed gives the fundamental; leave out --fundamental")
+    if args.speed_unit and not args.speed:
+        raise ValueError("--speed-unit needs a --speed column")
     if args.modes is not None:
         check_integer("--modes", args.modes, 1)
     if args.fs is not None:
@@ -126,7 +144,7 @@ def _decompose(args: argparse.Namespace) -> int:
         raise ValueError(f"a result would replace the input {clash.pop()}; choose another --out")
     reading = {name: getattr(args, name) for name in READING}
     jobs = [
-        Job(label, file, folder, args.method, args.modes, steering, reading, args.force)
+        Job(label, file, folder, method, args.modes, steering, reading, args.force)
         for label, file, folder in zip(args.files, files, folders, strict=True)
     ]
     outcomes = attempt_all(jobs)

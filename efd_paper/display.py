@@ -49,6 +49,7 @@ def modes_table(
     headers = ["mode", f"frequency{suffix}", "period", f"band{suffix}", "energy"]
     joins = [str(count) if count > 1 else "" for count in result._lines or ()]
     for header, texts in {
+        "order": [] if result.orders is None else [f"{order:g}" for order in result.orders],
         "lines": joins,
         f"envelope{suffix}": [number(m.envelope_frequency * units.size) for m in measures],
         "damping": [_percent(m.damping_ratio, m.damping_uncertainty) for m in measures],

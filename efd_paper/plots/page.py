@@ -27,9 +27,10 @@ MAX_ROWS = 12  # modes drawn as time series
 MOST_CYCLES = 100  # more blur into a block, so such a mode gets an enlarged stretch
 SHOWN_CYCLES, SHOWN_BEATS = 10, 4  # in that stretch: of the mode, or of its envelope
 WIDEST_LINEAR = 30  # if the axis is so many times the slowest mode, it is made logarithmic
+HEARD = 0.03  # of a track's peak amplitude: it is drawn where it is louder
 # The layout, in inches. A pair is the space above a panel, and its height.
 PANEL_WIDTH, TICK_LABELS, LETTER, BOTTOM = 5.8, 0.55, 0.07, 0.5
-SPECTRUM, IN_TIME = (0.4, 1.35), (0.35, 1.65)
+SPECTRUM, IN_TIME, IN_SPEED = (0.4, 1.35), (0.35, 1.65), (0.8, 1.65)
 SERIES_HEIGHT, SERIES_GAP, TITLED_GAP = 0.52, 0.16, 0.62
 
 
@@ -65,9 +66,8 @@ def overview(
     rows = [("signal", signal, INK, widest, slowest)]
     for k in shown:
         name = f"{number(frequencies[k])}{suffix}" if frequencies[k] else "trend"
-        rows.append(
-            (f"mode {k + 1}\n{name}", modes[k], colour(k), stretches.get(k), periods.get(k, 0))
-        )
+        part = f"mode {k + 1}" if result.orders is None else f"order {result.orders[k]:g}"
+        rows.append((f"{part}\n{name}", modes[k], colour(k), stretches.get(k), periods.get(k, 0)))
     rows.append(("residual", residual, "0.45", widest, slowest))
 
     with mpl.rc_context(STYLE):
@@ -76,7 +76,11 @@ def overview(
 
             figure = pyplot.figure()
         longest_label = max(len(line) for row in rows for line in row[0].splitlines())
-        first, *series, last = _axes(figure, len(rows), longest_label, enlarged=bool(stretches))
+        below = [IN_TIME] if result.orders is None else [IN_TIME, IN_SPEED]
+        first, *series = _axes(figure, len(rows), below, longest_label, enlarged=bool(stretches))
+        if result.orders is not None:
+            _draw_orders(series.pop(), result.orders, outlines, units)
+        last = series.pop()
         bands = None if result.bands is None else result.bands * units.size
         panels.draw_spectrum(first, signal, fs, bands, top, bottom)
         for k, frequency in enumerate(frequencies):
@@ -114,12 +118,19 @@ def overview(
     return figure
 
 
-def _axes(figure: Figure, rows: int, longest_label: int, *, enlarged: bool) -> list[Axes]:
+def _axes(
+    figure: Figure,
+    rows: int,
+    below: list[tuple[float, float]],
+    longest_label: int,
+    *,
+    enlarged: bool,
+) -> list[Axes]:
     """Stack the panels at fixed places: a layout engine would take longer than all the drawing."""
     left = TICK_LABELS + LETTER * longest_label + 0.1
     width = left + PANEL_WIDTH * (1.45 if enlarged else 1.16)
     series = [(SERIES_GAP, SERIES_HEIGHT)] * rows
-    stack = [SPECTRUM, (TITLED_GAP, SERIES_HEIGHT), *series[1:], IN_TIME]
+    stack = [SPECTRUM, (TITLED_GAP, SERIES_HEIGHT), *series[1:], *below]
     height = top = sum(map(sum, stack)) + BOTTOM
     figure.set_layout_engine("none")
     figure.set_size_inches(width, height)
@@ -139,7 +150,7 @@ def _frequency_limits(
     frequencies = result.frequencies * (fs / result.fs)
     reach = [2 * frequencies.max(initial=0) or fs]
     if result._tracks is not None:
-        return 0.0, min(fs / 2, max((1.25 * o.frequency.max() for o in outlines), default=fs))
+        return 0.0, min(fs / 2, 1.25 * max(map(_highest_heard, outlines), default=fs))
     if result.bands is not None and len(result.bands):  # a last band may be mostly noise
         reach.append(min(1.1 * result.bands.max() * (fs / result.fs), 4 * reach[0]))
     top = min(fs / 2, max(reach))
@@ -147,6 +158,10 @@ def _frequency_limits(
     if result.bands is not None and len(frequencies) > 1 and frequencies[0] == 0:
         slowest = min(slowest, 2 * result.bands[0, 1] * (fs / result.fs))
     return (max(slowest / 8, fs / n / 2) if top > WIDEST_LINEAR * slowest else 0.0), top
+
+
+def _highest_heard(outline: Outline) -> float:
+    return float(outline.frequency[outline.amplitude >= HEARD * outline.amplitude.max()].max())
 
 
 def _ripple_period(outline: Outline, fs: float, n: int) -> float:
@@ -218,7 +233,7 @@ def _draw_in_time(
         edge = [patheffects.withStroke(linewidth=2.2, foreground="white")]
         for k, (seconds, amplitude, frequency) in outlines.items():
             every = slice(None, None, len(seconds) // 2000 + 1)
-            heard = np.where(amplitude > 0.1 * amplitude.max(), frequency, np.nan)[every]
+            heard = np.where(amplitude > HEARD * amplitude.max(), frequency, np.nan)[every]
             at = np.interp(seconds[every], result.time[[0, -1]], time[[0, -1]])
             ax.plot(at, heard, color=colour(k), linewidth=1.1, path_effects=edge)
     else:
@@ -228,3 +243,12 @@ def _draw_in_time(
             return None
         image = panels.draw_hilbert(ax, list(outlines.values()), bottom, top)
     return image
+
+
+def _draw_orders(ax: Axes, orders: Floats, outlines: dict[int, Outline], units: Units) -> None:
+    for k, (_, amplitude, frequency) in outlines.items():
+        speed, level = panels.against_speed(frequency / orders[k], amplitude)
+        ax.plot(speed, level, ".-", color=colour(k), markersize=2, label=f"order {orders[k]:g}")
+    ax.set(xlabel=f"Fundamental ({units.frequency})", ylabel="Amplitude", ylim=(0, None))
+    ax.set_title("Orders against speed")
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize="small", handlelength=1)

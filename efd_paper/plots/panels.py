@@ -1,4 +1,4 @@
-"""Single panels: a spectrum, a series, and frequency against time."""
+"""Single panels: a spectrum, a series, frequency against time, and amplitude against speed."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from efd_paper.time_frequency import Outline, gridded_power
 from .style import DENSITY, INK, colour
 
 ROWS, COLUMNS = 240, 600  # of a time-frequency representation
+SPEED_STEPS = 80
 WINDOW_PERIODS = 4  # under a Hann window this long, a tone's mean and RMS ripple by under 1 %
 
 
@@ -99,6 +100,18 @@ def draw_hilbert(ax: Axes, outlines: Sequence[Outline], bottom: float, top: floa
     grid = scale * np.sqrt(ndimage.maximum_filter1d(power, 2, axis=0))  # a steady tone is thin
     norm = PowerNorm(0.6, 0, np.quantile(grid.max(axis=0), 0.98) or None)
     return _fill(ax, grid, DENSITY, norm)
+
+
+def against_speed(speed: Floats, amplitude: Floats) -> tuple[Floats, Floats]:
+    """Return steps of speed, and the RMS of the amplitude while it sounds there, or NaN."""
+    speed, amplitude = speed[amplitude > 0], amplitude[amplitude > 0]
+    scale = amplitude.max(initial=0) or 1
+    top = speed.max(initial=0)
+    step = np.linspace(speed.min(initial=top), top, SPEED_STEPS + 1)[1:-1].searchsorted(speed)
+    count = np.bincount(step)
+    count = np.where(count, count, np.nan)
+    power = np.bincount(step, (amplitude / scale) ** 2)
+    return np.bincount(step, speed) / count, scale * np.sqrt(power / count)
 
 
 def _fill(ax: Axes, grid: Floats, colours: Colormap | str, norm: Normalize) -> AxesImage:

@@ -8,6 +8,8 @@ from numpy.typing import ArrayLike
 from efd_paper.arrays import Floats
 from efd_paper.methods.ours.common import as_range
 
+from .fit import TREND_CYCLES
+
 
 def _numbers(name: str, values: ArrayLike) -> Floats:
     try:
@@ -49,8 +51,6 @@ def as_fundamental(
         raise ValueError(
             f"fundamental must be finite and 0 or more, but is {values[bad[0]]:g} at index {bad[0]}"
         )
-    elif not values.any():
-        raise ValueError("fundamental is zero throughout; check the tachometer's channel")
     else:
         speed = np.broadcast_to(values / fs, n)
         bounds = float(speed.min()), float(speed.max())
@@ -59,5 +59,10 @@ def as_fundamental(
         raise ValueError(
             f"order {lowest:g} is at {lowest * bounds[0] * fs:g} or more, "
             f"above fs / 2 = {fs / 2:g}; give fs, and the fundamental in its units, not in rpm"
+        )
+    if (cycles := lowest * (n * bounds[1] if speed is None else speed.sum())) < TREND_CYCLES:
+        raise ValueError(
+            f"order {lowest:g} makes only {cycles:.2g} cycles in the record, too few to follow; "
+            "check fs, and the units and scale of the fundamental"
         )
     return bounds, speed

@@ -1,0 +1,44 @@
+"""Read a signal together with the column that holds its machine's speed."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from efd_paper.arrays import Floats
+
+from . import read_signal
+from .recording import Recording
+
+PER_SECOND = {"rpm": 1 / 60, "hz": 1.0}
+NAMES = {
+    "rpm": re.compile(r"(?<![a-z])(rpm|(1|r|u|rev|tr)/min|min\^?-1)(?![a-z])", re.IGNORECASE),
+    "hz": re.compile(r"(?<![a-z])(hz|rps|(1|rev)/s)(?![a-z])", re.IGNORECASE),
+}
+
+
+def read_with_speed(
+    file: Path, speed: str, unit: str | None, reading: dict[str, Any]
+) -> tuple[Recording, Floats]:
+    """Return the signal, and the speed in Hz. Without a `unit`, the column's name must give it."""
+    if not reading["column"]:
+        raise ValueError("with --speed, choose the signal with --column")
+    reading = reading | {"column": [*reading["column"], speed]}
+    both = read_signal(file, **reading)
+    if len(both.columns) != 2:
+        raise ValueError("order tracking takes one --column, and another as --speed")
+    if both.time_unit != "s":
+        raise ValueError("a speed needs the sampling rate; give --fs")
+    name = both.columns[1]
+    if unit is None:
+        stated = [unit for unit, word in NAMES.items() if word.search(name)]
+        if len(stated) != 1:
+            raise ValueError(f"the speed '{name}' has no unit; give --speed-unit rpm or hz")
+        unit = stated[0]
+    note = f"took the speed from '{name}', in {'Hz' if unit == 'hz' else unit}"
+    signal = replace(
+        both, samples=both.samples[0], columns=both.columns[:1], notes=(*both.notes, note)
+    )
+    return signal, both.samples[1] * PER_SECOND[unit]
