@@ -29,7 +29,7 @@ class Fit:
         self.sources: list[Source] = []
         self.variance = float(self.rest.var())
         self.knots = Knots(len(x), max(int(len(x) * WIDEST / TREND_CYCLES), 1))
-        self.trend, self.trend_filter = np.zeros(len(self.knots.time)), VoldKalman()
+        self.trend, self.trend_filter = np.zeros(len(self.knots.time)), VoldKalman(1)
         for _ in range(LOCKING + 1):  # as a large trend goes, the variance says what is noise
             self._refit_trend()
 

@@ -19,7 +19,7 @@ AS_STRONG, SIMPLER = 0.9, 3  # a single track that is both shows that the harmon
 
 
 def follow_speed(fit: Fit, speed: Floats, orders: Floats | None) -> Source | None:
-    """Fit the orders of a known fundamental, with at most one knot a revolution."""
+    """Fit the orders of a known fundamental, averaging at first over a few revolutions."""
     multiples = FITTED if orders is None else orders
     spacing = min(np.diff(multiples, prepend=0).min(), 1)
     width = round(KNOTS_A_WIDTH / (spacing * speed.mean()))
@@ -53,9 +53,7 @@ def find_all(x: Floats, limits: tuple[float, float], most: int) -> tuple[Fit, Tr
     fit = Fit(x, limits)
     tracks = Tracks(fit)
     series = find_fundamental(fit, (0, 0.5), None)
-    if series and not (
-        is_significant(series) and _sound_together(series) and _beats_one_track(series, x)
-    ):
+    if series and not (_sound_together(series) and _beats_one_track(series, x)):
         fit.drop(series)
     fit.settle(2)
     tracks.peel(most)

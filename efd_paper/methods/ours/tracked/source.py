@@ -15,7 +15,7 @@ from .frames import Ridge
 from .noise import noise_beside
 from .vold_kalman import WIDEST, Knots, VoldKalman
 
-KNOTS_A_WIDTH, KNOTS_A_BEAT = 4, 2  # at most: to the ridge's window, and to a beat of two orders
+KNOTS_A_WIDTH = 4  # of the ridge's window
 FEWEST_WIDTHS, FEWEST_KNOTS = 16, 16  # in the record; with fewer, a decay would pass for noise
 NEAR, FAR = (WIDEST / 4, WIDEST), (WIDEST, 0.5)  # where noise is measured, in cycles per knot
 CAUTION = 0.02  # of an order's power: the noise that is assumed until its neighbours are known
@@ -31,8 +31,8 @@ class Order:
     The envelope is `seen` in the signal, made `smooth`, and set to zero where nothing sounds.
     """
 
-    def __init__(self, multiple: float, knots: Knots) -> None:
-        self.multiple, self.filter = multiple, VoldKalman()
+    def __init__(self, multiple: float, knots: Knots, window: float) -> None:
+        self.multiple, self.filter = multiple, VoldKalman(window)
         self.samples = np.zeros(knots.n)
         self.seen = self.smooth = self.envelope = np.zeros(len(knots.time), complex)
         self.noise = np.ones(len(knots.time))
@@ -67,6 +67,16 @@ class Order:
         self.noise = noise_beside(unexplained, FAR) + assumed + TINY
 
 
+def _knot_spacing(ridge: Ridge, multiples: Floats, n: int) -> int:
+    """Return samples between knots: few enough to follow the envelope, but not the next order."""
+    period = 1 / float(np.mean(ridge.frequency))
+    hop = min(ridge.width, n / FEWEST_WIDTHS) / KNOTS_A_WIDTH
+    if len(multiples) > 1:  # a harmonic sum favours longer windows than a voice keeps still for
+        hop = min(hop, 2 * period)
+    beat = period / float(np.median(np.diff(multiples, prepend=0)))
+    return max(int(min(max(hop, beat / 2), n / FEWEST_KNOTS)), 1)
+
+
 class Source:
     """Orders that follow a ridge. They are silent outside the frequencies in `limits`.
 
@@ -83,10 +93,7 @@ class Source:
         is_exact: bool,
     ) -> None:
         self.width, self.limits, self.is_exact = ridge.width, limits, is_exact
-        beat = 1 / (np.mean(ridge.frequency) * np.median(np.diff(multiples, prepend=0)))
-        hop = min(ridge.width, n / FEWEST_WIDTHS) / KNOTS_A_WIDTH
-        hop = min(max(hop, beat / KNOTS_A_BEAT), n / FEWEST_KNOTS)
-        self.knots = Knots(n, max(int(hop), 1))
+        self.knots = Knots(n, _knot_spacing(ridge, multiples, n))
         # Continue the ridge straight on for a window at each end, and level from there.
         time = np.r_[ridge.time[0] - ridge.width, ridge.time, ridge.time[-1] + ridge.width]
         samples = np.arange(self.knots.time[0] - 0.5, self.knots.time[-1] + 1)
@@ -94,8 +101,9 @@ class Source:
             samples, time, np.pad(ridge.frequency, 1, "reflect", reflect_type="odd")
         )
         self.phase = 2 * np.pi * np.interp(self.knots.time, samples + 0.5, np.cumsum(frequency))
-        self.filter = VoldKalman()
-        self.orders = [Order(multiple, self.knots) for multiple in multiples.tolist()]
+        window = ridge.width / self.knots.hop
+        self.filter = VoldKalman(window)
+        self.orders = [Order(multiple, self.knots, window) for multiple in multiples.tolist()]
         self.sounding = np.ones(len(self.phase), bool)
 
     @property

@@ -17,7 +17,6 @@ from efd_paper.arrays import Floats
 
 POLES = range(1, 5)  # a filter of p poles passes a polynomial of degree p - 1 unchanged
 WIDEST = 0.2  # cycles per knot: the highest cut-off
-FIRST = 2, 3  # poles, and half-octaves below the widest cut-off: about the ridge's own window
 MOVES = (0, 0), (0, -1), (0, 1), (0, 4), (-1, 0), (-1, 2), (1, 0), (1, 2)  # to the settings tried
 PRICE = 5  # of a degree of freedom, in noise variances: between Akaike's and the BIC's
 STIFFEST = 1e11  # times the weights; beyond it the solve loses too many digits
@@ -57,8 +56,9 @@ class VoldKalman:
     `leverage` is each knot's share of the degrees of freedom, and `terms` their counted number.
     """
 
-    def __init__(self) -> None:
-        self.setting = FIRST
+    def __init__(self, window: float) -> None:
+        """Start about as narrow as a Gaussian `window` of so many knots."""
+        self.setting = 2, max(round(2 * math.log2(window)) - 1, 3)  # poles, and half-octaves
         self.leverage: Floats = np.ones(0)
         self.terms = 0.0
 
@@ -66,7 +66,7 @@ class VoldKalman:
         """Smooth the data, with the setting that fits the `counted` knots best for its terms.
 
         The weights are inverse noise variances. The curve is not tied across a weight of zero.
-        The first call keeps to `FIRST`, as the noise is not yet known.
+        The first call keeps the first setting, as the noise is not yet known.
         """
         stretches = int(np.count_nonzero(np.diff(counted, prepend=False) & counted))
         typical = np.exp(np.log(weights[counted]).mean()) if stretches else 1
