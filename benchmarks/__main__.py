@@ -7,7 +7,7 @@ from tabulate import tabulate
 
 from efd_paper.paper.running import provenance
 
-from . import reading, rivals, scaling, tracking
+from . import orders, reading, rivals, scaling, tracking
 from .table import Row
 
 if sys.platform != "linux":
@@ -29,6 +29,7 @@ for group in (
         rows.append(row)
 table = tabulate(rows, Row._fields, "github", disable_numparse=True)
 text = f"{provenance.hardware()}; {provenance.versions()}\n\n{table}\n\n{tracking.accuracy()}\n"
+text += f"\n{orders.table()}\n"
 out = Path("build")
 out.mkdir(exist_ok=True)
 (out / "benchmark.md").write_text(text, "utf-8")

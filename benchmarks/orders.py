@@ -1,0 +1,93 @@
+"""Order tracking beside what its users would otherwise take: ``python -m benchmarks.orders``.
+
+The records are not ours to ship. Each has `x`, `fs`, and the fundamental `ref_f` at `ref_t`.
+"""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+import librosa
+import numpy as np
+import pandas as pd
+import scipy.signal
+import ssqueezepy
+
+from efd_paper import tracked_efd
+from efd_paper.arrays import Floats
+from tests.corpus.real import SHARED
+
+from .table import speedup
+
+VOICE = [1, 2, 3, 4, 5], (60, 1000)
+RECORDS = {"car_runup": ([2, 4, 6], (10, 120)), "singing": VOICE, "soprano": VOICE}
+WINDOWS, PENALTIES = (256, 512, 1024, 2048), (0.5, 2, 20)  # the ridges get the best of these
+Track = tuple[Floats, Floats]  # times and frequencies
+
+
+def spectrogram_ridges(x: Floats, fs: float, low: float, high: float) -> Iterator[Track]:
+    """Yield the tallest bin of each frame, for each window."""
+    for size in WINDOWS:
+        hertz, time, power = scipy.signal.spectrogram(x, fs, "hann", size, size * 7 // 8, 4 * size)
+        inside = (hertz >= low) & (hertz <= high)
+        yield time, hertz[inside][power[inside].argmax(axis=0)]
+
+
+def squeezed_ridges(x: Floats, fs: float, low: float, high: float) -> Iterator[Track]:
+    """Yield the ridge of the synchrosqueezed transform, for each window and penalty."""
+    for size in WINDOWS:
+        squeezed, _, hertz, _ = ssqueezepy.ssq_stft(x, n_fft=size, hop_len=size // 8, fs=fs)
+        inside = (hertz >= low) & (hertz <= high)
+        for penalty in PENALTIES:
+            rows = ssqueezepy.extract_ridges(
+                squeezed[inside], hertz[inside], penalty, bw=4, transform="stft"
+            )
+            yield np.arange(len(rows)) * (size // 8) / fs, hertz[inside][rows[:, 0]]
+
+
+def scores(name: str) -> dict[str, str]:
+    """Return for how much of the time each method is within 3 % of the reference."""
+    record = np.load(SHARED / "records" / f"{name}.npz")
+    x, fs, (orders, (low, high)) = record["x"].astype(float), float(record["fs"]), RECORDS[name]
+    known = record["ref_f"] > 0
+    times, reference = record["ref_t"][known], record["ref_f"][known]
+
+    def best(tracks: Iterable[Track], multiples: list[int]) -> str:
+        found = np.array([np.interp(times, *track) for track in tracks])
+        near = np.abs(found[:, np.newaxis] / np.outer(multiples, reference) - 1) < 0.03
+        return f"{100 * near.mean(axis=-1).max():.0f} %"
+
+    ours = partial(tracked_efd, x, fs=fs, orders=orders, fundamental=(low, high))
+    steered, alone = ours(), tracked_efd(x, fs=fs)
+    amplitude, frequency = (
+        part[alone.modes.var(axis=1).argmax()] for part in alone.instantaneous()
+    )
+    strongest = alone.time, np.where(amplitude > 0, frequency, np.nan)
+    band = x, fs, low * orders[0], high * orders[-1]
+    row = {
+        "ours, with orders": best([(steered.time, np.asarray(steered.fundamental))], [1]),
+        "ours, no options": best([strongest], orders),
+        "spectrogram ridge": best(spectrogram_ridges(*band), orders),
+        "`ssqueezepy`": best(squeezed_ridges(*band), orders),
+    }
+    if RECORDS[name] is VOICE:
+        pyin = partial(
+            librosa.pyin, x, fmin=low, fmax=high, sr=fs, frame_length=512, hop_length=128
+        )
+        pitch = pyin()[0]
+        row["`librosa.pyin`"] = best([(np.arange(len(pitch)) * 128 / fs, pitch)], [1])
+        row["ours is faster than `pyin` by"] = f"{speedup(ours, pyin, repeats=3):.1f} x"
+    return row
+
+
+def table() -> str:
+    """Return a row for each record."""
+    if not (SHARED / "records").exists():
+        return "Order tracking was not scored: the real records are not here."
+    with warnings.catch_warnings(action="ignore"):
+        rows = pd.DataFrame({name: scores(name) for name in RECORDS}).T.fillna("")
+    return str(rows.rename_axis("record").to_markdown(tablefmt="github"))
+
+
+if __name__ == "__main__":
+    print(table())
