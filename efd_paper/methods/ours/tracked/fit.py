@@ -18,6 +18,7 @@ EXHAUSTED = 1e-8  # of the signal's variance: nothing is left to find
 SEARCH_TERMS = 12  # the price of having searched for a ridge, as so many terms more
 LENIENT = 4  # a price for a term, about half the BIC's, that noise still seldom pays
 LOCKING, SWEEPS = 3, 12  # updates of a new source, and at most of all together
+STALLED = 0.98  # of the rest's variance: a sweep that leaves more is the last
 BOLDER = 5  # each sweep assumes so many times less noise
 
 
@@ -72,7 +73,7 @@ class Fit:
             for source in self.sources:
                 self.update(source, CAUTION / trust)
             self._refit_trend()
-            if self.is_exhausted or self.rest.var() > max(0.995 * before, self.variance / trust):
+            if self.is_exhausted or self.rest.var() > max(STALLED * before, self.variance / trust):
                 break
 
     def drop(self, source: Source, orders: Iterable[Order] | None = None) -> None:

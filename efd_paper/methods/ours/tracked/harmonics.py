@@ -34,14 +34,14 @@ class HarmonicSum:
     limits: tuple[float, float]
 
     def ridge(self) -> Ridge | None:
-        """Return the best path in the three most promising windows that resolve the orders."""
+        """Return the best path in the two most promising windows that resolve the orders."""
         widths = [width for width in widths_for(len(self.x)) if len(self._candidates(width))]
 
         def promise(width: int) -> float:
             parts = self._scores(width, few_centres(len(self.x), width))
             return float(np.mean(np.concatenate([part.max(axis=1) for part in parts])))
 
-        paths = [self._path(width) for width in sorted(widths, key=promise)[-3:]]
+        paths = [self._path(width) for width in sorted(widths, key=promise)[-2:]]
         return max(paths, key=lambda path: path[0])[1] if paths else None
 
     def _candidates(self, width: int) -> Floats:

@@ -11,7 +11,7 @@ from functools import cache
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import linalg, special
+from scipy import linalg
 
 from efd_paper.arrays import Floats
 
@@ -96,12 +96,16 @@ class VoldKalman:
 
 def _solve(data: np.ndarray, weights: Floats, ratio: Floats, poles: int) -> np.ndarray:
     """Solve for what is taken off the data, which keeps the digits of a large phase."""
-    count = len(data) - poles
-    stiffness = np.min([(ratio * weights)[k : k + count] for k in range(poles + 1)], axis=0)
-    stencil = special.binom(poles, np.arange(poles + 1)) * (-1) ** np.arange(poles + 1)
-    bands = np.zeros((poles + 1, len(data)))
+    stencil = [(-1) ** k * math.comb(poles, k) for k in range(poles + 1)]
+    stiffness = ratio * weights
+    for _ in range(poles):  # a difference is as stiff as the loosest of its knots
+        stiffness = np.minimum(stiffness[1:], stiffness[:-1])
+    bands = np.zeros((poles + 1, len(data)), order="F")
     for k, band in enumerate(bands):
-        band[: len(data) - k] = np.convolve(stiffness, stencil[: poles + 1 - k] * stencil[k:])
+        products = [a * b for a, b in zip(stencil, stencil[k:], strict=False)]
+        band[: len(data) - k] = np.convolve(stiffness, products)
     bands[0] += np.where(weights > 0, weights, 1)
     pull = np.convolve(stiffness * np.diff(data, poles), stencil[::-1])
-    return data - linalg.solveh_banded(bands, pull, lower=True, check_finite=False)
+    parts = pull.view(float).reshape(len(data), -1)  # real and imaginary share one factorisation
+    taken = linalg.solveh_banded(bands, parts, overwrite_ab=True, lower=True, check_finite=False)
+    return data - np.ascontiguousarray(taken).view(data.dtype).ravel()
