@@ -42,7 +42,8 @@ class Tracks:
                 doubtful += 1
                 can_deepen = self.depth == GENTLE and self.floor.max() > COLOURED * self.floor.min()
                 self.depth = FULL
-                if doubtful > MOST_DOUBTFUL or not is_significant(track, LENIENT):
+                may_stay = is_significant(track, LENIENT) and not is_leftover(track, fit)
+                if doubtful > MOST_DOUBTFUL or not may_stay:
                     fit.drop(track)
                     if can_deepen:
                         continue
@@ -94,19 +95,22 @@ class Tracks:
 def stands_out(track: Source, fit: Fit) -> bool:
     """Say whether a single track is more than noise, a trend, or what a stronger mode left over."""
     (order,) = track.orders
+    cycles = np.average(track.frequency(order), weights=order.power) * track.knots.n
+    return bool(cycles > TREND_CYCLES) and is_significant(track) and not is_leftover(track, fit)
+
+
+def is_leftover(track: Source, fit: Fit) -> bool:
+    """Say whether a track is negligible, or keeps beside a stronger mode; wider, if fainter."""
+    (order,) = track.orders
     frequency = track.frequency(order)
     for source, other in fit.orders:
         if other.energy > order.energy:
-            ratio = order.energy / other.energy
+            ratio = order.energy / other.energy + TINY
             beside = np.interp(track.knots.time, source.knots.time, source.frequency(other))
-            reach = (
-                APART / (2 * math.pi * source.width) / (ratio + TINY) ** 0.25
-            )  # farther if faint
-            near = np.average(np.abs(beside - frequency) < reach, weights=order.power)
-            if ratio < NEGLIGIBLE or near > 0.7:
-                return False
-    cycles = np.average(frequency, weights=order.power) * track.knots.n
-    return bool(cycles > TREND_CYCLES) and is_significant(track)
+            near = np.abs(beside - frequency) < APART / (2 * math.pi * source.width) / ratio**0.25
+            if ratio < NEGLIGIBLE or np.average(near, weights=order.power) > 0.7:
+                return True
+    return False
 
 
 def straightened(first: Source, second: Source) -> list[Ridge]:
