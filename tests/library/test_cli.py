@@ -56,6 +56,31 @@ def test_each_name_runs_its_method(method):
     assert result.method.lower().startswith(method)
 
 
+@pytest.mark.parametrize(
+    ("name", "factor", "option"),
+    [
+        ("Speed (RPM)", 60, "--speed 3"),
+        ("tacho_hz", 1, "--speed tacho_hz"),
+        ("n", 60, "--speed n --speed-unit rpm"),
+        ("n", 60, "--fundamental 5 60"),
+    ],
+)
+def test_order_tracking(name, factor, option, capsys):
+    time = np.arange(4000) / 500
+    speed, turns = 10 + 3 * time, 10 * time + 1.5 * time**2
+    parts = np.cos(2 * np.pi * np.outer([1, 2.5], turns))
+    columns = {"time": time, "x": parts.sum(0), name: factor * speed}
+    pd.DataFrame(columns).to_csv("b.csv", index=False)
+    assert efd(f"decompose b.csv --column x --orders 1 2.5 {option} --out out --json") == 0
+    assert [mode["order"] for mode in json.loads(capsys.readouterr().out)["modes"]] == [1, 2.5]
+    table = pd.read_csv("out/modes.csv")
+    assert_allclose(table["fundamental"], speed, rtol=0.01)
+    assert_allclose(table[["mode_1", "mode_2"]].T, parts, atol=0.05)
+    if "unit" in option:
+        assert efd("decompose b.csv --column x --speed n") == 1
+        assert "has no unit; give --speed-unit" in capsys.readouterr().err
+
+
 def test_nothing_is_replaced_unasked(capsys):
     assert efd("decompose a.csv --modes 1") == 0
     first = Path("efd-results/a/modes.csv").read_bytes()
@@ -118,7 +143,12 @@ def test_names_stay_plain_text(capsys):
         ("decompose a.csv --boundaries 0 101", "fs / 2"),
         ("decompose a.csv --range 9 3", "--range must"),
         ("decompose a.csv --resolution 0", "--resolution must"),
-        ("decompose a.csv --method tracked --range 1 2", "--range works only"),
+        ("decompose a.csv --method emd --range 1 2", "--range works only"),
+        ("decompose a.csv --method refined --orders 1 2", "--orders works only"),
+        ("decompose a.csv --speed x --fundamental 1 2", "leave out --fundamental"),
+        ("decompose a.csv --speed-unit rpm", "needs a --speed column"),
+        ("decompose a.csv --speed x", "choose the signal with --column"),
+        ("decompose a.csv --fundamental 9 3", "fundamental must ascend"),
         ("decompose a.csv --encoding klingon", "unknown encoding"),
         ("decompose a.csv --out a.csv", "is a file"),
         ("paper --out out sede=1", "did you mean seed"),

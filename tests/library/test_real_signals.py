@@ -73,3 +73,28 @@ def test_a_bats_call_is_falling_tracks():
     assert 3 <= len(result.modes) <= 4 and result.residual.var() < 0.1 * x.var()
     for amplitude, frequency in zip(*result.instantaneous(), strict=True):
         assert np.polyfit(result.time, frequency, 1, w=amplitude)[0] < 0
+
+
+@pytest.mark.filterwarnings("ignore:kept the 10 strongest")
+@pytest.mark.parametrize(
+    ("name", "orders", "bounds"),
+    [
+        ("car_runup", [2, 4, 6], (10, 120)),
+        ("singing", [1, 2, 3, 4, 5], (60, 1000)),
+        ("soprano", [1, 2, 3, 4, 5], (60, 1000)),
+    ],
+)
+def test_a_moving_fundamental_is_followed(name, orders, bounds):
+    (x, fs), known = record(name), np.load(FOLDER.parent / "records" / f"{name}.npz")
+    time, reference = (known[key][known["ref_f"] > 0] for key in ("ref_t", "ref_f"))
+    steered, alone = tracked_efd(x, fs=fs, orders=orders, fundamental=bounds), tracked_efd(x, fs=fs)
+    found = np.interp(time, steered.time, steered.fundamental)
+    assert np.isclose(found, reference, 0.03).mean() > 0.9
+    strongest = np.interp(time, alone.time, alone.instantaneous()[1][alone.modes.var(1).argmax()])
+    assert np.isclose(strongest, np.outer(orders, reference), 0.03).mean(axis=1).max() > 0.8
+
+
+def test_a_birds_four_notes_are_one_mode():
+    x, fs = record("bird_tico")
+    result = tracked_efd(x, fs=fs)
+    assert len(result.modes) == 1 and result.residual.var() < 0.1 * x.var()

@@ -46,8 +46,31 @@ def test_components_may_fade_and_a_trend_does_no_harm(rng):
     assert rms(result.modes - parts).max() < 0.03 and rms(result.residual - trend) < 0.06
 
 
-def test_white_noise_has_no_tracks(rng):
-    assert not any(len(tracked_efd(rng.normal(size=n)).modes) for n in (50, 300, 2000, 2000, 9000))
+@pytest.mark.parametrize("n", [50, 300, 2000, 9000])
+@pytest.mark.parametrize("colour", ["white", "pink", "band"])
+def test_noise_has_no_tracks_and_a_warning_says_so(colour, n, rng):
+    frequency = np.fft.rfftfreq(n) + 1 / n
+    gain = {"white": 1, "pink": frequency**-0.5, "band": np.exp(-((frequency / 0.05 - 3) ** 2))}
+    noise = np.fft.irfft(np.fft.rfft(rng.normal(size=n)) * gain[colour])
+    with pytest.warns(DecompositionWarning, match="nothing stands out.*; try"):
+        assert not len(tracked_efd(noise).modes)
+
+
+def test_calls_with_silence_between_are_one_mode(rng):
+    lag = np.arange(1000) - 500
+    calls = [cos(2 * pi * (f * lag - 3e-5 * lag**2)) for f in rng.uniform(0.15, 0.3, 5)]
+    song = np.ravel(calls * np.pad(np.hanning(500), 250))
+    (mode,) = tracked_efd(song + 0.01 * rng.normal(size=5000)).modes
+    assert rms(mode - song) < 0.02 * rms(song) and (mode[song == 0] == 0).mean() > 0.8
+
+
+def test_a_fits_leftovers_do_not_swallow_its_tracks():
+    for draw in (2, 9, 13):
+        case = families.moving(generator(1, "contest wandering", draw), "wandering")
+        assert relative_error(tracked_efd(case.x).modes, case) < 0.02
+
+
+def test_modes_beyond_the_evidence_get_a_warning(rng):
     with pytest.warns(DecompositionWarning, match="1 of the modes do not stand out"):
         assert len(tracked_efd(RISING + 0.3 * rng.normal(size=2000), 2).modes) == 2
 

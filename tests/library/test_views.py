@@ -5,7 +5,7 @@ import pytest
 from matplotlib import pyplot as plt
 from numpy.testing import assert_allclose, assert_array_equal
 
-from efd_paper import efd, hilbert_spectrum, instantaneous, refined_efd, vmd
+from efd_paper import DecompositionWarning, efd, hilbert_spectrum, instantaneous, refined_efd, vmd
 from efd_paper.display import energy_shares
 from efd_paper.plots import thinned
 from efd_paper.units import period_text
@@ -60,7 +60,9 @@ def test_thinning_keeps_the_peaks(rng):
 
 def test_plot_has_a_row_for_each_part(rng):
     x = tones(500, 10, 50).sum(0)
-    for result in (vmd(x, 2), refined_efd(rng.normal(size=500)), efd(np.array([x, x]), 2)):
+    with pytest.warns(DecompositionWarning, match="nothing stands out.*try"):
+        empty = refined_efd(rng.normal(size=500))
+    for result in (vmd(x, 2), empty, efd(np.array([x, x]), 2)):
         figure = result.plot(title="$x^")
         figure.draw_without_rendering()
         assert len(figure.axes) == len(result.modes) + 4
