@@ -38,11 +38,11 @@ def test_library_examples(tmp_path, monkeypatch):
 def test_command_examples(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     page = ROOT / "docs/command.md"
-    exec(blocks(page, "python")[0], {})
+    exec("".join(blocks(page, "python")), {})
     commands = [
         line for line in "".join(blocks(page, "sh")).splitlines() if line.startswith("efd ")
     ]
-    assert [main(shlex.split(line, comments=True)[1:]) for line in commands] == [0] * 4
+    assert [main(shlex.split(line, comments=True)[1:]) for line in commands] == [0] * 6
     assert blocks(page, "text")[0] in capsys.readouterr().out
 
 
