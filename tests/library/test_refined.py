@@ -126,3 +126,13 @@ def test_own_edges(rng):
 def test_bad_edges(edges, rng):
     with pytest.raises(ValueError, match="boundaries"):
         refined_efd(rng.normal(size=100), 1 if len(edges) == 4 else None, boundaries=edges)
+
+
+@pytest.mark.parametrize(("n", "noise", "seed"), [(10**6, 0.1, 0), (2 * 10**6, 0.5, 9)])
+def test_a_record_that_outlasts_its_fades_has_clean_ends_and_no_side_lobes(n, noise, seed):
+    rng = np.random.default_rng(seed)
+    turns = np.outer(rng.uniform(0, 0.05, 3) + np.array([0.01, 0.1, 0.3]), np.arange(n))
+    parts = np.cos(2 * np.pi * (turns + rng.random((3, 1))))
+    assert_allclose(
+        refined_efd(parts.sum(0) + noise * rng.normal(size=n)).modes, parts, atol=noise / 4
+    )

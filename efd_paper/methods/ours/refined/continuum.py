@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from .detection import Broadband
 from .modulation import WIDEST_STEP
-from .peaks import Peak, absorbed, touching
+from .peaks import FAINT, Peak, absorbed, touching
 from .pulses import FEWEST_HARMONICS
 from .spectrum import ABOVE_NOISE, Spectrum
 
@@ -19,11 +19,19 @@ def with_continua(spectrum: Spectrum, peaks: list[Peak], broadband: list[Broadba
     """Add each broadband peak that the finer ones do not explain, from the finest on."""
     for broad in broadband:
         start, stop = spectrum.band(*broad)
+        if is_side_lobe(spectrum, broad.peak, peaks, start, stop):
+            continue
         finer = peaks[touching(peaks, start, stop - 1)]
         find = resonance if broad.peak.position else trend
         if peak := find(spectrum, broad.peak, finer, start, stop):
             peaks = absorbed(peaks, peak)
     return peaks
+
+
+def is_side_lobe(spectrum: Spectrum, top: Peak, peaks: list[Peak], start: int, stop: int) -> bool:
+    """Say whether a faint top lies within the reach of a line's leakage."""
+    near = peaks[touching(peaks, top.last - spectrum.skirt, top.first + spectrum.skirt)]
+    return any(p.is_line and spectrum.energy(start, stop) < FAINT * p.energy for p in near)
 
 
 def is_explained(spectrum: Spectrum, finer: list[Peak], start: int, stop: int) -> bool:

@@ -21,7 +21,7 @@ from efd_paper.prediction import extend
 from .parts import Parts
 from .segmentation import components, rounding_energy, segment
 from .selection import Band
-from .spectrum import Spectrum
+from .spectrum import LOBE_BINS, Spectrum
 
 SHORT_FADE = 0.1  # of the record: enough to stop leakage, too little to flatter a tone
 
@@ -106,7 +106,7 @@ def refined_efd(
         ],
         min(threads, 2),
     )
-    spectrum = Spectrum(power, bare, length / n)
+    spectrum = Spectrum(power, bare, length / n, round(2 * LOBE_BINS * length / record.start))
 
     if given is not None:
         edges = np.ceil(given * length - 1e-9).astype(int)
