@@ -22,6 +22,7 @@ from .table import speedup
 VOICE = [1, 2, 3, 4, 5], (60, 1000)
 RECORDS = {"car_runup": ([2, 4, 6], (10, 120)), "singing": VOICE, "soprano": VOICE}
 WINDOWS, PENALTIES = (256, 512, 1024, 2048), (0.5, 2, 20)  # the ridges get the best of these
+PYIN_FRAMES = 512, 2048  # the most accurate of 512, 1024 and 2048; and its default
 Track = tuple[Floats, Floats]  # times and frequencies
 
 
@@ -70,13 +71,11 @@ def scores(name: str) -> dict[str, str]:
         "spectrogram ridge": best(spectrogram_ridges(*band), orders),
         "`ssqueezepy`": best(squeezed_ridges(*band), orders),
     }
-    if RECORDS[name] is VOICE:
-        pyin = partial(
-            librosa.pyin, x, fmin=low, fmax=high, sr=fs, frame_length=512, hop_length=128
-        )
+    for size in PYIN_FRAMES if RECORDS[name] is VOICE else ():
+        pyin = partial(librosa.pyin, x, fmin=low, fmax=high, sr=fs, frame_length=size)
         pitch = pyin()[0]
-        row["`librosa.pyin`"] = best([(np.arange(len(pitch)) * 128 / fs, pitch)], [1])
-        row["ours is faster than `pyin` by"] = f"{speedup(ours, pyin, repeats=3):.1f} x"
+        share = best([(np.arange(len(pitch)) * (size // 4) / fs, pitch)], [1])
+        row[f"`pyin`, {size}"] = f"{share}, in {speedup(ours, pyin, repeats=3):.1f} x our time"
     return row
 
 
