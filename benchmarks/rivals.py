@@ -57,7 +57,8 @@ def efd_rows() -> Iterator[Row]:
         note = f"to {_gap(efd(x, 3, extension='toolbox').modes, theirs, 1e-9):.0e}"
         if n % 2 == 0:
             exact = _gap(efd(x, 3).modes, theirs, 0.1)
-            note += f" with the toolbox's mirror; the exact one, which is timed, to {exact:.0e}"
+            note += " with the toolbox's mirror extension;"
+            note += f" the exact one, which is timed, to {exact:.0e}"
         ratio = speedup(partial(efd, x, 3), partial(_peer_efd, x), repeats=repeats)
         yield row(
             f"`efd`, {n:,} samples{' (prime)' * (target is None)}",
