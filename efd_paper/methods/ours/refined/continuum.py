@@ -30,7 +30,7 @@ def with_continua(spectrum: Spectrum, peaks: list[Peak], broadband: list[Broadba
 
 def is_side_lobe(spectrum: Spectrum, top: Peak, peaks: list[Peak], start: int, stop: int) -> bool:
     """Say whether a faint top lies within the reach of a line's leakage."""
-    near = peaks[touching(peaks, top.last - spectrum.skirt, top.first + spectrum.skirt)]
+    near = peaks[touching(peaks, top.last - spectrum.leakage, top.first + spectrum.leakage)]
     return any(p.is_line and spectrum.energy(start, stop) < FAINT * p.energy for p in near)
 
 

@@ -29,13 +29,13 @@ ABOVE_NOISE = 2.5  # a level so much higher is not the same noise: at 2, half of
 class Spectrum:
     """The power of the extended record and, on the same grid, of the record with short fades.
 
-    A tone leaks as far as `skirt` positions: its lobe, or more if the record outlasts its fades.
+    A tone leaks as far as `leakage` positions: its lobe, or more if the record outlasts its fades.
     """
 
     power: Floats
     bare_power: Floats
     per_bin: float
-    skirt: int
+    leakage: int
 
     @cached_property
     def cautious(self) -> Floats:
@@ -92,7 +92,7 @@ class Spectrum:
         first, last, lobe = max(peak.first, low), min(peak.last, high - 1), self.steps(LOBE_BINS)
         sides = self.power[low : first + 1][::-1], self.power[last:high]
         half_width = max((last - first) // 2, lobe)
-        skip, centre = self.skirt * (first == last), last if peak.is_narrow else math.inf
+        skip, centre = self.leakage * (first == last), last if peak.is_narrow else math.inf
         plateaus = [
             _plateau(sides[0], half_width, skip),
             _plateau(sides[1], half_width, skip, centre),

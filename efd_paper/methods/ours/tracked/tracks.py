@@ -20,6 +20,7 @@ GENTLE, FULL = 3, 1e-8  # of the rest's variance: the search flattens the noise 
 COLOURED = 10  # a floor that varies by less is white
 MOST_DOUBTFUL = 3  # rejected tracks that the search looks past
 APART = 2  # standard deviations of a window's spectrum: nearer, two tracks look like one
+MOSTLY = 0.7  # of a track's energy: with more beside a stronger mode, it is that one's leftover
 
 
 class Tracks:
@@ -108,7 +109,7 @@ def is_leftover(track: Source, fit: Fit) -> bool:
             ratio = order.energy / other.energy + TINY
             beside = np.interp(track.knots.time, source.knots.time, source.frequency(other))
             near = np.abs(beside - frequency) < APART / (2 * math.pi * source.width) / ratio**0.25
-            if ratio < NEGLIGIBLE or np.average(near, weights=order.power) > 0.7:
+            if ratio < NEGLIGIBLE or np.average(near, weights=order.power) > MOSTLY:
                 return True
     return False
 
