@@ -31,7 +31,7 @@ def extend(x: Floats, most: int = MAX_REACH) -> tuple[Floats, slice, Floats]:
     """
     n = x.shape[-1]
     reach = min(2 * n, most)
-    record, fade = slice(reach, reach + n), _fade(reach)
+    record, fade = slice(reach, reach + n), fade_out(reach)
     extended = np.zeros((*x.shape[:-1], fft.next_fast_len(n + 2 * reach, real=True)))
     levels = np.empty((*x.shape[:-1], 1))
     for channel in np.ndindex(x.shape[:-1]):
@@ -51,16 +51,19 @@ def extend(x: Floats, most: int = MAX_REACH) -> tuple[Floats, slice, Floats]:
 
 
 @lru_cache(maxsize=4)
-def _fade(length: int) -> Floats:
+def fade_out(length: int) -> Floats:
     """Return a smooth step from 1 to 0: the running sum of a Kaiser window."""
     rise = np.cumsum(special.i0(10 * np.sqrt(1 - np.linspace(-1, 1, length) ** 2)))
     return rise[::-1] / rise[-1]
 
 
 class Predictor:
-    """Linear predictors of one stretch of samples, from the boldest to the most cautious."""
+    """Linear predictors of one stretch of samples, from the boldest to the most cautious.
 
-    def __init__(self, x: Floats) -> None:
+    The boldest has a ridge of `caution` times the energy that cannot be predicted.
+    """
+
+    def __init__(self, x: Floats, caution: float = 3.0) -> None:
         self.best: Floats | None = None
         order = min(len(x) // 3, MAX_ORDER)
         for trial in sorted({min(SHORT_ORDER, order), order}):
@@ -76,7 +79,7 @@ class Predictor:
         # A ridge at the level of what cannot be predicted stops noise from being continued.
         unexplained = self.best @ self.covariance @ self.best
         if unexplained > self.ridge:
-            self.ridge = 3 * unexplained
+            self.ridge = caution * unexplained
             self.best = self._solve(self.ridge)
 
     def _solve(self, ridge: float) -> Floats:
@@ -85,7 +88,8 @@ class Predictor:
         factor = linalg.cho_factor(matrix.T, overwrite_a=True, check_finite=False)
         return np.r_[1, -linalg.cho_solve(factor, self.covariance[0, 1:], check_finite=False)]
 
-    def _candidates(self) -> Iterator[Floats]:
+    def candidates(self) -> Iterator[Floats]:
+        """Yield their prediction-error polynomials, each with 100 times the last one's ridge."""
         if self.best is not None:
             yield self.best
             ridge = self.ridge
@@ -95,7 +99,7 @@ class Predictor:
     def continuation(self, past: Floats, fade: Floats) -> Floats:
         """Return the faded samples after `past`, by the first predictor that stays in bounds."""
         limit = MAX_GROWTH * np.abs(past).max()
-        for polynomial in self._candidates():
+        for polynomial in self.candidates():
             with np.errstate(all="ignore"):
                 future = _predict(polynomial, past, len(fade)) * fade
             if np.abs(future).max() <= limit:

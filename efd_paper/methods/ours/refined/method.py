@@ -13,7 +13,7 @@ from efd_paper.arrays import Floats
 from efd_paper.checks import check_number, check_size
 from efd_paper.decomposition import Decomposition
 from efd_paper.methods.filter_bank import fourier_bank
-from efd_paper.methods.inputs import as_signal, check_n_modes, warn
+from efd_paper.methods.inputs import Signal, as_signal, check_n_modes, warn
 from efd_paper.methods.ours.common import CONSTANT, as_range, normalised
 from efd_paper.methods.threads import run_all, thread_count
 from efd_paper.prediction import extend
@@ -81,6 +81,21 @@ def refined_efd(
        IEEE Trans. Aerosp. Electron. Syst. 19 (1983) 608-621.
     """
     signal = as_signal(x, fs, axis)
+    result, remarks = refine(signal, n_modes, boundaries, resolution, frequency_range, workers)
+    for remark in remarks:
+        warn(remark)
+    return result
+
+
+def refine(
+    signal: Signal,
+    n_modes: int | None,
+    boundaries: ArrayLike | None,
+    resolution: float | None,
+    frequency_range: tuple[float, float] | None,
+    workers: int | None = None,
+) -> tuple[Decomposition, list[str]]:
+    """Return the result of `refined_efd`, and what the caller should be warned of."""
     samples, n = signal.samples, signal.samples.shape[-1]
     given = None if boundaries is None else _as_bands(boundaries, signal.fs)
     if given is not None and (resolution is not None or frequency_range is not None):
@@ -108,13 +123,13 @@ def refined_efd(
     )
     spectrum = Spectrum(power, bare, length / n, round(2 * LOBE_BINS * length / record.start))
 
+    remarks: list[str] = []
     if given is not None:
         edges = np.ceil(given * length - 1e-9).astype(int)
         edges[given == 0.5] = len(power)
         bands = [Band(slice(*pair), spectrum.quantile(*pair)) for pair in edges.tolist()]
     elif is_constant:
-        warn(CONSTANT)
-        bands = [Band(slice(0, len(power)), 0.0)]
+        bands, remarks = [Band(slice(0, len(power)), 0.0)], [CONSTANT]
     else:
         span = range(math.ceil(limits[0] * length), math.floor(limits[1] * length) + 1)
         parts = Parts(transform, length, record)
@@ -122,8 +137,6 @@ def refined_efd(
         has_offset = bool((level**2).sum() > 25 * spectrum.floor / n**2 + 1e-9)  # five sigma
         least = rounding_energy(scaled, spectrum)
         bands, remarks = segment(spectrum, peaks, n_modes, span, least, has_offset=has_offset)
-        for remark in remarks:
-            warn(remark)
 
     check_size(samples.size, len(bands))
     stretches = [band.stretch for band in bands]
@@ -140,7 +153,8 @@ def refined_efd(
     result = signal.result(
         "Refined EFD", modes.astype(samples.dtype, copy=False), frequencies, cuts, pairs
     )
-    return result if given is not None else replace(result, _lines=[band.lines for band in bands])
+    lines = [band.lines for band in bands] if given is None else None
+    return replace(result, _lines=lines), remarks
 
 
 def _faded(extended: Floats, record: slice) -> Floats:
