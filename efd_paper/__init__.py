@@ -13,6 +13,7 @@ _MODULES = {
     "Decomposition": "decomposition",
     "DecompositionWarning": "decomposition",
     "Recording": "readers",
+    "causal_efd": "methods.ours.causal",
     "efd": "methods.published.efd",
     "emd": "methods.published.emd",
     "ewt": "methods.published.ewt",
@@ -28,6 +29,7 @@ _MODULES = {
 if TYPE_CHECKING:
     from .decomposition import Decomposition as Decomposition
     from .decomposition import DecompositionWarning as DecompositionWarning
+    from .methods.ours.causal import causal_efd as causal_efd
     from .methods.ours.refined import refined_efd as refined_efd
     from .methods.ours.tracked import tracked_efd as tracked_efd
     from .methods.published.efd import efd as efd

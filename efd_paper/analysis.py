@@ -28,6 +28,7 @@ from .measures import Measures, measure
 from .methods.by_name import is_slow, run_method
 from .plots import overview
 from .progress import reporting, tell
+from .readers.recording import INTERPOLATED
 from .readers.tachometer import read_with_speed
 
 FORMAT_VERSION = 1
@@ -114,6 +115,8 @@ def _run(job: Job) -> Outcome:
             tell(f"{job.label}: {job.method} on {n:,} samples may take minutes")
         result = run_method(job.method, recording.samples, job.n_modes, recording.fs, **steering)
         remarks = [str(w.message) for w in caught or () if w.category is DecompositionWarning]
+        if job.method == "causal" and any(INTERPOLATED in note for note in recording.notes):
+            remarks.append("interpolated samples depend on later ones, so they are not causal")
         stage = "writing"
         with staged(job.out, last="summary.json") as folder, ThreadPoolExecutor(1) as beside:
             table = beside.submit(_write_modes, recording, result, folder / "modes.csv")

@@ -58,7 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--column", action="append", metavar="NAME_OR_NUMBER", help="from 1; repeat it for several")
     add("--fs", type=float, metavar="HZ", help="sampling rate (default: from the file)")
     add("--modes", type=int, metavar="N", help="number of modes; efd, ewt and vmd need it")
-    add("--method", choices=NAMES, help="default: refined, or tracked for order tracking")
+    add("--method", choices=NAMES, help="default: refined, or the one that your options need")
     add("--boundaries", type=float, nargs="+", metavar="HZ", help="your own band edges")
     add("--resolution", type=float, metavar="HZ", help="peaks closer than this are one mode")
     add("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="seek modes only here (Hz)")
@@ -80,6 +80,9 @@ def _parser() -> argparse.ArgumentParser:
         choices=("rpm", "hz"),
         help="default: from its name",
     )
+    add = decompose.add_argument_group("causal modes").add_argument
+    add("--train", type=int, metavar="N", help="learn the filters from the first N samples")
+    add("--delay", type=int, metavar="N", help="let each value see N later samples (default: 0)")
     add = decompose.add_argument_group("reading").add_argument
     add("--time", metavar="NAME_OR_NUMBER", help="the time column, or 'none'")
     add("--interpolate", action="store_true", help="fill gaps; sort and resample uneven times")
@@ -126,8 +129,9 @@ def _decompose(args: argparse.Namespace) -> int:
         "frequency_range": args.range,
     }
     tracking = {name: getattr(args, name) for name in TRACKING}
-    steering |= tracking
-    method = args.method or ("tracked" if any(tracking.values()) else "refined")
+    steering |= tracking | {"train": args.train, "delay": args.delay}
+    usual = "refined" if args.train is None else "causal"
+    method = args.method or ("tracked" if any(tracking.values()) else usual)
     check_settings(method, args.modes, **steering)
     if args.speed and args.fundamental:
         raise ValueError("--speed gives the fundamental; leave out --fundamental")

@@ -5,7 +5,12 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-FLAGS = {"n_modes": "--modes", "frequency_range": "--range", "resolution": "--resolution"}
+FLAGS = {
+    "n_modes": "--modes",
+    "frequency_range": "--range",
+    "resolution": "--resolution",
+    "train": "--train",
+}
 
 
 def explain(error: Exception, file: Path | None = None) -> str:

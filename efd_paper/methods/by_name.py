@@ -9,14 +9,17 @@ import efd_paper
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
 
-NAMES = ("refined", "tracked", "efd", "ewt", "fdm-lth", "fdm-htl", "vmd", "emd")
+OURS = ("refined", "tracked", "causal")
+NAMES = (*OURS, "efd", "ewt", "fdm-lth", "fdm-htl", "vmd", "emd")
 STEERING = {  # each setting's flag, and the methods that have it
-    "boundaries": ("--boundaries", ["refined"]),
-    "resolution": ("--resolution", ["refined"]),
-    "frequency_range": ("--range", ["refined", "tracked"]),
+    "boundaries": ("--boundaries", ["refined", "causal"]),
+    "resolution": ("--resolution", ["refined", "causal"]),
+    "frequency_range": ("--range", ["refined", "tracked", "causal"]),
     "orders": ("--orders", ["tracked"]),
     "fundamental": ("--fundamental", ["tracked"]),
     "speed": ("--speed", ["tracked"]),
+    "train": ("--train", ["causal"]),
+    "delay": ("--delay", ["causal"]),
 }
 # From these lengths on, a noisy record can take a minute or more.
 SLOW = {"fdm-lth": 30_000, "fdm-htl": 30_000, "emd": 30_000, "vmd": 3_000_000, "tracked": 1_000_000}
@@ -28,6 +31,8 @@ def check_settings(method: str, n_modes: int | None, **steering: Any) -> None:
         raise ValueError(f"{method} needs the number of modes; give --modes N")
     if n_modes is not None and method.startswith("fdm"):
         raise ValueError(f"{method} chooses its own number of modes; leave out --modes")
+    if method == "causal" and steering.get("train") is None:
+        raise ValueError("causal needs the number of samples to learn from; give --train N")
     for name, (flag, methods) in STEERING.items():
         if steering.get(name) is not None and method not in methods:
             raise ValueError(f"{flag} works only with --method {' or '.join(methods)}")
@@ -51,5 +56,5 @@ def run_method(
     check_settings(method, n_modes, **steering)
     if method.startswith("fdm"):
         return efd_paper.fdm(x, fs=fs, scan="low_to_high" if method == "fdm-lth" else "high_to_low")
-    name = f"{method}_efd" if method in ("refined", "tracked") else method
+    name = f"{method}_efd" if method in OURS else method
     return getattr(efd_paper, name)(x, n_modes, fs=fs, **steering)

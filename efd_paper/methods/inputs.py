@@ -66,7 +66,7 @@ def as_signal(x: ArrayLike, fs: float, axis: int | None = None) -> Signal:
     elif axis is None:
         raise ValueError(
             f"x must be one-dimensional, got shape {shape}; "
-            "only efd and refined_efd take several channels"
+            "only efd, refined_efd and causal_efd take several channels"
         )
     elif shape[axis] <= 32 and max(shape) >= 8 * shape[axis]:
         raise ValueError(

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import numpy as np
 
 from .gaps import with_gaps
-from .recording import Recording
+from .recording import INTERPOLATED, Recording
 from .selection import select
 from .table import Options, Table
 from .times import sampling
@@ -45,7 +45,7 @@ def assemble(table: Table, keys: Sequence[str | int], options: Options) -> Recor
         ticks = np.arange(samples.shape[1], dtype=float) if ticks is None else ticks
         samples, shift = sampling.resample(ticks, samples)
         notes.append(
-            f"interpolated linearly: {missing:,} missing values; "
+            f"{INTERPOLATED}: {missing:,} missing values; "
             f"{len(rows[0]):,} rows became {samples.shape[1]:,} even samples"
         )
     rate, source = settled_rate(stated, line, step, options.fs, notes)

@@ -12,6 +12,7 @@ MAX_BYTES = 2_000_000_000  # of a file, packed or unpacked
 MAX_CELLS = 50_000_000  # of a table, and samples after interpolation
 MAX_COLUMNS = 4096
 UNFINISHED = "the recording is unfinished or cut short; it was read up to its last whole record"
+INTERPOLATED = "interpolated linearly"
 WARNING = "Warning: "  # starts a note that doubts the reading itself
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from efd_paper import refined_efd
+from efd_paper import causal_efd, refined_efd
 from efd_paper.cli import main
 from efd_paper.methods.by_name import NAMES, run_method
 from tests.conftest import ROOT, tones
@@ -52,8 +52,24 @@ def test_outputs(capsys):
 
 @pytest.mark.parametrize("method", NAMES)
 def test_each_name_runs_its_method(method):
-    result = run_method(method, X, None if "fdm" in method else 2, 200)
+    train = 200 if method == "causal" else None
+    result = run_method(method, X, None if "fdm" in method else 2, 200, train=train)
     assert result.method.lower().startswith(method)
+
+
+@pytest.mark.parametrize("method", ["--method causal", ""])
+def test_causal_modes(method, capsys):
+    assert efd(f"decompose a.csv {method} --train 200 --delay 3 --range 20 60 --json") == 0
+    settings = json.loads(capsys.readouterr().out)["settings"]
+    assert (settings["method"], settings["train"], settings["delay"]) == ("causal", 200, 3)
+    expected = causal_efd(X, train=200, delay=3, fs=200, frequency_range=(20, 60)).modes
+    assert_allclose(pd.read_csv("efd-results/a/modes.csv")[["mode_1"]].T, expected, atol=1e-12)
+
+
+def test_interpolation_is_said_to_leak_the_future(capsys):
+    np.save("gap.npy", np.where(np.arange(400) == 300, np.nan, X))
+    assert efd("decompose gap.npy --train 200 --interpolate") == 0
+    assert "so they are not causal" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -145,6 +161,9 @@ def test_names_stay_plain_text(capsys):
         ("decompose a.csv --resolution 0", "--resolution must"),
         ("decompose a.csv --method emd --range 1 2", "--range works only"),
         ("decompose a.csv --method refined --orders 1 2", "--orders works only"),
+        ("decompose a.csv --method causal", "give --train N"),
+        ("decompose a.csv --train 9", "--train is too short"),
+        ("decompose a.csv --delay 2", "--delay works only"),
         ("decompose a.csv --speed x --fundamental 1 2", "leave out --fundamental"),
         ("decompose a.csv --speed-unit rpm", "needs a --speed column"),
         ("decompose a.csv --speed x", "choose the signal with --column"),

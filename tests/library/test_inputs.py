@@ -10,16 +10,28 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from efd_paper import DecompositionWarning, efd, emd, ewt, fdm, refined_efd, tracked_efd, vmd
+from efd_paper import (
+    DecompositionWarning,
+    causal_efd,
+    efd,
+    emd,
+    ewt,
+    fdm,
+    refined_efd,
+    tracked_efd,
+    vmd,
+)
 from tests.conftest import ROOT, tones
 
 COUNTED = [efd, ewt, vmd, emd, refined_efd, tracked_efd]
 
 
-@pytest.fixture(params=[*COUNTED, fdm], ids=lambda method: method.__name__)
+@pytest.fixture(params=[*COUNTED, fdm, causal_efd], ids=lambda method: method.__name__)
 def run(request):
     if request.param is fdm:
         return fdm
+    if request.param is causal_efd:
+        return lambda x, **options: causal_efd(x, 2, train=200, **options)
     return lambda x, **options: request.param(x, 2, **options)
 
 
@@ -129,10 +141,14 @@ def test_float32_stays_float32(run):
 @pytest.mark.parametrize("scale", [1e-12, 1e12, 1e-200, 1e200])
 @pytest.mark.parametrize("x", [signal(), tones(200, 10, 14, 40).sum(0)], ids=["noisy", "tied"])
 def test_scale_only_scales_the_modes(run, scale, x):
-    assert_allclose(run(scale * x).modes / scale, run(x).modes, atol=1e-7)
+    result = run(x)
+    # Without noise a predictor is ill-conditioned, and the causal modes rest on one throughout.
+    tolerance = 1e-5 if result.method == "Causal EFD" else 1e-7
+    assert_allclose(run(scale * x).modes / scale, result.modes, atol=tolerance)
 
 
 @pytest.mark.parametrize("level", [0.0, 0.1, -3e9])
+@pytest.mark.parametrize("run", [*COUNTED, fdm], indirect=True)
 def test_constant_signal(run, level):
     with pytest.warns(DecompositionWarning) as caught:
         result = run(np.full(101, level))

@@ -16,6 +16,8 @@ from efd_paper.paper.experiments.signals import generator, sig4
 from efd_paper.progress import tell
 from efd_paper.units import number, readable_units
 
+COMPARED = tuple(name for name in NAMES if name != "causal")  # it needs a training stretch
+
 
 def example() -> Recording:
     """Return the paper's Sig4 with a little noise, as if read from a file."""
@@ -37,12 +39,12 @@ def run_methods(
     """Run each method, printing its warnings; one that refuses the signal stops no other."""
     x, fs = recording.samples, recording.fs
     if not names:
-        slow = [name for name in NAMES if is_slow(name, len(x))]
-        names = [name for name in NAMES if name not in slow]
+        slow = [name for name in COMPARED if is_slow(name, len(x))]
+        names = [name for name in COMPARED if name not in slow]
         if slow:
             print(f"Left out {', '.join(slow)}, which may take minutes; list them in methods.")
     for name in names:
-        check_option("methods", name, NAMES)
+        check_option("methods", name, COMPARED)
     if len(recording.columns) > 1:
         raise ValueError("the methods are compared on one column at a time")
     with warnings.catch_warnings(action="ignore"):
