@@ -35,7 +35,7 @@ class Decomposition:
     boundaries : ndarray, shape (n_modes + 1,), or None
         Mode ``k`` lies between edges ``k`` and ``k + 1``. None for a method without fixed bands.
     bands : ndarray, shape (n_modes, 2), or None
-        Low and high edge of each mode. Only `refined_efd` leaves gaps between bands.
+        Low and high edge of each mode. Only our methods leave gaps between bands.
     fs : float
         The sampling rate.
     method : str

@@ -60,12 +60,13 @@ def fade_out(length: int) -> Floats:
 class Predictor:
     """Linear predictors of one stretch of samples, from the boldest to the most cautious.
 
-    The boldest has a ridge of `caution` times the energy that cannot be predicted.
+    Their order is a third of its length, but at `most` that given. The boldest has a ridge of
+    `caution` times the energy that cannot be predicted.
     """
 
-    def __init__(self, x: Floats, caution: float = 3.0) -> None:
+    def __init__(self, x: Floats, caution: float = 3.0, most: int = MAX_ORDER) -> None:
         self.best: Floats | None = None
-        order = min(len(x) // 3, MAX_ORDER)
+        order = min(len(x) // 3, MAX_ORDER, most)
         for trial in sorted({min(SHORT_ORDER, order), order}):
             self.covariance = _covariance(x, trial)
             self.ridge = MIN_RIDGE * np.trace(self.covariance)
@@ -105,6 +106,16 @@ class Predictor:
             if np.abs(future).max() <= limit:
                 return future
         return np.zeros(len(fade))
+
+
+def akaike_order(x: Floats) -> int:
+    """Return the predictor's order that minimises the AIC, corrected for short records."""
+    orders = np.arange(min(len(x) // 3, MAX_ORDER) + 1)
+    covariance, n = _covariance(x, orders[-1]), len(x) - orders[-1]
+    ridge = MIN_RIDGE * np.trace(covariance) or 1.0
+    # Each diagonal entry of the factor is the root of the energy that its order leaves unexplained.
+    unexplained = np.diag(linalg.cholesky(covariance + ridge * np.eye(len(orders)))) ** 2
+    return max(int(np.argmin(np.log(unexplained) + 2 * orders / (n - orders - 1))), 1)
 
 
 def _covariance(x: Floats, order: int) -> Floats:

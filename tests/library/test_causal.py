@@ -61,6 +61,15 @@ def test_training_and_use_go_through_the_same_filters():
     assert rms(modes - refined_efd(x, boundaries=[0.05, 0.1, 0.3]).modes).max() < 0.1
 
 
+def test_the_modes_in_training_do_not_foretell_a_random_walk():
+    """They would, through a predictor with enough coefficients to learn the steps by heart."""
+    explained = []
+    for steps in np.random.default_rng(0).normal(size=(10, 600)):
+        residual = causal_efd(steps.cumsum(), train=600, boundaries=[0, 0.05]).residual
+        explained.append(np.corrcoef(residual[:-1], steps[1:])[0, 1] ** 2)
+    assert np.mean(explained) < 0.02
+
+
 @pytest.mark.parametrize("name", STREAMS)
 def test_accuracy_after_training(name):
     errors = []

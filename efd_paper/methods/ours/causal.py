@@ -13,13 +13,16 @@ from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer, check_size
 from efd_paper.decomposition import Decomposition
 from efd_paper.methods.inputs import Signal, as_signal, warn
-from efd_paper.prediction import Predictor, fade_out
+from efd_paper.prediction import Predictor, akaike_order, fade_out
 
 from .common import normalised
 from .refined.method import refine
 
 MIN_TRAIN = 32  # samples: a predictor of order 10, and a few cycles of a mode
 CAUTION = 0.3  # a filter averages the predictions, so it bears bolder ones than an extension does
+# Narrow bands need far predictions, and so this many times the order that is best one step ahead.
+# A still higher order would fit the training noise, and flatter the modes there.
+FAR_ORDER = 5
 MAX_GAIN = 10.0  # at any frequency: more would blow up whatever training did not hold
 RESOLVED = 0.01  # of the largest eigenvalue: below it, two frequencies are one to a filter
 CHANGED = 2.0  # times the residual's RMS in training
@@ -95,10 +98,12 @@ def causal_efd(
     for channel in np.ndindex(samples.shape[:-1]):
         scale = normalised(training[channel])[1]
         scaled = np.divide(samples[channel], scale, dtype=np.float64)
-        before = _forecast(scaled[:train][::-1], train - 1, frequencies)[::-1]
-        after = _forecast(scaled[-train:], delay, frequencies) if delay else np.empty(0)
+        detrended = scipy.signal.detrend(scaled[:train])
+        predictor = Predictor(detrended, CAUTION, FAR_ORDER * akaike_order(detrended))
+        before = _forecast(predictor, scaled[:train][::-1], train - 1, frequencies)[::-1]
+        after = _forecast(predictor, scaled[-train:], delay, frequencies) if delay else np.empty(0)
         extended = np.concatenate((before, scaled, after))
-        for k, weights in enumerate(_filters(scaled[:train], bands, frequencies, delay)):
+        for k, weights in enumerate(_filters(predictor, bands, frequencies, train, delay)):
             modes[k][channel] = scale * scipy.signal.oaconvolve(extended, weights, "valid")
     if change := _change_of_fit(samples, modes, frequencies, train):
         warn(change)
@@ -121,25 +126,27 @@ def _steady_inputs(lags: np.ndarray, frequencies: Floats) -> Floats:
     return np.vstack((np.ones(len(lags)), lags / lags.std(), np.cos(angles), np.sin(angles)))
 
 
-def _forecast(past: Floats, count: int, frequencies: Floats) -> Floats:
+def _forecast(predictor: Predictor, past: Floats, count: int, frequencies: Floats) -> Floats:
     """Return `count` samples after `past`: its steady parts, plus a prediction of the rest."""
     n, level = len(past), past.mean()
     known, unknown = np.split(_steady_inputs(np.arange(n + count) - n // 2, frequencies), [n], 1)
     amounts = np.linalg.lstsq(known @ known.T, known @ (past - level), rcond=RESOLVED)[0]
     rest = past - level - amounts @ known
-    predicted = Predictor(rest, CAUTION).continuation(rest, fade_out(2 * n)[:count])
+    predicted = predictor.continuation(rest, fade_out(2 * n)[:count])
     future: Floats = level + amounts @ unknown + predicted
     return future
 
 
-def _filters(training: Floats, bands: Floats, frequencies: Floats, delay: int) -> Floats:
-    """Return each band's weights for the lags from ``-delay`` to ``len(training) - 1``."""
-    lags, fade = np.arange(len(training)), fade_out(len(training))
+def _filters(
+    predictor: Predictor, bands: Floats, frequencies: Floats, length: int, delay: int
+) -> Floats:
+    """Return each band's weights for the lags from ``-delay`` to ``length - 1``."""
+    lags, fade = np.arange(length), fade_out(length)
     low, high = 2 * bands.T[..., np.newaxis]
     ideal = fade * (high * np.sinc(high * lags) - low * np.sinc(low * lags))
-    seen = np.arange(-delay, len(training))
+    seen = np.arange(-delay, length)
     weights = ideal[:, np.abs(seen)]
-    for polynomial in Predictor(scipy.signal.detrend(training), CAUTION).candidates():
+    for polynomial in predictor.candidates():
         with np.errstate(all="ignore"):  # an unstable predictor overflows, and is passed over
             trial = weights + _through_predictor(ideal[:, delay + 1 :], polynomial, len(seen))
             if np.abs(fft.rfft(trial, fft.next_fast_len(len(seen)))).max() <= MAX_GAIN:
