@@ -7,7 +7,7 @@ from tabulate import tabulate
 
 from efd_paper.paper.running import provenance
 
-from . import orders, reading, rivals, scaling, tracking
+from . import causal, orders, reading, rivals, scaling, tracking
 from .table import Row
 
 if sys.platform != "linux":
@@ -23,13 +23,14 @@ for group in (
     reading.start_up_rows,
     reading.reading_rows,
     tracking.tracked_rows,
+    causal.speed_rows,
 ):
     for row in group():
         print(f"{row.ours}: {row.measured}", flush=True)
         rows.append(row)
 table = tabulate(rows, Row._fields, "github", disable_numparse=True)
 text = f"{provenance.hardware()}; {provenance.versions()}\n\n{table}\n\n{tracking.accuracy()}\n"
-text += f"\n{orders.table()}\n"
+text += f"\n{orders.table()}\n\n{causal.accuracy()}\n"
 out = Path("build")
 out.mkdir(exist_ok=True)
 (out / "benchmark.md").write_text(text, "utf-8")
