@@ -7,7 +7,7 @@ package, or asking the command for help, does not wait for SciPy.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _MODULES = {
     "Decomposition": "decomposition",

@@ -1,4 +1,4 @@
-"""What programs and files made with release 0.1.0 rely on. Its records are in data/released."""
+"""What programs and files made with a release rely on. The records are in data/released."""
 
 import ast
 import inspect
@@ -16,24 +16,32 @@ from efd_paper.paper.running.outputs import declared
 from tests.conftest import ROOT
 
 RELEASED = ROOT / "tests/data/released"
-SIGNATURES = json.loads((RELEASED / "signatures.json").read_text())
-NOTEBOOKS = json.loads((RELEASED / "notebooks.json").read_text())
+FOLDERS = {"0.1.0": RELEASED, "0.2.0": RELEASED / "27b1021"}
 
 
-@pytest.mark.parametrize("name", SIGNATURES)
-def test_signatures_only_gain_optional_keywords(name):
+def records(file):
+    """Each entry of that file in each release, with its name."""
+    return [
+        pytest.param(name, record, id=f"{version}-{name}")
+        for version, folder in FOLDERS.items()
+        for name, record in json.loads((folder / file).read_text()).items()
+    ]
+
+
+@pytest.mark.parametrize(("name", "signature"), records("signatures.json"))
+def test_signatures_only_gain_optional_keywords(name, signature):
     now = dict(inspect.signature(attrgetter(name)(efd_paper)).parameters)
     positional = [key for key, p in now.items() if p.kind != p.KEYWORD_ONLY]
-    assert positional == [key for key, kind, _ in SIGNATURES[name] if kind != "KEYWORD_ONLY"]
-    for key, kind, default in SIGNATURES[name]:
+    assert positional == [key for key, kind, _ in signature if kind != "KEYWORD_ONLY"]
+    for key, kind, default in signature:
         p = now.pop(key)
         assert (p.kind.name, None if p.default is p.empty else repr(p.default)) == (kind, default)
     assert all(p.default is not p.empty for p in now.values())
 
 
-@pytest.mark.parametrize("name", NOTEBOOKS)
-def test_released_notebooks_find_what_they_use(name):
-    tree, scope = ast.parse("\n".join(NOTEBOOKS[name])), {}
+@pytest.mark.parametrize(("name", "cells"), records("notebooks.json"))
+def test_released_notebooks_find_what_they_use(name, cells):
+    tree, scope = ast.parse("\n".join(cells)), {}
     for node in tree.body:
         if isinstance(node, ast.ImportFrom) and node.module.startswith("efd_paper"):
             exec(ast.unparse(node), scope)
@@ -56,7 +64,7 @@ def test_released_notebooks_find_what_they_use(name):
             inspect.signature(eval(ast.unparse(node.func), scope)).bind(*node.args, **keywords)
             calls += 1
     assert calls
-    parameters = {node.targets[0].id for node in ast.parse(NOTEBOOKS[name][0]).body}
+    parameters = {node.targets[0].id for node in ast.parse(cells[0]).body}
     assert parameters <= set(declared(ROOT / f"notebooks/{name}.ipynb"))
 
 
@@ -72,20 +80,22 @@ def assert_holds(new, old):
         assert new == (pytest.approx(old) if isinstance(old, float) else old)
 
 
-def test_stored_files_keep_their_keys_and_meaning(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("version", "folder"), FOLDERS.items(), ids=FOLDERS)
+def test_stored_files_keep_their_keys_and_meaning(version, folder, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(RELEASED / "beam.csv", tmp_path)
     assert main(["decompose", "beam.csv", "--method", "efd", "--modes", "2", "--out", "out"]) == 0
-    old, new = (json.loads((f / "summary.json").read_text()) for f in (RELEASED, tmp_path / "out"))
-    assert old.pop("efd_paper_version") == "0.1.0"
+    old, new = (json.loads((f / "summary.json").read_text()) for f in (folder, tmp_path / "out"))
+    assert old.pop("efd_paper_version") == version
     assert_holds(new, old)
-    old, new = ((f / "modes.csv") for f in (RELEASED, tmp_path / "out"))
+    old, new = ((f / "modes.csv") for f in (folder, tmp_path / "out"))
     assert new.read_text().splitlines()[0] == old.read_text().splitlines()[0]
     pd.testing.assert_frame_equal(pd.read_csv(new), pd.read_csv(old), atol=1e-12)
 
 
-def test_a_stored_modes_file_opens_whole():
-    stored = pd.read_csv(RELEASED / "modes.csv", dtype=str).map(float)
-    recording = read_signal(RELEASED / "modes.csv", ["mode_1", "mode_2", "residual"])
+@pytest.mark.parametrize("folder", FOLDERS.values(), ids=FOLDERS)
+def test_a_stored_modes_file_opens_whole(folder):
+    stored = pd.read_csv(folder / "modes.csv", dtype=str).map(float)
+    recording = read_signal(folder / "modes.csv", ["mode_1", "mode_2", "residual"])
     assert (recording.fs, recording.start) == (32, 5)
     assert (recording.samples == stored.iloc[:, 1:].T).all(axis=None)
