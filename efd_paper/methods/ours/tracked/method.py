@@ -136,7 +136,7 @@ def _result(
         return order.multiple * source.fundamental if has_orders else source.frequency(order)
 
     def mean(pair: tuple[Source, Order]) -> float:
-        return float(np.average(track(*pair), weights=pair[1].power))
+        return float(np.average(track(*pair), weights=pair[1].power * pair[0].knots.share))
 
     found = sorted(found, key=(lambda pair: pair[1].multiple) if has_orders else mean)
     shape = len(found), len(signal.samples)

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 
 import numpy as np
-import scipy  # loads scipy.signal, which is slow to import, on first use
-from scipy import ndimage
 
 from efd_paper.arrays import Floats
 
@@ -52,45 +50,32 @@ class Tracks:
             fit.settle(2)
             if any(source is track for source, _ in fit.orders[most:]):
                 return
-            singles = [source for source in fit.sources if len(source.orders) == 1]
-            any(self._uncross(other, track) for other in singles if other is not track)
 
     def add_strongest(self) -> Source:
         """Add the strongest ridge of the whitened rest to the fit, whatever it is."""
-        ridges = strongest_ridges(self._whitened(self.fit.rest))
-        return self._best_of([[ridge] for ridge in ridges])[0]
+        return self._best_of(strongest_ridges(self._whitened(self.fit.rest)))
 
     def _whitened(self, x: Floats, variance: float | None = None) -> Floats:
         frequency = np.arange(len(x)) / (2 * len(x))
         inside = (frequency >= self.fit.limits[0]) & (frequency <= self.fit.limits[1])
         return filtered(x, inside / np.sqrt(self.floor + self.depth * (variance or x.var()) + TINY))
 
-    def _best_of(self, options: list[list[Ridge]], *known: Source) -> list[Source]:
-        """Lock onto each set of ridges, in place of the `known` tracks, and keep the best fit."""
+    def _best_of(self, ridges: list[Ridge]) -> Source:
+        """Lock onto each ridge in turn, and keep the best fit."""
         fit, n = self.fit, len(self.fit.rest)
-        others = [source for source in fit.sources if source not in known]
-        without = fit.rest + sum(track.orders[0].samples for track in known)
-        found = [(list(known), fit.rest)] if known else []
-        for ridges in options:
+        others, without, found = list(fit.sources), fit.rest, []
+        for ridge in ridges:
             fit.rest = without.copy()
-            tracks = [fit.lock(ridge, [1]) for ridge in ridges]
-            for track in tracks * 2 * (len(tracks) > 1):
-                fit.update(track)
-            found.append((tracks, fit.rest))
+            found.append((fit.lock(ridge, [1]), fit.rest))
         least = 3 * NEGLIGIBLE * self._whitened(without).var() + TINY
 
-        def cost(tracks: list[Source], rest: Floats) -> float:
+        def cost(track: Source, rest: Floats) -> float:
             left = self._whitened(rest, float(without.var())).var() + least
-            return n * math.log(left) + 2 * math.log(n) * sum(track.terms for track in tracks)
+            return n * math.log(left) + 2 * math.log(n) * track.terms
 
         best, fit.rest = min(found, key=lambda option: cost(*option))
-        fit.sources = others + best
+        fit.sources = [*others, best]
         return best
-
-    def _uncross(self, first: Source, second: Source) -> bool:
-        """Where two tracks meet, straighten them if that fits better; say if it did."""
-        ridges = straightened(first, second)
-        return bool(ridges) and self._best_of([ridges], first, second) != [first, second]
 
 
 def stands_out(track: Source, fit: Fit) -> bool:
@@ -112,24 +97,3 @@ def is_leftover(track: Source, fit: Fit) -> bool:
             if ratio < NEGLIGIBLE or np.average(near, weights=order.power) > MOSTLY:
                 return True
     return False
-
-
-def straightened(first: Source, second: Source) -> list[Ridge]:
-    """Return two tracks that go straight through their meetings, if need be by changing places."""
-    width = min(first.width, second.width)
-    time = np.arange(0, first.knots.n, width / 2)
-    both = np.array([np.interp(time, s.knots.time, s.fundamental) for s in (first, second)])
-    gap = ndimage.gaussian_filter1d(np.abs(both[0] - both[1]), 1.5) * 2 * math.pi * width
-    kept, turns = np.ones(len(time), bool), np.zeros(len(time), int)
-    steps = np.r_[-8:-2, 3:9]  # on both sides of a meeting, but clear of it
-    for at in scipy.signal.find_peaks(-gap, height=-3 * APART, distance=8)[0]:
-        if 4 < at < len(time) - 5:
-            inside = steps[(at + steps >= 0) & (at + steps < len(time))]
-            near = both[:, at + inside]
-            as_is, swapped = (
-                np.polyfit(inside, pair.T, 1, full=True)[1].sum()
-                for pair in (near, np.where(inside > 0, near[::-1], near))
-            )
-            turns[at], kept[at - 2 : at + 3] = swapped < as_is, False
-    both = np.where(np.cumsum(turns) % 2, both[::-1], both)
-    return [Ridge(time[kept], frequency[kept], width) for frequency in both if not kept.all()]
