@@ -10,6 +10,7 @@ FLAGS = {
     "frequency_range": "--range",
     "resolution": "--resolution",
     "train": "--train",
+    "delay": "--delay",
 }
 
 

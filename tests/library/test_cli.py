@@ -163,6 +163,7 @@ def test_names_stay_plain_text(capsys):
         ("decompose a.csv --method refined --orders 1 2", "--orders works only"),
         ("decompose a.csv --method causal", "give --train N"),
         ("decompose a.csv --train 9", "--train is too short"),
+        ("decompose a.csv --train 99 --delay -1", "--delay must"),
         ("decompose a.csv --delay 2", "--delay works only"),
         ("decompose a.csv --speed x --fundamental 1 2", "leave out --fundamental"),
         ("decompose a.csv --speed-unit rpm", "needs a --speed column"),
