@@ -97,7 +97,7 @@ def test_the_readmes_speeds_are_the_benchmarks():
     def speeds(start):
         found = [row[2] for row in rows("performance.md") if row[0].startswith(start)]
         values = [float(text.split()[0]) for text in found if text.endswith("faster")]
-        return [f"{min(values):.2g}", f"{max(values):.2g}"]
+        return [f"{v:.1f}" if v < 10 else f"{v:.0f}" for v in (min(values), max(values))]
 
     paragraph = re.search(r"\*\*Speed.*?\n\n", PAGES[0].read_text("utf-8"), re.S)[0]
     assert re.findall(r"([\d.]+)\s(?:times|to)\b", paragraph) == [
