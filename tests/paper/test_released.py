@@ -3,6 +3,7 @@
 import ast
 import inspect
 import json
+import pickle
 import shutil
 from operator import attrgetter
 
@@ -16,7 +17,7 @@ from efd_paper.paper.running.outputs import declared
 from tests.conftest import ROOT
 
 RELEASED = ROOT / "tests/data/released"
-FOLDERS = {"0.1.0": RELEASED, "0.2.0": RELEASED / "27b1021"}
+FOLDERS = {"0.1.0": RELEASED, "0.2.0": RELEASED / "27b1021", "0.3.0": RELEASED / "9ae4b4b"}
 
 
 def records(file):
@@ -99,3 +100,24 @@ def test_a_stored_modes_file_opens_whole(folder):
     recording = read_signal(folder / "modes.csv", ["mode_1", "mode_2", "residual"])
     assert (recording.fs, recording.start) == (32, 5)
     assert (recording.samples == stored.iloc[:, 1:].T).all(axis=None)
+
+
+@pytest.mark.parametrize("line", (FOLDERS["0.3.0"] / "imports.txt").read_text().splitlines())
+def test_what_the_docs_import_is_there(line):
+    scope = {}
+    exec(line, scope)
+    assert all(callable(scope[name]) for name in line.split(" import ")[1].split(", "))
+
+
+@pytest.mark.parametrize("folder", FOLDERS.values(), ids=FOLDERS)
+def test_pickles_open_whole(folder):
+    recording, result = (
+        pickle.loads((folder / f"{name}.pickle").read_bytes())
+        for name in ("recording", "decomposition")
+    )
+    fresh = read_signal(RELEASED / "beam.csv")
+    assert type(recording) is type(fresh) and recording.columns == fresh.columns
+    assert (recording.samples == fresh.samples).all() and "Rate 32 Hz" in str(recording)
+    assert type(result) is efd_paper.Decomposition and "EFD: 2 modes" in repr(result)
+    assert result.to_frame().sum(axis=1).tolist() == pytest.approx(fresh.samples)
+    assert result.describe()["frequency"].tolist() == [3, 9.5]
