@@ -5,7 +5,7 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from efd_paper.paper.running import provenance
+from efd_paper.running import provenance
 
 from . import causal, orders, reading, rivals, scaling, tracking
 from .table import Row

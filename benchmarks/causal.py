@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import butter, sosfilt
 
-from efd_paper import Decomposition, causal_efd, refined_efd, vmd
+from efd_applied import causal_efd, refined_efd
+from efd_paper import Decomposition, vmd
 from efd_paper.arrays import Floats
 from tests.corpus.streams import STREAMS, TRAIN, draw, error
 

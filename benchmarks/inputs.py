@@ -1,15 +1,14 @@
 """The benchmark's signals."""
 
-from pathlib import Path
-
 import numpy as np
 
-from efd_paper import read_signal
+from efd_applied import read_signal
+from efd_applied.trials.refined import ambient
 from efd_paper.arrays import Floats
-from efd_paper.paper.beyond.trials import ambient
-from efd_paper.paper.experiments.signals import generator
+from efd_paper.experiments.signals import generator
+from tests.records import SIGNALS
 
-BEARING = Path(__file__).parents[2] / "shared" / "signals" / "OuterRaceFault_vload_1.mat"
+BEARING = "OuterRaceFault_vload_1.mat"
 
 
 def noisy_tones(n: int) -> Floats:
@@ -22,6 +21,6 @@ def noisy_tones(n: int) -> Floats:
 
 def vibration(n: int) -> tuple[str, Floats]:
     """A measured bearing vibration (Bechhoefer, MFPT) if it is there, else a simulated record."""
-    if BEARING.exists():
-        return "a bearing record", read_signal(BEARING).samples[:n]
+    if SIGNALS and (SIGNALS / BEARING).exists():
+        return "a bearing record", read_signal(SIGNALS / BEARING).samples[:n]
     return "simulated vibration", ambient(generator(0, "benchmark"), n=n).x

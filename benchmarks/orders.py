@@ -13,9 +13,9 @@ import pandas as pd
 import scipy.signal
 import ssqueezepy
 
-from efd_paper import tracked_efd
+from efd_applied import tracked_efd
 from efd_paper.arrays import Floats
-from tests.corpus.real import SHARED
+from tests import records
 
 from .table import speedup
 
@@ -48,7 +48,7 @@ def squeezed_ridges(x: Floats, fs: float, low: float, high: float) -> Iterator[T
 
 def scores(name: str) -> dict[str, str]:
     """Return for how much of the time each method is within 3 % of the reference."""
-    record = np.load(SHARED / "records" / f"{name}.npz")
+    record = np.load(records.RECORDS / f"{name}.npz")
     x, fs, (orders, (low, high)) = record["x"].astype(float), float(record["fs"]), RECORDS[name]
     known = record["ref_f"] > 0
     times, reference = record["ref_t"][known], record["ref_f"][known]
@@ -81,8 +81,8 @@ def scores(name: str) -> dict[str, str]:
 
 def table() -> str:
     """Return a row for each record."""
-    if not (SHARED / "records").exists():
-        return "Order tracking was not scored: the real records are not here."
+    if not records.RECORDS:
+        return "Order tracking was not scored: EFD_RECORDS names no real records."
     with warnings.catch_warnings(action="ignore"):
         rows = pd.DataFrame({name: scores(name) for name in RECORDS}).T.fillna("")
     return str(rows.rename_axis("record").to_markdown(tablefmt="github"))

@@ -17,7 +17,7 @@ from .table import Row, row
 PEAK = "int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) * 1024"
 READ = f"""
 import sys, time, pandas as pd
-from efd_paper import read_signal
+from efd_applied import read_signal
 def read(path):
     if sys.argv[1] == "ours":
         return read_signal(path, "x").samples
@@ -29,7 +29,7 @@ print(time.perf_counter() - start, {PEAK} - before, x.sum())
 """
 SCRIPT = f"""
 import sys, pandas as pd
-from efd_paper import refined_efd
+from efd_applied import refined_efd
 table = pd.read_csv(sys.argv[2], parse_dates=["time"] * (sys.argv[1] == "ISO"))
 refined_efd(table["x"].to_numpy(), fs=1000).to_frame().to_csv(sys.argv[3])
 print({PEAK})
@@ -44,7 +44,7 @@ print(0)
 """
 COMMAND = f"""
 import sys
-from efd_paper.cli import main
+from efd_applied.cli import main
 sys.argv[1:] = "decompose", sys.argv[1], "--column", "x", "--force", "--out", sys.argv[2]
 assert main() == 0
 print({PEAK})

@@ -12,9 +12,10 @@ import pysdkit
 from PyEMD import EMD
 from scipy import fft
 
-from efd_paper import efd, ewt, fdm, refined_efd, vmd
+from efd_applied import refined_efd
+from efd_paper import efd, ewt, fdm, vmd
 from efd_paper.arrays import Floats
-from efd_paper.paper.experiments import scoring, signals
+from efd_paper.experiments import scoring, signals
 from tests.plain_fdm import plain_fdm
 
 from .inputs import noisy_tones, vibration

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from efd_paper.paper.experiments.cost import time_in_turns
+from efd_paper.experiments.cost import time_in_turns
 
 
 class Row(NamedTuple):

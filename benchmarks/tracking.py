@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pysdkit
 
-from efd_paper import tracked_efd
+from efd_applied import tracked_efd
+from efd_applied.trials import contest, families
 from efd_paper.arrays import Floats
-from efd_paper.paper.beyond import contest, families
-from efd_paper.paper.experiments.signals import Case, generator
+from efd_paper.experiments.signals import Case, generator
 
 from .memory import measure
 from .table import Row, row, speedup

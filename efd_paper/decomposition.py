@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from . import printing
 from .arrays import Floats
 
 if TYPE_CHECKING:
@@ -17,12 +18,24 @@ if TYPE_CHECKING:
 
 
 class DecompositionWarning(UserWarning):
-    """The signal does not hold the modes that were asked for."""
+    """The signal does not hold the modes that were asked for.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from efd_paper import DecompositionWarning, efd
+    >>> with warnings.catch_warnings(action="error", category=DecompositionWarning):
+    ...     efd([1.0] * 10, 2)
+    Traceback (most recent call last):
+    efd_paper.decomposition.DecompositionWarning: found only 1 of the 2 modes asked for: ...
+    """
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Decomposition:
     """Modes of a signal ``x``. The arrays are its own, and share no memory with ``x``.
+
+    Its methods are conveniences that load ``efd_applied``; all else works without that package.
 
     Attributes
     ----------
@@ -46,6 +59,18 @@ class Decomposition:
         From order tracking: each mode's multiple of the fundamental.
     fundamental : ndarray, shape (n_samples,), or None
         From order tracking: its frequency in the units of `fs`; NaN where none was heard.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from efd_paper import efd
+    >>> t = np.arange(1000) / 1000
+    >>> x = np.cos(2 * np.pi * 10 * t) + 0.5 * np.cos(2 * np.pi * 80 * t)
+    >>> result = efd(x, 2, fs=1000)
+    >>> result.modes.shape
+    (2, 1000)
+    >>> np.allclose(result.modes.sum(axis=0) + result.residual, x)
+    True
     """
 
     modes: Floats
@@ -70,8 +95,22 @@ class Decomposition:
         """Return the modes and the residual as the columns of a table indexed by time.
 
         With several channels the columns have two levels, channel and part.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each sample.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from efd_paper import efd
+        >>> t = np.arange(1000) / 1000
+        >>> x = np.cos(2 * np.pi * 10 * t) + 0.5 * np.cos(2 * np.pi * 80 * t)
+        >>> list(efd(x, 2, fs=1000).to_frame().columns)
+        ['mode_1', 'mode_2', 'residual']
         """
-        from .display import modes_frame
+        from efd_applied.views.tables import modes_frame
 
         return modes_frame(self)
 
@@ -80,8 +119,23 @@ class Decomposition:
 
         Each mode is continued by linear prediction before its Hilbert transform. For
         `tracked_efd` these are the tracks that it fitted. Frequencies are in the units of `fs`.
+
+        Returns
+        -------
+        amplitude, frequency : ndarray, shaped like `modes`
+            The amplitude is in the units of the signal.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from efd_paper import efd
+        >>> t = np.arange(1000) / 1000
+        >>> x = np.cos(2 * np.pi * 10 * t) + 0.5 * np.cos(2 * np.pi * 80 * t)
+        >>> amplitude, frequency = efd(x, 2, fs=1000).instantaneous()
+        >>> amplitude[:, 500].round(1), frequency[:, 500].round()
+        (array([1. , 0.5]), array([10., 80.]))
         """
-        from .measures import amplitudes_and_frequencies
+        from efd_applied.measures.outline import amplitudes_and_frequencies
 
         return amplitudes_and_frequencies(self)
 
@@ -95,8 +149,22 @@ class Decomposition:
         frequency. Only one exponential decay has a damping ratio; the uncertainty is its scatter
         between the thirds of the decay. Of several channels, each mode's strongest is measured.
         `refined_efd` counts the spectral lines that a mode joins; its `resolution` separates them.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by mode.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from efd_paper import efd
+        >>> t = np.arange(1000) / 1000
+        >>> x = np.cos(2 * np.pi * 10 * t) + 0.5 * np.cos(2 * np.pi * 80 * t)
+        >>> efd(x, 2, fs=1000).describe()["energy_share"].round(2).tolist()
+        [0.8, 0.2]
         """
-        from .display import description
+        from efd_applied.views.tables import description
 
         return description(self)
 
@@ -105,20 +173,38 @@ class Decomposition:
     ) -> Figure:
         """Draw one channel: the spectrum with its bands, the modes, and frequency against time.
 
-        `start` is the first sample's date or second, as in `Recording.start`; with it, `fs` is
-        taken to be in Hz.
+        Parameters
+        ----------
+        channel : int
+            Counted from 0.
+        title : str, optional
+            A heading for the figure.
+        start : datetime or float, optional
+            The first sample's date or second, as in `Recording.start`. With it, `fs` is taken to
+            be in Hz.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            Show it with ``plt.show()``, or save it with its ``savefig``.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from efd_paper import efd
+        >>> t = np.arange(1000) / 1000
+        >>> x = np.cos(2 * np.pi * 10 * t) + 0.5 * np.cos(2 * np.pi * 80 * t)
+        >>> figure = efd(x, 2, fs=1000).plot(title="Two tones")
+        >>> figure.get_suptitle()
+        'Two tones'
         """
-        from .plots import overview
+        from efd_applied.views import overview
 
         unit: Literal["s"] | None = None if start is None else "s"
         return overview(self, channel=channel, title=title, unit=unit, start=start)
 
     def __repr__(self) -> str:
-        from .display import as_text
-
-        return as_text(self)
+        return f"{printing.headline(self)}\n{printing.table(self)}"
 
     def _repr_html_(self) -> str:
-        from .display import as_html
-
-        return as_html(self)
+        return f"<p><b>{printing.headline(self)}</b></p>{printing.table(self, 'html')}"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
@@ -11,14 +10,6 @@ from numpy.typing import ArrayLike
 
 from .arrays import Bins, Floats
 from .checks import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
-
-
-class Outline(NamedTuple):
-    """A mode's amplitude and frequency, at no more instants than its bandwidth needs."""
-
-    time: Floats
-    amplitude: Floats
-    frequency: Floats
 
 
 def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple[Floats, Floats]:
@@ -39,6 +30,18 @@ def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple
     -------
     amplitude, frequency : ndarray, shaped like `modes`
         The frequency, in the units of `fs`, is the central difference of the unwrapped phase.
+
+    Examples
+    --------
+    A chirp from 50 to 150 Hz is at 100 Hz in the middle.
+
+    >>> import numpy as np
+    >>> from efd_paper import instantaneous
+    >>> t = np.arange(1000) / 1000
+    >>> chirp = 2 * np.cos(2 * np.pi * (50 * t + 50 * t**2))
+    >>> amplitude, frequency = instantaneous(chirp, fs=1000)
+    >>> print(f"{amplitude[500]:.1f} at {frequency[500]:.0f} Hz")
+    2.0 at 100 Hz
     """
     array, fs = as_real_array(modes), check_number("fs", fs)
     axis = check_integer("axis", axis, -array.ndim, array.ndim - 1)
@@ -85,6 +88,19 @@ def hilbert_spectrum(
         The centres of the cells.
     amplitude : ndarray, shape (len(frequencies), len(times))
         Root of the squared amplitudes in a cell, averaged over the samples of its column.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from efd_paper import hilbert_spectrum
+    >>> tone = 3 * np.cos(2 * np.pi * 25 * np.arange(1000) / 1000)
+    >>> frequencies, times, amplitude = hilbert_spectrum(
+    ...     tone, fs=1000, max_frequency=50, shape=(5, 4)
+    ... )
+    >>> frequencies
+    array([ 5., 15., 25., 35., 45.])
+    >>> amplitude[:, 0].round(3)
+    array([0., 0., 3., 0., 0.])
     """
     array, fs = np.atleast_2d(as_real_array(modes)), check_number("fs", fs)
     if array.ndim > 2:

@@ -1,1 +1,1 @@
-"""The methods: arrays in, arrays out. Import them from ``efd_paper``; this package is private."""
+"""The paper's five methods, and what they share. Import the methods from ``efd_paper``."""

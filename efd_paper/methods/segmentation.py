@@ -76,6 +76,11 @@ def improved(levels: Floats, n_modes: int) -> tuple[list[int], list[int]]:
 
     An end bin that is itself the lowest point on its side gets a band of no width. It is no
     peak, and is dropped.
+
+    Examples
+    --------
+    >>> improved(np.array([2.0, 1, 9, 3, 2, 7, 1, 3]), 2)
+    ([2, 5], [1, 4, 6])
     """
     peaks = tallest_peaks(levels, n_modes, ends=True)
     edges = [lowest_bin(levels, *pair) for pair in pairwise([0, *peaks, len(levels) - 1])]

@@ -1,0 +1,211 @@
+"""Decompose one of the user's files and write the results: the work behind ``efd decompose``."""
+
+from __future__ import annotations
+
+import csv
+import hashlib
+import io
+import json
+import math
+import threading
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from matplotlib.figure import Figure
+from pyarrow import csv as arrow_csv
+
+from efd_applied import Recording, read_signal
+from efd_paper import Decomposition, DecompositionWarning, __version__
+from efd_paper.atomic import staged
+from efd_paper.printing import energy_shares
+from efd_paper.progress import reporting, tell
+
+from .errors import explain
+from .measures.modes import Measures, measure
+from .methods.by_name import is_slow, run_method
+from .readers.recording import INTERPOLATED
+from .readers.tachometer import read_with_speed
+from .views import overview
+from .views.tables import modes_table, part_names
+
+FORMAT_VERSION = 1
+OUTPUTS = ("modes.csv", "decomposition.png", "summary.json")
+_GLOBAL_STATE = threading.Lock()  # Dask runs jobs on threads; warnings and styles are per process
+
+
+@dataclass(frozen=True)
+class Job:
+    """One file to decompose. `label` is its path as the user gave it."""
+
+    label: str
+    file: Path
+    out: Path
+    method: str
+    n_modes: int | None
+    steering: dict[str, Any]
+    reading: dict[str, Any]
+    force: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What to tell the user: a report with its summary, or an error without."""
+
+    text: str
+    summary: dict[str, Any] | None = None
+
+
+def attempt_all(jobs: list[Job]) -> list[Outcome]:
+    """Do the jobs side by side. If a worker dies, one last outcome names those left undone."""
+    if len(jobs) == 1:
+        return [attempt(jobs[0])]
+    from efd_paper.parallel import WorkerLost, as_finished  # one file need not wait for joblib
+
+    finished, lost = {}, []
+    try:
+        for k, outcome in as_finished(attempt, jobs, "files"):
+            finished[k] = outcome
+    except WorkerLost as error:
+        left = ", ".join(job.label for k, job in enumerate(jobs) if k not in finished)
+        lost = [Outcome(f"{error}; run these again, with EFD_JOBS=1 to need less: {left}")]
+    return [finished[k] for k in sorted(finished)] + lost
+
+
+def attempt(job: Job) -> Outcome:
+    """Do a job; any failure becomes one line, so that it stops no other job."""
+    try:
+        return _run(job)
+    except Exception as error:
+        return Outcome(f"{job.label}: {explain(error, job.file)}")
+
+
+def _refuse_to_replace(job: Job) -> None:
+    if job.out.exists() and not job.out.is_dir():
+        raise ValueError(f"{job.out} is a file; --out must name a folder")
+    for path in (job.out / name for name in OUTPUTS):
+        if path.exists() and (path.is_dir() or not job.force):
+            raise ValueError(f"{path} exists; choose another --out, or replace it with --force")
+
+
+def _read(job: Job) -> tuple[Recording, dict[str, Any]]:
+    """Return the signal and the method's options, with a tachometer's column as the fundamental."""
+    steering = dict(job.steering)
+    column, unit = steering.pop("speed", None), steering.pop("speed_unit", None)
+    if column is None:
+        return read_signal(job.file, **job.reading), steering
+    recording, speed = read_with_speed(job.file, column, unit, job.reading)
+    return recording, steering | {"fundamental": speed}
+
+
+def _run(job: Job) -> Outcome:
+    _refuse_to_replace(job)
+    stage = "reading"
+    with (
+        _GLOBAL_STATE,
+        warnings.catch_warnings(record=True, action="always") as caught,
+        reporting(lambda: f"{job.label}: {stage}"),
+    ):
+        recording, steering = _read(job)
+        pa.default_memory_pool().release_unused()  # else the parsed text stays with the process
+        stage, n = "decomposing", recording.samples.shape[-1]
+        if is_slow(job.method, n):
+            tell(f"{job.label}: {job.method} on {n:,} samples may take minutes")
+        result = run_method(job.method, recording.samples, job.n_modes, recording.fs, **steering)
+        remarks = [str(w.message) for w in caught or () if w.category is DecompositionWarning]
+        if job.method == "causal" and any(INTERPOLATED in note for note in recording.notes):
+            remarks.append("interpolated samples depend on later ones, so they are not causal")
+        stage = "writing"
+        with staged(job.out, last="summary.json") as folder, ThreadPoolExecutor(1) as beside:
+            table = beside.submit(_write_modes, recording, result, folder / "modes.csv")
+            measures = measure(result)
+            summary = _summary(job, recording, result, measures, remarks)
+            title = f"{job.file.name}: {recording.columns[0]} ({result.method})"
+            figure = overview(
+                result,
+                title=title,
+                unit=recording.time_unit,
+                start=recording.start,
+                figure=Figure(),
+            )
+            figure.savefig(folder / "decomposition.png", dpi=150)
+            (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
+            table.result()
+            _refuse_to_replace(job)  # another run may have finished meanwhile
+    lines = [job.label, str(recording), *(f"Warning: {remark}" for remark in remarks)]
+    lines += [
+        "",
+        modes_table(result, recording.time_unit, measures=measures),
+        "",
+        f"Wrote {', '.join(OUTPUTS)} in {job.out}",
+    ]
+    return Outcome("\n".join(lines), summary)
+
+
+def _write_modes(recording: Recording, result: Decomposition, path: Path) -> None:
+    """Write each value with the fewest digits that give it back exactly."""
+    names = part_names(result)
+    if len(recording.columns) > 1:  # the user's name never comes first, so it is never a formula
+        names = [f"{part} [{column}]" for column in recording.columns for part in names]
+    time = result.time + (recording.start if isinstance(recording.start, float) else 0)
+    parts = (np.atleast_2d(part) for part in (*result.modes, result.residual))
+    series = [time, *(row for channel in zip(*parts, strict=True) for row in channel)]
+    if result.fundamental is not None:
+        names.append("fundamental")
+        series.append(pa.array(result.fundamental, from_pandas=True))  # NaN is an empty cell
+    header = io.StringIO()
+    csv.writer(header, lineterminator="\n").writerow(["time", *names])
+    with path.open("wb") as file:
+        file.write(header.getvalue().encode())
+        table = pa.table(series, list(map(str, range(len(series)))))
+        arrow_csv.write_csv(
+            table, file, arrow_csv.WriteOptions(include_header=False, batch_size=50_000)
+        )
+
+
+def _summary(
+    job: Job,
+    recording: Recording,
+    result: Decomposition,
+    measures: list[Measures],
+    remarks: list[str],
+) -> dict[str, Any]:
+    with job.file.open("rb") as file:
+        checksum = hashlib.file_digest(file, "sha256").hexdigest()
+    *shares, residual_share = energy_shares(result).tolist()
+    start = recording.start
+    return {
+        "format_version": FORMAT_VERSION,
+        "efd_paper_version": __version__,
+        "input": {"file": job.label, "sha256": checksum, "columns": list(recording.columns)},
+        "settings": {
+            "method": job.method,
+            "modes": job.n_modes,
+            **job.steering,
+            **job.reading,
+        },
+        "n_samples": recording.samples.shape[-1],
+        "fs": recording.fs,
+        "fs_source": recording.fs_source,
+        "frequency_unit": "Hz" if recording.time_unit == "s" else "cycles/sample",
+        "start": start.isoformat() if isinstance(start, datetime) else start,
+        "modes": [
+            {
+                "frequency": frequency,
+                "order": None if result.orders is None else result.orders[k],
+                "period": 1 / frequency if frequency else None,
+                "band": None if result.bands is None else result.bands[k].tolist(),
+                "energy_share": shares[k],
+                **{key: None if math.isnan(v) else v for key, v in measures[k]._asdict().items()},
+                "spectral_lines": result._lines[k] if result._lines else None,
+            }
+            for k, frequency in enumerate(result.frequencies.tolist())
+        ],
+        "residual_energy_share": residual_share,
+        "notes": [*recording.notes, *remarks],
+    }

@@ -1,0 +1,212 @@
+"""Our refinement of the EFD for measured signals. It is not part of the paper."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from efd_applied.methods.common import CONSTANT, as_range, normalised
+from efd_applied.prediction import extend
+from efd_paper.arrays import Floats
+from efd_paper.checks import check_number, check_size
+from efd_paper.decomposition import Decomposition
+from efd_paper.methods.filter_bank import fourier_bank
+from efd_paper.methods.inputs import Signal, as_signal, check_n_modes, warn
+from efd_paper.methods.threads import run_all, thread_count
+
+from .parts import Parts
+from .segmentation import components, rounding_energy, segment
+from .selection import Band
+from .spectrum import LOBE_BINS, Spectrum
+
+SHORT_FADE = 0.1  # of the record: enough to stop leakage, too little to flatter a tone
+
+
+def refined_efd(
+    x: ArrayLike,
+    n_modes: int | None = None,
+    *,
+    fs: float = 1.0,
+    axis: int = -1,
+    boundaries: ArrayLike | None = None,
+    resolution: float | None = None,
+    frequency_range: tuple[float, float] | None = None,
+    workers: int | None = None,
+) -> Decomposition:
+    """An EFD for measured signals: predicted ends, significant peaks, disjoint bands.
+
+    This is our method, not the paper's. The record is continued by linear prediction; peaks that
+    noise does not explain are joined where they are one modulated tone or one train of pulses,
+    and ranked by energy; each band reaches as far as it holds more signal
+    than noise; ideal filters cut the bands out. All else is the residual, including a constant
+    offset unless the lowest band starts at zero.
+
+    Parameters
+    ----------
+    x : array_like
+        Real, evenly spaced samples. All channels share one segmentation, to which each
+        contributes by its power: bring channels of different units to a like scale first.
+    n_modes : int, optional
+        Number of modes. By default every significant peak gets one, up to the 10 strongest, so
+        white noise gets none. A `DecompositionWarning` says when there are none or more than 10,
+        when there are fewer than asked for, or when some do not stand out from the noise.
+    fs : float
+        Sampling rate; frequencies come back in its units.
+    axis : int
+        The time axis. It is found by itself for row and column vectors.
+    boundaries : array_like, optional
+        Your own band edges, from 0 to ``fs / 2``, instead of `n_modes`: N + 1 ascending edges of
+        adjoining bands, or N ascending (low, high) pairs. A band includes its low edge.
+    resolution : float, optional
+        Peaks closer than this, in the units of `fs`, are one component, and no others are. A small
+        value gives single lines. By default, phase-locked peaks are one.
+    frequency_range : (float, float), optional
+        Seek modes only from this low to this high frequency, in the units of `fs`.
+    workers : int, optional
+        Threads for large signals. By default ``OMP_NUM_THREADS``, or else all cores.
+
+    Returns
+    -------
+    Decomposition
+        `bands` holds each mode's edges, and `boundaries` the middle of any gap between them.
+        Each of the `frequencies` halves the energy of its peak; a trend's is 0.
+
+    References
+    ----------
+    .. [1] H. Rohling, "Radar CFAR thresholding in clutter and multiple target situations",
+       IEEE Trans. Aerosp. Electron. Syst. 19 (1983) 608-621.
+
+    Examples
+    --------
+    A modulated tone is one mode with its sidebands, and the noise goes to the residual.
+
+    >>> import numpy as np
+    >>> from efd_applied import refined_efd
+    >>> t = np.arange(2000) / 1000
+    >>> hum = (1 + 0.5 * np.cos(2 * np.pi * 7 * t)) * np.cos(2 * np.pi * 200 * t)
+    >>> noise = np.random.default_rng(0).normal(0, 0.1, len(t))
+    >>> x = np.cos(2 * np.pi * 30 * t) + hum + noise
+    >>> refined_efd(x, fs=1000).frequencies.round()
+    array([ 30., 200.])
+
+    A small `resolution` gives the single lines instead:
+
+    >>> refined_efd(x, fs=1000, resolution=1).frequencies.round()
+    array([ 30., 193., 200., 207.])
+    """
+    signal = as_signal(x, fs, axis)
+    result, remarks = refine(signal, n_modes, boundaries, resolution, frequency_range, workers)
+    for remark in remarks:
+        warn(remark)
+    return result
+
+
+def refine(
+    signal: Signal,
+    n_modes: int | None,
+    boundaries: ArrayLike | None,
+    resolution: float | None,
+    frequency_range: tuple[float, float] | None,
+    workers: int | None = None,
+) -> tuple[Decomposition, list[str]]:
+    """Return the result of `refined_efd`, and what the caller should be warned of."""
+    samples, n = signal.samples, signal.samples.shape[-1]
+    given = None if boundaries is None else _as_bands(boundaries, signal.fs)
+    if given is not None and (resolution is not None or frequency_range is not None):
+        raise ValueError("boundaries fixes the bands; leave out resolution and frequency_range")
+    if resolution is not None:
+        resolution = check_number("resolution", resolution) / signal.fs
+    limits = as_range(frequency_range, signal.fs)
+    if n_modes is not None:
+        n_modes = check_n_modes(n_modes, signal)
+    if given is not None:
+        if n_modes not in (None, len(given)):
+            raise ValueError(f"n_modes is {n_modes}, but boundaries gives {len(given)} bands")
+        check_size(samples.size, len(given))
+    threads = thread_count(workers, samples.size)
+
+    scaled, scale, is_constant = normalised(samples)
+    extended, record, level = extend(scaled)
+    length = extended.shape[-1]
+    (transform, power), (_, bare) = run_all(
+        [
+            lambda: _transformed(extended, length),
+            lambda: _transformed(_faded(extended, record), length),
+        ],
+        min(threads, 2),
+    )
+    spectrum = Spectrum(power, bare, length / n, round(2 * LOBE_BINS * length / record.start))
+
+    remarks: list[str] = []
+    if given is not None:
+        edges = np.ceil(given * length - 1e-9).astype(int)
+        edges[given == 0.5] = len(power)
+        bands = [Band(slice(*pair), spectrum.quantile(*pair)) for pair in edges.tolist()]
+    elif is_constant:
+        bands, remarks = [Band(slice(0, len(power)), 0.0)], [CONSTANT]
+    else:
+        span = range(math.ceil(limits[0] * length), math.floor(limits[1] * length) + 1)
+        parts = Parts(transform, length, record)
+        peaks = components(spectrum, parts, span, resolution and resolution * length)
+        has_offset = bool((level**2).sum() > 25 * spectrum.floor / n**2 + 1e-9)  # five sigma
+        least = rounding_energy(scaled, spectrum)
+        bands, remarks = segment(spectrum, peaks, n_modes, span, least, has_offset=has_offset)
+
+    check_size(samples.size, len(bands))
+    stretches = [band.stretch for band in bands]
+    modes = fourier_bank(transform, length, stretches, record, threads)
+    if bands and stretches[0].start == 0:
+        modes[0] += level
+    modes *= scale
+    pairs = given
+    if pairs is None:
+        positions = np.reshape([(s.start, s.stop) for s in stretches], (-1, 2))
+        pairs = np.clip((positions - 0.5) / length, *limits)
+    cuts = np.concatenate((pairs[:1, 0], (pairs[:-1, 1] + pairs[1:, 0]) / 2, pairs[-1:, 1]))
+    frequencies = np.clip(np.array([band.centre for band in bands]) / length, *pairs.T)
+    result = signal.result(
+        "Refined EFD", modes.astype(samples.dtype, copy=False), frequencies, cuts, pairs
+    )
+    lines = [band.lines for band in bands] if given is None else None
+    return replace(result, _lines=lines), remarks
+
+
+def _faded(extended: Floats, record: slice) -> Floats:
+    """Return the record with only a short stretch of its continuation, faded out."""
+    edge = min(math.ceil(SHORT_FADE * (record.stop - record.start)), record.start)
+    ramp = np.sin(np.pi / 2 * (np.arange(edge) + 0.5) / edge) ** 2
+    short = extended[..., record.start - edge : record.stop + edge].copy()
+    short[..., :edge] *= ramp
+    short[..., -edge:] *= ramp[::-1]
+    return short
+
+
+def _transformed(x: Floats, length: int) -> tuple[np.ndarray, Floats]:
+    """Return the transform, and the power of all channels together."""
+    transform = fft.rfft(x, length)
+    pairs = transform.view(float).reshape(-1, transform.shape[-1], 2)
+    power: Floats = np.einsum("cki,cki->k", pairs, pairs)
+    np.maximum(power, 1e-14 * power.max(), out=power)  # no choice rests on rounding noise
+    return transform, power
+
+
+def _as_bands(boundaries: ArrayLike, fs: float) -> Floats:
+    """Return checked (low, high) pairs in cycles per sample."""
+    try:
+        edges = np.asarray(boundaries, dtype=float) / fs
+    except (TypeError, ValueError):
+        raise ValueError(f"boundaries must be numbers, got {boundaries!r}") from None
+    bands = np.array((edges[:-1], edges[1:])).T if edges.ndim == 1 else edges
+    if bands.ndim != 2 or bands.shape[1] != 2 or not len(bands):
+        raise ValueError(
+            f"boundaries must be two or more edges, or (low, high) pairs; got shape {edges.shape}"
+        )
+    if not ((bands >= 0) & (bands <= 0.5 + 1e-12)).all():
+        raise ValueError(f"boundaries must lie from 0 to fs / 2 = {fs / 2:g}, got {boundaries!r}")
+    if (bands[:, 0] >= bands[:, 1]).any() or (bands[1:, 0] < bands[:-1, 1]).any():
+        raise ValueError(f"boundaries must ascend without overlap, got {boundaries!r}")
+    return np.where(bands > 0.5 - 1e-12, 0.5, bands)

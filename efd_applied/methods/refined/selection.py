@@ -1,0 +1,138 @@
+"""Choose the components that get a mode, and give each its band."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from typing import NamedTuple
+
+import numpy as np
+
+from efd_applied.methods.common import MAX_AUTOMATIC
+
+from .detection import MAX_LINES, NEAR_CELLS, WIDE_CELLS, maxima, noise_level
+from .peaks import FAINT, Peak, joined, members_of
+from .spectrum import LOBE_BINS, NEAR_BINS, Spectrum
+
+NEGLIGIBLE = 1e-3  # of the strongest oscillation's energy: its transients leave as much elsewhere
+FAR_ABOVE = 100  # times its own surroundings: such a peak counts however weak it is
+NEAR_SHARE = 0.02  # a weaker peak within this share of a frequency may be one resonance, split
+
+
+class Band(NamedTuple):
+    """A mode's stretch of the spectrum, the position that halves its energy, and its lines."""
+
+    stretch: slice
+    centre: float
+    lines: int = 0
+
+
+def significant(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
+    """Return the peaks that are not negligible, and the narrow ones far above their own noise."""
+    tops = [max(members_of([peak]), key=lambda member: member.energy) for peak in peaks]
+    position, first, last = np.array([top[:3] for top in tops], int).reshape(-1, 3).T
+    noise = noise_level(spectrum, position, NEAR_CELLS, last - first)
+    least = NEGLIGIBLE * max((peak.energy for peak in peaks if peak.position), default=0)
+    return [
+        peak
+        for peak, top, level in zip(peaks, tops, noise, strict=True)
+        if peak.energy > least or (top.is_narrow and spectrum.height(top) > FAR_ABOVE * level)
+    ]
+
+
+def ranked(spectrum: Spectrum, peaks: list[Peak], least: float) -> list[Peak]:
+    """Return the peaks above `least` by their energy, less of it the nearer a stronger one is."""
+    position, first, last, energy = np.reshape([peak[:4] for peak in peaks], (-1, 4)).T
+    own, own_energy = position[:, np.newaxis], energy[:, np.newaxis]
+    distance = np.where(energy > own_energy, np.maximum(own - last, first - own), np.inf)
+    near = np.minimum(distance / spectrum.steps(NEAR_BINS), 1) ** 2
+    split = np.clip((distance / (NEAR_SHARE * np.maximum(position, 1))) ** 2, 0.1, 1)
+    scores = energy * np.minimum(near, split).min(axis=1, initial=1)
+    order = np.argsort(-scores, kind="stable")
+    return [peaks[k] for k in order if energy[k] > least]
+
+
+def fundamental_first(order: list[Peak]) -> list[Peak]:
+    """Put first the highest peak of which most of the strongest ones are harmonics."""
+    strongest = np.array([peak.position for peak in order[:MAX_AUTOMATIC]])
+    for peak in sorted(order, reverse=True):
+        multiples = strongest / max(peak.position, 1)
+        nearest = np.rint(multiples).clip(1, 2 * MAX_AUTOMATIC)
+        if np.quantile(np.abs(multiples - nearest), 0.75) < 0.05:
+            return [peak, *(other for other in order if other is not peak)]
+    return order
+
+
+def split_strongest(peaks: list[Peak]) -> list[Peak] | None:
+    """Undo part of the strongest join, where that leaves the two halves most distinct."""
+    groups = [peak for peak in peaks if len(peak.members) > 1]
+    if not groups:
+        return None
+    group = max(groups, key=lambda group: group.energy)
+    run = group.members
+    weights = np.array([peak.energy + 1e-300 for peak in run])
+    places = np.array([peak.position for peak in run])
+    below = np.cumsum(weights / weights.sum())[:-1]
+    moments = np.cumsum(weights * (places - np.average(places, weights=weights)))[:-1]
+    cut = 1 + int(np.argmax(moments**2 / (below * (1 - below) + 1e-12)))  # Otsu's rule
+    return sorted([*(p for p in peaks if p is not group), joined(run[:cut]), joined(run[cut:])])
+
+
+def stand_ins(spectrum: Spectrum, taken: list[Peak], count: int, span: range) -> list[Peak]:
+    """Return up to `count` maxima that rise most above the noise, away from the `taken` peaks."""
+    tops, near = maxima(spectrum), spectrum.steps(NEAR_BINS)
+    tops = tops[(tops >= span.start) & (tops < span.stop)]
+    for peak in taken:
+        tops = tops[(tops < peak.first - near) | (tops > peak.last + near)]
+    tops = tops[np.argsort(-spectrum.power[tops], kind="stable")[:MAX_LINES]]
+    rise = spectrum.power[tops] / noise_level(spectrum, tops, WIDE_CELLS)
+    return [Peak(p, p, p) for p in tops[(-rise).argsort(kind="stable")[:count]].tolist()]
+
+
+def best(spectrum: Spectrum, peaks: list[Peak], count: int, least: float) -> list[Peak]:
+    """Return at least `count` peaks if there are, best first; joins are undone to get them."""
+    if len(order := ranked(spectrum, significant(spectrum, peaks), least)) >= count:
+        return order
+    while len(order := ranked(spectrum, peaks, least)) < count:
+        if not (parted := split_strongest(peaks)):
+            return order + sorted(set(peaks) - set(order), key=lambda peak: -peak.energy)
+        peaks = parted
+    return order
+
+
+def belongs_to(spectrum: Spectrum, peak: Peak, owner: Peak) -> bool:
+    """Say whether a peak without a mode lies near a chosen one, or is its faint overtone."""
+    near = spectrum.steps(NEAR_BINS)
+    multiple = round(peak.position / owner.position) if owner.position > near else 0
+    is_overtone = multiple > 1 and abs(peak.position - multiple * owner.position) < near
+    gap = max(peak.first - owner.last, owner.first - peak.last)
+    return gap < near or (is_overtone and peak.energy < FAINT * owner.energy)
+
+
+def bands_of(spectrum: Spectrum, chosen: list[Peak], others: list[Peak], span: range) -> list[Band]:
+    """Return the band of each chosen peak, in ascending order.
+
+    A band ends at the latest at the valley before the next peak that does not belong to it.
+    """
+    near, chosen = spectrum.steps(NEAR_BINS), sorted(chosen)
+    owners = {}
+    for peak in others:
+        index = bisect_left(chosen, peak)
+        beside = chosen[max(index - 1, 0) : index + 1] if peak.position in span else []
+        owners[peak] = next((p for p in beside if belongs_to(spectrum, peak, p)), None)
+    fences = sorted([*chosen, *(peak for peak in others if not owners[peak])])
+    lines = [peak for peak in {*members_of([*chosen, *others])} if peak.is_line]
+    bands = []
+    for peak, (low, high) in zip(fences, spectrum.segments(fences), strict=True):
+        if peak not in chosen:
+            continue
+        own = [p for p in others if owners[p] is peak and low <= p.position < high]
+        start, stop = spectrum.band(joined(sorted([peak, *own])), low, high)
+        if low == 0:  # only a band that is slow itself takes in the offset
+            start = 0 if peak.first <= spectrum.steps(2 * LOBE_BINS) else max(start, 1)
+        start, stop = max(start, span.start), min(stop, span.stop)
+        held = np.array([line.energy for line in lines if start <= line.position < stop])
+        reach = near if peak.is_line else stop  # a line is not pulled aside by others in its band
+        centre = spectrum.quantile(max(start, peak.first - reach), min(stop, peak.last + reach + 1))
+        count = int(np.sum(held > NEGLIGIBLE * held.max(initial=0)))
+        bands.append(Band(slice(start, stop), centre if peak.position else 0.0, count))
+    return bands

@@ -1,0 +1,68 @@
+"""Check the options of order tracking."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from efd_applied.methods.common import as_range
+from efd_paper.arrays import Floats
+
+from .fit import TREND_CYCLES
+
+
+def _numbers(name: str, values: ArrayLike) -> Floats:
+    try:
+        numbers: Floats = np.ma.filled(np.ma.asarray(values, float), np.nan).squeeze()
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be numbers, got {values!r}") from None
+    if numbers.ndim > 1 or not numbers.size:
+        raise ValueError(f"{name} must be one row of numbers, got shape {np.shape(values)}")
+    return np.atleast_1d(numbers)
+
+
+def as_orders(orders: ArrayLike | None, n_modes: int | None) -> Floats | None:
+    """Return the orders, ascending."""
+    if orders is None:
+        return None
+    multiples = np.sort(_numbers("orders", orders))
+    if not (np.isfinite(multiples).all() and (np.diff(multiples, prepend=0) > 0).all()):
+        raise ValueError(f"orders must be different numbers above 0, got {orders!r}")
+    if n_modes not in (None, len(multiples)):
+        raise ValueError(f"n_modes is {n_modes}, but there are {len(multiples)} orders")
+    return multiples
+
+
+def as_fundamental(
+    fundamental: ArrayLike | None, orders: Floats | None, n: int, fs: float
+) -> tuple[tuple[float, float], Floats | None]:
+    """Return the bounds of the search, and the speed if it is known, in cycles per sample."""
+    if fundamental is None:
+        return (0.0, 0.5), None
+    values = _numbers("fundamental", fundamental)
+    if len(values) not in (1, 2, n):
+        raise ValueError(
+            f"fundamental must be (low, high), or a value for each of the {n} samples; "
+            f"got {len(values)} values, so interpolate the speed to the signal's times"
+        )
+    if len(values) == 2:
+        bounds, speed = as_range(fundamental, fs, "fundamental"), None
+    elif (bad := np.flatnonzero(~np.isfinite(values) | (values < 0))).size:
+        raise ValueError(
+            f"fundamental must be finite and 0 or more, but is {values[bad[0]]:g} at index {bad[0]}"
+        )
+    else:
+        speed = np.broadcast_to(values / fs, n)
+        bounds = float(speed.min()), float(speed.max())
+    lowest = 1 if orders is None else orders[0]
+    if lowest * bounds[0] >= 0.5:
+        raise ValueError(
+            f"order {lowest:g} is at {lowest * bounds[0] * fs:g} or more, "
+            f"above fs / 2 = {fs / 2:g}; give fs, and the fundamental in its units, not in rpm"
+        )
+    if (cycles := lowest * (n * bounds[1] if speed is None else speed.sum())) < TREND_CYCLES:
+        raise ValueError(
+            f"order {lowest:g} makes only {cycles:.2g} cycles in the record, too few to follow; "
+            "check fs, and the units and scale of the fundamental"
+        )
+    return bounds, speed

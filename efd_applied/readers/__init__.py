@@ -1,0 +1,133 @@
+"""Users' files in, evenly spaced samples and their rate out.
+
+Each of the `formats`, and `text`, gives a `Table`, in which what the format states is applied.
+`selection` chooses its columns, and `assembly` makes the `Recording`. So every format passes
+through the same rules: `gaps` accounts for each row, and `times` finds the signal's own time.
+"""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from efd_paper.checks import check_integer, check_number, check_option
+
+from .recording import WARNING, Recording
+
+__all__ = ["Recording", "read_signal"]
+
+
+class OutOfMemory(MemoryError, ValueError):
+    """A `ValueError` too, like every other refusal of a file."""
+
+
+def read_signal(
+    path: str | os.PathLike[str],
+    column: str | int | Sequence[str | int] | None = None,
+    *,
+    fs: float | None = None,
+    time: str | int | None = None,
+    interpolate: bool = False,
+    missing: str | float | Sequence[str | float] | None = None,
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    skip: int = 0,
+    skip_empty: bool = False,
+) -> Recording:
+    """Read a signal from a table of text, a workbook, an array file or an instrument's file.
+
+    Parameters
+    ----------
+    path : str or path
+        The format is told from the content, which may be compressed.
+    column : str, int or a sequence of them, optional
+        Names, or numbers counted from 1. Needed if more than one column could be the signal.
+    fs : float, optional
+        Sampling rate in Hz, instead of that from a time column or the file's metadata.
+    time : str or int, optional
+        The time column, if it is not recognised; "none" ignores all time columns.
+    interpolate : bool
+        Sort the times, fill gaps and resample uneven times linearly, instead of refusing them.
+        A gap at either end takes the nearest value.
+    missing : str, float or a sequence of them, optional
+        Words or numbers that mark a gap, beyond the usual ones. "none" says that a far-off value
+        such as 999 is data.
+    date_order : {"dmy", "mdy", "ymd"}, optional
+        How to read dates such as 01/02/03.
+    decimal : {".", ","}, optional
+        The decimal mark.
+    encoding : str, optional
+        The text encoding.
+    sheet : str, optional
+        The sheet of a workbook.
+    skip : int
+        Lines to ignore at the top of a text file or sheet.
+    skip_empty : bool
+        In a table without times, rows of empty cells are only spacing, and not lost samples.
+
+    Returns
+    -------
+    Recording
+        The samples and their rate, with a note on everything that was assumed.
+
+    Warns
+    -----
+    UserWarning
+        If the times are taken as seconds, but look like milliseconds.
+
+    Raises
+    ------
+    ValueError
+        If the file is damaged, ambiguous, over a limit or too large for the memory. The message
+        names the option that settles it as the command line does: ``--date-order`` is `date_order`.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> from efd_applied import read_signal
+    >>> text = "time (ms);sway\\n0;0,5\\n10;1,5\\n20;-0,5\\n30;2,0\\n"
+    >>> with TemporaryDirectory() as folder:
+    ...     path = Path(folder, "beam.csv")
+    ...     _ = path.write_text(text)
+    ...     recording = read_signal(path)
+    >>> recording.samples, recording.fs
+    (array([ 0.5,  1.5, -0.5,  2. ]), 100.0)
+    """
+    from .assembly import assemble  # here, because these load Arrow
+    from .formats.detection import load
+    from .table import Options
+
+    if fs is not None:
+        fs = check_number("fs", fs)
+    if date_order is not None:
+        check_option("date_order", date_order, ("dmy", "mdy", "ymd"))
+    if decimal is not None:
+        check_option("decimal", decimal, (".", ","))
+    marks = tuple(str(mark).strip() for mark in _as_list(missing))
+    skip = check_integer("skip", skip, 0)
+    options = Options(
+        fs, time, interpolate, marks, date_order, decimal, encoding, sheet, skip, skip_empty
+    )
+    try:
+        with np.errstate(all="ignore"):  # a file may hold infinities, which are found as gaps
+            recording = assemble(load(Path(path), options), _as_list(column), options)
+    except MemoryError:
+        raise OutOfMemory("not enough memory to read the file; split the record") from None
+    for note in recording.notes:
+        if note.startswith(WARNING):
+            warnings.warn(note.removeprefix(WARNING), stacklevel=2)
+    return recording
+
+
+def _as_list(given: object) -> list[Any]:
+    return [] if given is None else np.ravel(np.array(given, dtype=object)).tolist()

@@ -1,0 +1,95 @@
+"""The CF conventions of NetCDF: packed and invalid values, and units of time."""
+
+from __future__ import annotations
+
+import warnings
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+
+from efd_applied.readers.cells import to_number
+from efd_applied.readers.metadata import SECONDS
+from efd_applied.readers.table import Column
+from efd_paper.arrays import Floats
+
+REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+DEFAULT_FILLS = {  # what NetCDF leaves where nothing was written; bytes have none
+    "i2": -32_767,
+    "u2": 65_535,
+    "i4": -2_147_483_647,
+    "u4": 4_294_967_295,
+    "i8": -9_223_372_036_854_775_806,
+    "u8": 18_446_744_073_709_551_614,
+    "f4": 9.969209968386869e36,
+    "f8": 9.969209968386869e36,
+}
+
+
+def unpacked(stored: np.ndarray, about: dict[str, Any], *, netcdf: bool) -> Floats:
+    """Return the values in their physical unit, with NaN where the attributes say that none is."""
+    kind = stored.dtype
+    marks = [*_numbers(about, "_FillValue"), *_numbers(about, "missing_value")]
+    if kind.kind == "f" or (netcdf and "_FillValue" not in about):
+        marks += [DEFAULT_FILLS.get(kind.str[1:], np.nan)]
+    gaps = np.zeros(stored.shape, bool)
+    for mark in marks:
+        gaps |= stored == mark  # a Python number is rounded to a float's precision, never to an int
+    valid = _numbers(about, "valid_range")
+    low = _numbers(about, "valid_min") or valid[:1] or [-np.inf]
+    high = _numbers(about, "valid_max") or valid[1:] or [np.inf]
+    limits = [low[0], high[0]]
+    if str(about.get("_Unsigned")).casefold() == "true" and kind.kind == "i":
+        stored = stored.view(kind.str.replace("i", "u"))
+        limits = [v % 2 ** (8 * kind.itemsize) if isinstance(v, int) else v for v in limits]
+    scale, offset = _numbers(about, "scale_factor") or [1], _numbers(about, "add_offset") or [0]
+    values = stored.astype(float) * scale[0] + offset[0]
+    # Limits of the stored type are on stored values; floats beside packed integers are physical.
+    physical = kind.kind != "f" and any(isinstance(v, float) and np.isfinite(v) for v in limits)
+    limited = values if physical else stored
+    return np.where(gaps | (limited < limits[0]) | (limited > limits[1]), np.nan, values)
+
+
+def _numbers(about: dict[str, Any], key: str) -> list[float]:
+    """Return an attribute as Python numbers, also if it is written as text."""
+    value = about.get(key, [])
+    if isinstance(value, str):
+        return [to_number(text) for text in value.replace(",", " ").split()]
+    array = np.ravel(value)
+    return array.tolist() if array.dtype.kind in "fiu" else []
+
+
+def time_column(name: str, values: Floats, about: dict[str, Any], notes: list[str]) -> Column:
+    """Honour units such as ``ms`` or ``hours since 2021-03-01``, and their calendar."""
+    import cftime
+
+    unit, _, since = str(about.get("units", about.get("unit", ""))).partition(" since ")
+    size, calendar = SECONDS.get(unit.strip().casefold()), about.get("calendar", "standard").lower()
+    if not size:
+        unknown = f"counts {unit!r}, which is no known unit of time; give --time none and --fs"
+        return Column(name, values, fault=unknown if since else None)
+    elapsed = Column(f"{name} ({unit})", values)
+    if not since or size >= SECONDS["month"] or not np.isfinite(values).all():
+        return elapsed
+
+    def date(value: float) -> Any:
+        with warnings.catch_warnings(action="ignore"):  # about years before 1
+            return cftime.num2date(
+                round(value * size * 1e6), f"microseconds since {since}", calendar
+            )
+
+    try:
+        if calendar in REAL_CALENDARS:
+            first = np.datetime64(datetime.fromisoformat(date(values[0]).isoformat()), "us")
+            return Column.of(
+                name, first + np.rint((values - values[0]) * size * 1e6).astype("m8[us]")
+            )
+        if len(values) > 1 and np.abs(np.diff(values)).min() * size >= 28 * SECONDS["day"]:
+            dates = list(map(date, values))
+            if np.ptp([moment.day for moment in dates]) <= 3:  # so they count months
+                years = [moment.year + (moment.month - 1) / 12 for moment in dates]
+                return Column(f"{name} (year)", np.array(years))
+        notes.append(f"'{name}' has the calendar {calendar}; periods in years are of 365.25 days")
+    except (ValueError, OverflowError):
+        notes.append(f"'{name}' counts from {since!r} ({calendar}), which gives no usable date")
+    return elapsed

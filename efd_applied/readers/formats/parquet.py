@@ -1,0 +1,86 @@
+"""Parquet, with what pandas records about its index and its periods."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from efd_applied.readers.metadata import rates_among
+from efd_applied.readers.recording import MAX_BYTES, MAX_CELLS, check_limit
+from efd_applied.readers.table import Column, Options, Table
+from efd_applied.readers.times.recognition import counts_rows
+
+from .arrays import Named
+
+
+def read_parquet(path: Path, options: Options) -> Table:
+    """Return the columns; the fields of structs and an index that is only a range come last."""
+    from pyarrow import parquet
+
+    with path.open("rb") as stream, parquet.ParquetFile(stream) as file:
+        _check_size(file.metadata)
+        table = file.read()
+    about = table.schema.pandas_metadata or {}
+    types = {entry["field_name"]: str(entry["numpy_type"]) for entry in about.get("columns", ())}
+    indexes = about.get("index_columns", [])
+    columns, skipped = [], []
+    for name, cells in _flattened(table):
+        if column := _column(name, cells, types.get(name, ""), options):
+            columns.append(column)
+            column.is_index = name in indexes
+            if re.fullmatch(r"__index_level_\d+__", name):  # it has no name
+                column.name = column.name.removeprefix(name).strip()
+                # Whole numbers label rows. They are no time, but as a count they show lost rows.
+                column.aside = types[name].startswith(("int", "uint")) and not counts_rows(column)
+        else:
+            skipped.append(f"ignored '{name}', which holds {cells.type}")
+    for index in (i for i in indexes if isinstance(i, dict) and i["name"] is not None):
+        values = np.arange(index["start"], index["stop"], index["step"], dtype=float)
+        if len(values) == len(table):  # else another program has changed the rows since
+            columns.append(Column(str(index["name"]), values, is_index=True))
+    stated = {key.decode(errors="replace"): v for key, v in (table.schema.metadata or {}).items()}
+    rates, doubts = rates_among(stated)
+    return Table(columns, rates, skipped + doubts)
+
+
+def _check_size(about: Any) -> None:
+    """Count the values that the file declares, those in lists too."""
+    groups = map(about.row_group, range(about.num_row_groups))
+    cells = sum(group.column(k).num_values for group in groups for k in range(about.num_columns))
+    check_limit(8 * cells, MAX_BYTES, "bytes unpacked")
+    check_limit(cells, MAX_CELLS, "cells")
+
+
+def _flattened(table: Any) -> Named:
+    """Yield the plain columns, and then the fields of the structs."""
+    structs = [k for k, kind in enumerate(table.schema.types) if pa.types.is_struct(kind)]
+    yield from (
+        (name, table.column(k)) for k, name in enumerate(table.column_names) if k not in structs
+    )
+    if structs:
+        yield from _flattened(table.select(structs).flatten())
+
+
+def _column(name: str, cells: Any, pandas_type: str, options: Options) -> Column | None:
+    """Return the column of numbers, times or text; None for lists and bytes."""
+    if period := re.fullmatch(r"period\[(.+)\]", pandas_type):
+        import pandas as pd
+
+        periods = pd.PeriodIndex.from_ordinals(cells.to_numpy(), freq=period[1])
+        return Column.of(name, periods.to_timestamp().to_numpy())
+    if pa.types.is_timestamp(cells.type):
+        cells = cells.cast(pa.timestamp(cells.type.unit))  # to UTC
+    elif pa.types.is_decimal(cells.type):
+        cells = cells.cast(pa.float64())
+    if pa.types.is_primitive(cells.type) and not pa.types.is_time(cells.type):
+        values = cells.to_numpy()
+        return Column.of(name, values.astype(float) if values.dtype.hasobject else values)
+    try:
+        text = cells.cast(pa.string())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        return None
+    return Column.of_text(name, text.fill_null(""), options)

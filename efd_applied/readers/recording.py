@@ -1,0 +1,71 @@
+"""What a reader returns, and the limits on what it accepts."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Literal
+
+from efd_paper.arrays import Floats
+
+MAX_BYTES = 2_000_000_000  # of a file, packed or unpacked
+MAX_CELLS = 50_000_000  # of a table, and samples after interpolation
+MAX_COLUMNS = 4096
+UNFINISHED = "the recording is unfinished or cut short; it was read up to its last whole record"
+INTERPOLATED = "interpolated linearly"
+WARNING = "Warning: "  # starts a note that doubts the reading itself
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Recording:
+    """Evenly spaced samples from a file.
+
+    Attributes
+    ----------
+    samples : ndarray, shape (n,) or (n_columns, n)
+        One row for each column, if several were chosen.
+    columns : tuple of str
+        The names of the chosen columns.
+    fs : float
+        The sampling rate: in Hz if `time_unit` is "s", and 1 if the rate is unknown.
+    time_unit : {"s", "sample"}
+    fs_source : str
+        Where the rate came from, in words.
+    start : datetime, float or None
+        The first sample's date, or its time in seconds, if the file gives one.
+    notes : tuple of str
+        Everything that was assumed, skipped or interpolated.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from tempfile import TemporaryDirectory
+    >>> import numpy as np
+    >>> from efd_applied import read_signal
+    >>> with TemporaryDirectory() as folder:
+    ...     np.savez(Path(folder, "beam.npz"), strain=np.cos(np.arange(500)), fs=1000)
+    ...     print(read_signal(Path(folder, "beam.npz")))
+    Read strain: 500 samples
+    Rate 1000 Hz, from the file's 'fs'
+    """
+
+    samples: Floats = field(repr=False)
+    columns: tuple[str, ...]
+    fs: float
+    time_unit: Literal["s", "sample"]
+    fs_source: str
+    start: datetime | float | None
+    notes: tuple[str, ...]
+
+    def __str__(self) -> str:
+        rate = f"{self.fs:.9g} Hz" if self.time_unit == "s" else "unknown"
+        what = f"{', '.join(self.columns)}: {self.samples.shape[-1]:,} samples"
+        lines = f"Read {what}", f"Rate {rate}, {self.fs_source}"
+        notes = (note if note.startswith(WARNING) else f"Note: {note}" for note in self.notes)
+        return "\n".join((*lines, *notes))
+
+
+def check_limit(size: int, limit: int, what: str) -> None:
+    """Refuse a file beyond a limit, before its content is loaded."""
+    if size > limit:
+        raise ValueError(f"{size:,} {what} is over the limit of {limit:,}; split the record")

@@ -1,0 +1,215 @@
+"""Find the header, and what it says, in a sample of a table's rows."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise, takewhile, zip_longest
+from typing import TypeVar
+
+from efd_applied.readers.cells import NEARLY_NUMBER, Kind, decimal_mark, kind_of
+from efd_applied.readers.metadata import SECONDS, TIME_NAME, rates_in, start_in
+from efd_applied.readers.recording import MAX_COLUMNS, check_limit
+from efd_applied.readers.table import UNIT_IN_NAME
+
+from .data_rows import ROWS_BESIDE, NoNumbers, Row, data_span
+
+T = TypeVar("T")
+UNIT = re.compile(
+    r"[(\[].*[)\]]|\W?[cf]|%|\S{1,4}[/^]\S{1,5}|.*\N{SUPERSCRIPT TWO}|[\d.]+ ?[^\W\d]+"
+    r"|[hkmu\N{MICRO SIGN}\N{GREEK SMALL LETTER MU}]?(?:g|v|a|n|m|pa|bar|hz|w|k)"
+    r"|(?:deg|volt|unit|hh:|yyyy|dd\W).*|ppm|ft|cm|db|rpm|utc|mo|dy|mn|sequence",
+    re.I,
+)
+REMARKS = re.compile(r"(?:comment|remark|note)s?", re.I)  # a last column that may never be written
+QUANTITY = re.compile(r"[\d.]+ [^\W\d]+")  # such as 0.004 sec
+FIELD_FORMAT = re.compile(r"\d+[sdn]")
+HEADER_ROWS = 8  # at most, from the names down to the data
+
+
+@dataclass
+class Layout:
+    """Where a table's data are, and what the rest of it says."""
+
+    first: int  # line numbers, inclusive
+    last: int
+    names: list[str]
+    kinds: list[Kind]
+    decimal: str
+    nearly: Sequence[int] = ()  # columns of text such as "12 V"
+    aliases: Sequence[Sequence[str]] = ()
+    rates: dict[str, float] = field(default_factory=dict)
+    start: float | None = None
+    notes: list[str] = field(default_factory=list)
+    misfit: str | None = None
+    fields: int = 0  # in most lines, counting empty ones at their end
+
+
+def spread(items: Sequence[T], count: int = 200) -> Sequence[T]:
+    """Return about `count` items from all over a sequence."""
+    return items[:: max(len(items) // count, 1)]
+
+
+def layout_of(rows: list[Row], comments: Sequence[Row], decimal: str | None) -> Layout:
+    """Study non-blank rows from all over a table. Its header may be among the `comments`."""
+    kinds = column_kinds(rows)
+    start, stop = data_span(rows, kinds)
+    data, notes = rows[start:stop], []
+    room = max(len(row.cells) for row in data)
+    remarks = [row for row in comments if row.line < data[0].line]
+    above = sorted(rows[:start] + remarks)
+    header = _header_rows(rows[:start], len(kinds), room)
+    if all(map(_is_units, header)):
+        header = _header_rows(above, len(kinds), room) or header
+    names, misfit = _names(header, len(kinds)), None
+    plain = [row for row in rows[:start] if _is_worded(row) and not rates_in([_joined(row)])]
+    if not header and plain and (count := _filled_width(plain[-1].cells)) > 1:  # else a title
+        misfit = (
+            f"the header on line {plain[-1].line} has {count} names, "
+            f"but the data have {len(kinds)} columns"
+        )
+    if stop < len(rows):
+        notes.append(f"ignored the text after the data, from line {rows[stop].line}")
+    like_data = len(header) > 1 and "text" not in map(kind_of, header[-1].cells[1:])
+    if start > len(header) or like_data:
+        notes.append(f"the data start on line {data[0].line}")
+
+    kinds += ["missing"] * (len(names) - len(kinds))
+    columns = list(zip_longest(*(row.cells for row in data), fillvalue=""))[: len(kinds)]
+    numbers = [c for k, cells in enumerate(columns) if kinds[k] == "number" for c in cells]
+    decimal = decimal or decimal_mark(numbers)
+    if decimal is None:
+        raise ValueError(
+            f"the comma in '{next(cell for cell in numbers if ',' in cell)}' may mark decimals "
+            "or thousands; say which with --decimal , or --decimal ."
+        )
+    entries = [_joined(row) for row in (*above, *comments)]  # a key beside or above its value
+    entries += [
+        f"{key} {value}"
+        for upper, lower in pairwise(above[-HEADER_ROWS:])
+        for key, value in zip(upper.cells, lower.cells, strict=False)
+    ]
+    for k, cells in enumerate(columns):  # settings beside the data: keys, then their values
+        if kinds[k] == "missing" and kind_of(cells[0]) == "text" and not names[k]:
+            run = list(takewhile(lambda j: kinds[j] == "missing", range(k, len(kinds))))
+            entries += [" ".join(row.cells[k : run[-1] + 1]) for row in data[:ROWS_BESIDE]]
+            kinds[k : run[-1] + 1] = ["aside"] * len(run)
+    nearly = [
+        k
+        for k, cells in enumerate(columns)
+        if kinds[k] == "text" and len({*filter(NEARLY_NUMBER.fullmatch, spread(cells))}) > 3
+    ]
+    aliases = list(zip_longest(*(row.cells for row in header), fillvalue=""))
+    stated = rates_in(entries, decimal), start_in(entries, decimal)
+    lines = data[0].line, data[-1].line
+    fields = Counter(len(row.cells) for row in data).most_common(1)[0][0]
+    return Layout(*lines, names, kinds, decimal, nearly, aliases, *stated, notes, misfit, fields)
+
+
+def _joined(row: Row) -> str:
+    return " ".join(row.cells).strip()
+
+
+def _is_worded(row: Row) -> bool:
+    return bool(re.search(r"\w|%", "".join(row.cells)))  # not a rule of dashes
+
+
+def _filled_width(cells: Sequence[str]) -> int:
+    return max((k + 1 for k, cell in enumerate(cells) if cell), default=0)
+
+
+def column_kinds(rows: Sequence[Row]) -> list[Kind]:
+    """Return what each column mostly holds, judged from the later rows, which are data."""
+    for part in (spread(rows[len(rows) // 2 :]), rows):
+        if sample := [row.cells for row in part if "number" in map(kind_of, row.cells)]:
+            break
+    else:
+        raise NoNumbers
+    length = Counter(map(len, sample)).most_common(1)[0][0]
+    sample = [cells for cells in sample if len(cells) == length]
+    width = max(map(_filled_width, sample))
+    check_limit(width, MAX_COLUMNS, "columns")
+    kinds: list[Kind] = []
+    for k in range(width):
+        counts = Counter(kind_of(cells[k]) for cells in sample)
+        del counts["missing"]
+        kinds.append(counts.most_common(1)[0][0] if counts else "missing")
+    return kinds
+
+
+def is_row_of(cells: Sequence[str], kinds: Sequence[Kind]) -> bool:
+    """Say whether the cells could be a row of data, whatever their line looks like."""
+    due = [
+        (kind, kind_of(cells[k]) if k < len(cells) else "text")
+        for k, kind in enumerate(kinds)
+        if kind in ("number", "stamp")
+    ]
+    fitting = all(found in (kind, "missing") for kind, found in due)
+    return (
+        fitting and any(found == kind for kind, found in due) and _filled_width(cells) <= len(kinds)
+    )
+
+
+def _header_rows(above: Sequence[Row], width: int, room: int) -> list[Row]:
+    """Return the unbroken run of rows, just above the data, that have a cell for each column."""
+
+    def unpadded(row: Row) -> Row:
+        names = [cell for cell in row.cells if cell]
+        return (
+            Row(row.line, names) if len(names) == width and _filled_width(row.cells) > room else row
+        )
+
+    def fits(row: Row) -> bool:
+        filled = _filled_width(row.cells)
+        unused = filled == room + 1 and bool(REMARKS.fullmatch(row.cells[room]))
+        return len(row.cells) >= width and min(width, 2) - 1 <= filled <= room + unused
+
+    above = [row for row in above if _is_worded(row)][-HEADER_ROWS:]
+    if above and "number" in map(kind_of, above[-1].cells[width:]):  # settings right of the names
+        above = [Row(line, cells[:width]) for line, cells in above]
+    above = [unpadded(row) for row in above if not rates_in([_joined(row)])]
+
+    return list(takewhile(fits, reversed(above)))[::-1]
+
+
+def _share(row: Row, pattern: re.Pattern[str]) -> float:
+    cells = [cell for cell in row.cells if cell.strip("-")]
+    words = [cell for cell in cells if kind_of(cell) != "stamp"]
+    hits = [pattern.fullmatch(c) or (pattern is UNIT and c.casefold() in SECONDS) for c in words]
+    return sum(map(bool, hits)) / max(len(cells), 1)
+
+
+def _is_units(row: Row) -> bool:
+    return _share(row, UNIT) > 0.5
+
+
+def _names(header: list[Row], width: int) -> list[str]:
+    """Return the names, with their units.
+
+    Names fill every column, differ from each other, often include one for time, and are neither
+    units, field formats nor numbers. The row that is most like that wins; of equals, the lowest.
+    """
+
+    def merit(row: Row) -> float:
+        cells = row.cells[:width]
+        # The first column counts only a tenth, since an index often has no name.
+        filled = (0.1 * bool(cells[0]) + sum(map(bool, cells[1:]))) / (width - 0.9)
+        distinct = len(set(cells)) / width
+        names_time = any(TIME_NAME.fullmatch(UNIT_IN_NAME.sub("", c).casefold()) for c in cells)
+        values = [c for c in cells if kind_of(c) in ("number", "stamp") or QUANTITY.fullmatch(c)]
+        is_other_row = _is_units(row) or _share(row, FIELD_FORMAT) == 1
+        return 3 * filled + distinct + names_time - len(values) / width - 2 * is_other_row
+
+    if not header:
+        return [""] * width
+    best = max(reversed(header), key=merit)
+    names = best.cells[: max(width, _filled_width(best.cells))]
+    below = header[header.index(best) + 1 :]
+    for row in below:
+        if not any(row.cells[1:]) and width > 1:  # pandas puts the index's name on a row of its own
+            names[0] = row.cells[0]
+    units = next((r.cells for r in below if _share(r, UNIT) >= 0.5 > _share(r, FIELD_FORMAT)), [])
+    units = [cell.strip("()[] -") for cell in units] + [""] * len(names)
+    return [f"{n} ({unit})" if unit else n for n, unit in zip(names, units, strict=False)]

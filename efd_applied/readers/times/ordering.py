@@ -1,0 +1,113 @@
+"""Put samples in the order of their times, or say why the times will not do."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from efd_applied.readers.table import Options
+from efd_paper.arrays import Floats
+from efd_paper.checks import MIN_SAMPLES
+
+from . import sampling
+from .timeline import ARRIVALS, Timeline
+
+MOST_REPEATED = 0.2  # of the rows; more than this is not a slip of the clock
+MOST_GROWTH = 10  # times the rows; interpolation beyond that makes up nearly the whole record
+STRAY_ROWS = 5  # so near the top, a row whose time is far off may belong to the header
+FAR = 10  # steps
+CLOCK_DRIFT = 0.05  # by which a stated rate may differ from that of the arrival times
+
+
+def is_descending(times: Floats) -> bool:
+    """Say whether the times mostly run backwards."""
+    steps = np.diff(times)
+    return bool((steps < 0).sum() > (steps > 0).sum())
+
+
+def in_order(
+    line: Timeline, samples: Floats, options: Options, stated: dict[str, float], notes: list[str]
+) -> tuple[Floats, Floats | None, float, int]:
+    """Return the samples, their times in steps if uneven, the step, and the earliest one's row."""
+    times, rows = line.times, range(len(line.times))
+    if backwards := is_descending(times):
+        times, samples, rows = times[::-1], samples[:, ::-1], rows[::-1]
+        notes.append("the file runs backwards in time, so it was reversed")
+    if even := sampling.even_step(times):
+        notes += ["the timestamps are rounded; they were taken as evenly spaced"] * even[1]
+        return samples, None, even[0], rows[0]
+
+    steps, step = np.diff(times), sampling.usual_step(times)
+    place = f"the time in {line.columns[0].described}"
+    if line.seconds and sampling.are_arrivals(times):
+        mean = float(np.polyfit(np.arange(len(times)), times - times[0], 1)[0])
+        rate, bursts = 1 / (mean * line.seconds), np.median(steps) < mean / 2
+        agrees = any(abs(other / rate - 1) < CLOCK_DRIFT for other in stated.values())
+        if (options.fs or agrees) and (bursts or not options.interpolate):
+            notes.append(f"{place} is uneven, as arrival times are; the samples were taken as even")
+            line.remark = ARRIVALS
+            return samples, None, mean, rows[0]
+        if bursts:
+            raise ValueError(
+                f"{place} comes in bursts, at about {rate:.3g} Hz in all; if these are the "
+                "arrival times of even samples, give their rate with --fs"
+            )
+    _refuse_far_times(line, step)
+    stalls = steps <= 0
+    if options.interpolate and not stalls.any():
+        return samples, (times - times[0]) / step, step, rows[0]
+    distinct, means = sampling.merged(times, samples)
+    repeats = len(times) - len(distinct)
+    copies = np.allclose(means[:, distinct.searchsorted(times)], samples, 1e-12, 0, equal_nan=True)
+    mendable = (copies or repeats <= MOST_REPEATED * len(times)) and len(distinct) >= MIN_SAMPLES
+    if options.interpolate and mendable:
+        notes += ["the rows were out of order, and were sorted by time"] * bool(steps.min() < 0)
+        notes += [f"rows with the same time were averaged, which left {repeats} fewer"] * bool(
+            repeats
+        )
+        even = sampling.even_step(distinct)
+        step = even[0] if even else sampling.usual_step(distinct)
+        return means, None if even else (distinct - distinct[0]) / step, step, rows[times.argmin()]
+
+    index = int(stalls.argmax()) if stalls.any() else sampling.first_oddity(times, step)
+    fault = (
+        "does not advance" if stalls.any() else f"jumps by {steps[index] / step:.3g} usual steps"
+    )
+    advice = [f"--interpolate {'sorts and ' * bool(steps.min() < 0)}resamples it"] * mendable
+    if not mendable:
+        advice = [f"{repeats} rows repeat a time, so if the file holds several series, save one"]
+    mere_gaps = np.mean(np.abs(steps - step) < step / 4) > 0.7
+    if not backwards and not (mendable and (mere_gaps or steps.min() < 0)):  # else it would distort
+        advice.append(
+            f"--time none ignores it{'' if options.fs or stated else ' (then give --fs)'}"
+        )
+    row = rows[index + 1]
+    raise ValueError(
+        f"uneven sampling or a gap: {place} {fault} at {line.columns[0].where(row)} "
+        f"({line.moment(row)}); {', and '.join(advice)}"
+    )
+
+
+def _refuse_far_times(line: Timeline, step: float) -> None:
+    """Refuse times that interpolation would turn into a record that is mostly made up."""
+    times, column = line.times, line.columns[0]
+    steps = np.diff(times) / step * (-1 if is_descending(times) else 1)
+    samples = np.ptp(times) / step + 1
+    grows = samples > MOST_GROWTH * len(times)
+    far = np.flatnonzero(np.abs(steps[:STRAY_ROWS]) > FAR)
+    if len(far) and len(times) > 2 * STRAY_ROWS and column.lines is not None:
+        rest = np.ptp(times[far[-1] + 1 :]) / step + 1  # the samples without those rows
+        is_stray = (grows or steps[far[-1]] < 0) and samples - rest > FAR
+        if is_stray and rest < MOST_GROWTH * len(times):
+            last = column.lines[far[-1]]
+            raise ValueError(
+                f"the time in {column.described} is far from the others at line {last} "
+                f"({line.moment(far[-1])}); if the data start below that line, give --skip {last}"
+            )
+    if grows:
+        row = int(np.abs(steps).argmax()) + 1
+        raise ValueError(
+            f"the time in {column.described} jumps by {steps[row - 1]:.3g} usual steps at "
+            f"{column.where(row)} ({line.moment(row)}), so filling its gaps would turn "
+            f"{len(times):,} rows into {samples:,.0f} samples; correct that time if it is wrong, "
+            "save each stretch on its own, or if the rows are in fact even, give --time none"
+        )

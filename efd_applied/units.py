@@ -1,0 +1,42 @@
+"""Units of time, and how to show times and frequencies to a reader."""
+
+from __future__ import annotations
+
+from typing import Literal, NamedTuple
+
+from efd_paper.printing import number
+
+DAY = 86_400.0
+YEAR = 365.25 * DAY
+TimeUnit = Literal["s", "sample"] | None  # None: whatever 1 / fs is in
+PERIODS = [(YEAR * 0.95, YEAR, "years"), (2 * DAY, DAY, "days"), (7200, 3600, "h")]
+PERIODS += [(120, 60, "min"), (1, 1, "s"), (1e-3, 1e-3, "ms"), (0, 1e-6, "\N{MICRO SIGN}s")]
+
+
+class Units(NamedTuple):
+    """How to show time and frequency: `size` is one shown unit of time, in units of 1 / fs."""
+
+    size: float
+    time: str
+    frequency: str
+
+
+def readable_units(fs: float, unit: TimeUnit) -> Units:
+    """Return the units in which a record sampled at `fs` is best read."""
+    if unit is None:
+        return Units(1, "1 / fs", "units of fs")
+    if unit == "sample":
+        return Units(1, "samples", "cycles/sample")
+    if fs < 1 / (3 * DAY):
+        return Units(YEAR, "years", "cycles/year")
+    return Units(DAY, "days", "cycles/day") if fs < 1 / 50 else Units(1, "s", "Hz")
+
+
+def period_text(frequency: float, unit: TimeUnit) -> str:
+    """Return the period in a unit that suits its size."""
+    if frequency == 0:
+        return "trend"
+    if unit != "s":
+        return number(1 / frequency) + (" samples" if unit else "")
+    size, name = next((size, name) for least, size, name in PERIODS if 1 / frequency >= least)
+    return f"{number(1 / frequency / size)} {name}"

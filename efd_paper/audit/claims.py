@@ -1,0 +1,361 @@
+"""The paper's checkable claims: each is quoted, and checked on our results by `criteria`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from efd_paper.experiments.scoring import METHODS
+from efd_paper.experiments.tfr import NEAR_HZ
+from efd_paper.experiments.two_tone import THRESHOLD, failing_shares
+
+from .criteria import (
+    ACCURATE,
+    COMPARABLE,
+    FDMS,
+    LARGE,
+    USUALLY,
+    Check,
+    Claim,
+    affected_in,
+    beats,
+    fails_in,
+    ranks,
+    ranks_in_rows,
+    resolves_close_tones,
+    together,
+)
+from .criteria import VERDICTS as VERDICTS
+from .criteria import judge as judge
+
+TIMED_SECTION = "4.5"
+PAIR = ["C1", "C2"]  # Sig5's closely spaced tones
+
+
+def segmentation(draws: pd.DataFrame) -> Iterator[Claim]:
+    """Section 4.1, over many noise draws."""
+
+    def usually(signal: str, column: str, truth: bool = True) -> Check:
+        percent = 100 * draws.loc[signal, column].mean()
+        enough = percent >= USUALLY if truth else percent <= 100 - USUALLY
+        return enough, f"{signal}, {column} in {percent:.1f} % of draws"
+
+    yield Claim(
+        "On Sig1, both techniques give the same first two segments",
+        "the first two segments by the two techniques are the same",
+        "4.1",
+        "Fig. 6",
+        [usually("Sig1", "same inner boundaries")],
+    )
+    yield Claim(
+        "The improved technique narrows the last segment",
+        "the last segment in the improved segmentation technique has a narrower frequency range",
+        "4.1, 5",
+        "Figs 6, 7",
+        [usually(name, "narrower last segment") for name in ("Sig1", "Sig2")],
+    )
+    yield Claim(
+        "With the improved technique, the last mode has less noise",
+        "has a lower level of noise than that by the lowest minima technique",
+        "4.1, 5",
+        "Figs 6, 7",
+        [usually(name, "less noise in the last mode") for name in ("Sig1", "Sig2")],
+    )
+    trivial = usually("Sig2", "EWT's first segment trivial")
+    excluded = usually("Sig2", "EFD's first segment trivial", False)
+    yield Claim(
+        "On Sig2, only the lowest minima technique has a trivial first segment",
+        "the trivial segment is excluded in segmentation results by the improved segmentation",
+        "4.1",
+        "Fig. 7",
+        [together(trivial, excluded)],
+    )
+
+
+def accuracy(sig3: pd.DataFrame, sig4: pd.DataFrame, sig5: pd.DataFrame) -> Iterator[Claim]:
+    """Sections 4.2 and 4.3, from Tables 2-4."""
+    yield from _non_stationary(sig3, sig4)
+    yield from _closely_spaced(sig5)
+    checks = []
+    for name, table in (("Sig3", sig3), ("Sig5", sig5)):
+        gap = (table[FDMS[0]] - table[FDMS[1]]).abs().max()
+        checks.append((gap > 0, f"on {name}, their RMSEs differ by up to {gap:.2g}"))
+    yield Claim(
+        "FDM's two scans give inconsistent modes on Sig3 and Sig5",
+        "The inconsistency of decomposition results by the FDM-LTH and FDM-HTL is verified",
+        "Abstract, 4.2, 4.3",
+        "Tables 2, 4",
+        checks,
+    )
+
+
+def _non_stationary(sig3: pd.DataFrame, sig4: pd.DataFrame) -> Iterator[Claim]:
+    def first_then(row: pd.Series, first: str, *then: str) -> list[Check]:
+        places = range(2, len(then) + 2)
+        return [together(ranks(row, [first], [1]), ranks(row, then, places))]
+
+    yield Claim(
+        "On Sig3's C1, EMD is the most accurate and EFD second",
+        "the EMD is the smallest and that associated with the EFD is the second smallest",
+        "4.2",
+        "Table 2",
+        first_then(sig3.loc["C1"], "EMD", "EFD"),
+    )
+    yield Claim(
+        "On Sig3's C2, EMD and EFD are the most accurate",
+        "RMSEs associated with the EMD and EFD are the smallest",
+        "4.2",
+        "Table 2",
+        [ranks(sig3.loc["C2"], ["EMD", "EFD"], [1, 2])],
+    )
+    yield Claim(
+        "On Sig3, FDM-HTL has large errors",
+        "that associated with the FDM-HTL is large",
+        "4.2",
+        "Table 2",
+        ranks_in_rows(sig3, ["FDM-HTL"], LARGE),
+    )
+    yield Claim(
+        "On Sig4's C1, EFD is the most accurate",
+        "the RMSE associated with the EFD is the smallest, and those associated with the EWT",
+        "4.2",
+        "Table 3",
+        [ranks(sig4.loc["C1"], ["EFD"], [1])],
+    )
+    yield Claim(
+        "On Sig4's C2, EMD is the most accurate, then EFD and VMD",
+        "the EMD is the smallest and those associated with the EFD and VMD are slightly larger",
+        "4.2",
+        "Table 3",
+        first_then(sig4.loc["C2"], "EMD", "EFD", "VMD"),
+    )
+    yield Claim(
+        "On Sig4's C3, EFD is the most accurate, then VMD and EMD",
+        "the EFD is the smallest while those associated with the VMD and EMD are slightly larger",
+        "4.2",
+        "Table 3",
+        first_then(sig4.loc["C3"], "EFD", "VMD", "EMD"),
+    )
+    yield Claim(
+        "On Sig4, both FDM scans have large errors",
+        "both the FDM-LTH and FDM-HTL can yield inaccurate decomposition results",
+        "4.2",
+        "Table 3",
+        ranks_in_rows(sig4, FDMS, LARGE),
+    )
+    means = pd.DataFrame({"Sig3's mean RMSE": sig3.mean(), "Sig4's mean RMSE": sig4.mean()}).T
+    yield Claim(
+        "On non-stationary signals, EFD is accurate compared with the other methods",
+        "accurate and consistent decomposition results for signals with multiple non-stationary "
+        "modes ... compared with decomposition results by the EWT",
+        "Abstract, 4.2, 5",
+        "Tables 2, 3",
+        ranks_in_rows(means, ["EFD"], ACCURATE),
+    )
+
+
+def _closely_spaced(sig5: pd.DataFrame) -> Iterator[Claim]:
+    pair = sig5.loc[PAIR]
+    yield Claim(
+        "On Sig5's close pair, FDM-HTL is the most accurate",
+        "the RMSE associated with the FDM-HTL is the smallest",
+        "4.3",
+        "Table 4",
+        ranks_in_rows(pair, ["FDM-HTL"], [1]),
+    )
+    yield Claim(
+        "On Sig5's close pair, EWT, FDM-LTH and EMD have large errors",
+        "those associated with the EWT, FDM-LTH and EMD are large",
+        "4.3",
+        "Table 4",
+        [together(*ranks_in_rows(pair, [m], LARGE)) for m in ("EWT", "FDM-LTH", "EMD")],
+    )
+    yield Claim(
+        "On Sig5's C3, both FDM scans are the most accurate",
+        "the RMSEs associated with the FDM-LTH and FDM-HTL are the smallest",
+        "4.3",
+        "Table 4",
+        [ranks(sig5.loc["C3"], FDMS, [1, 2])],
+    )
+    yield Claim(
+        "On Sig5's close pair, EFD is more accurate than EWT and EMD",
+        "closely-spaced modes with higher accuracy than the EWT and EMD",
+        "4.3",
+        "Table 4",
+        [beats(pair, rival) for rival in ("EWT", "EMD")],
+    )
+
+
+def mode_mixing(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Claim:
+    """The paper's central claim, on both of its signals with closely spaced modes."""
+    mixes = fails_in(ratios, "EWT", "ratio >= 0.9, 0.1 <= a <= 10")
+    return Claim(
+        "The ideal filter bank avoids EWT's mode mixing on closely spaced modes",
+        "have no transition phases, which can solve the mode mixing problem",
+        "Abstract, 5",
+        "Table 4, Fig. 14",
+        [beats(sig5.loc[PAIR], "EWT"), together(resolves_close_tones(ratios, "EFD"), mixes)],
+    )
+
+
+def two_tones(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Iterator[Claim]:
+    """Section 4.3, from Fig. 14, and what the paper concludes from it and Table 4 together."""
+    shares, failing = failing_shares(ratios), ratios > THRESHOLD
+    small, large, label = "a <= 0.02", "a >= 50", "by failing share in %, "
+    best = ranks(shares, ["EFD"], [1], label)
+    order = (ranks(shares, [m], [k]) for k, m in enumerate(("EWT", "VMD", "EMD"), 2))
+    agree = 100 * (failing[FDMS[0]] == failing[FDMS[1]]).mean()
+
+    def claim(text: str, quotation: str, *checks: Check) -> Claim:
+        return Claim(text, quotation, "4.3", "Fig. 14", checks)
+
+    yield mode_mixing(ratios, sig5)
+    yield claim(
+        "EFD fails on the smallest part of the two-tone map",
+        "the yellow area corresponding to the EFD is the smallest",
+        best,
+    )
+    yield claim(
+        "EWT, VMD and EMD follow, in that order",
+        "the EWT is the second smallest ... the VMD is the third smallest ... "
+        "the EMD is the fourth smallest",
+        together(*order),
+    )
+    yield claim(
+        "The maps of the FDM scans are almost the same, and the worst",
+        "decomposition performances are almost the same but the worst among the six methods",
+        together(
+            (agree >= USUALLY, f"they agree on {agree:.0f} % of the points"),
+            ranks(shares, FDMS, [5, 6], label),
+        ),
+    )
+    for method in ("EFD", "VMD"):
+        yield claim(
+            f"{method} separates tones as their frequency ratio approaches 1",
+            "approaches to 1, ... can still be well decomposed",
+            resolves_close_tones(ratios, method),
+        )
+    yield claim(
+        "EFD is affected at small a",
+        "the decomposition by the EFD is affected when a approaches to 0.01",
+        *affected_in(ratios, "EFD", small),
+    )
+    yield claim(
+        "EWT is affected at small a, and above a frequency ratio of 0.8",
+        "is affected when a approaches to 0.01 and ... is larger than 0.8",
+        *affected_in(ratios, "EWT", small, "ratio > 0.8"),
+    )
+    yield claim(
+        "VMD is affected at both extremes of a",
+        "the VMD is affected when a is close to 0.01 and 100",
+        *affected_in(ratios, "VMD", small, large),
+    )
+    yield claim(
+        "EMD fails above a frequency ratio of 0.65",
+        "The EMD cannot decompose ... larger than 0.65 for all a",
+        fails_in(ratios, "EMD", "ratio > 0.65"),
+    )
+    yield claim(
+        "Below that ratio, EMD is worse at large a",
+        "worse decomposition results are obtained when a approaches to 100",
+        *affected_in(ratios, "EMD", large, ignoring="ratio > 0.65"),
+    )
+    yield claim(
+        "FDM can hardly separate the tones when a < 1",
+        "They can hardly decompose ... when a is smaller than 1",
+        *(fails_in(ratios, method, "a < 1") for method in FDMS),
+    )
+    yield Claim(
+        "On closely spaced modes, EFD is more accurate than all the other methods",
+        "its decomposition results are more accurate than those by the other decomposition methods",
+        "5",
+        "Table 4, Fig. 14",
+        [ranks(sig5.mean(), ["EFD"], [1], "on Sig5's mean RMSE, "), best],
+    )
+
+
+def time_frequency(table: pd.DataFrame) -> Iterator[Claim]:
+    """Section 4.4, from Table 5."""
+    row = table.iloc[0]
+    yield Claim(
+        "EFD's time-frequency representation (TFR) is accurate",
+        "the EFD can yield accurate time-frequency representation results",
+        "Abstract, 4.4, 5",
+        "Table 5",
+        [ranks(row, ["EFD"], ACCURATE)],
+    )
+    yield Claim(
+        "EFD and EWT give the two most accurate TFRs",
+        "the RMSEs associated with the TFRs by the EFD and EWT are the smallest",
+        "4.4",
+        "Table 5",
+        [ranks(row, ["EFD", "EWT"], [1, 2])],
+    )
+    yield Claim(
+        "The TFRs of both FDM scans and VMD have large errors",
+        "those associated with the TFRs by the FDM-LTH, FDM-HTL and VMD are large",
+        "4.4",
+        "Table 5",
+        [ranks(row, [method], LARGE) for method in (*FDMS, "VMD")],
+    )
+
+
+def time_frequency_curves(agreement: pd.DataFrame) -> Iterator[Claim]:
+    """Section 4.4, from the curves of Fig. 15 as `tfr.agreement` compares them."""
+
+    def follows(method: str, other: str, truth: bool = True) -> Check:
+        share = agreement.loc[method, other]
+        fact = f"{method} is within {NEAR_HZ:g} Hz of {other} along {share:.1f} % of its curves"
+        return (share >= USUALLY) == truth, fact
+
+    yield Claim(
+        "The TFRs of EFD and FDM-LTH look like the benchmark",
+        "the TFRs associated with the EFD and FDM-LTH compare well with the benchmark one",
+        "4.4",
+        "Fig. 15",
+        [follows(method, "Benchmark") for method in ("EFD", "FDM-LTH")],
+    )
+    yield Claim(
+        "The TFRs of VMD and FDM-HTL look unlike the benchmark",
+        "large differences can be observed for the TFRs corresponding to the VMD and FDM-HTL",
+        "4.4",
+        "Fig. 15",
+        [follows(method, "Benchmark", False) for method in ("VMD", "FDM-HTL")],
+    )
+    yield Claim(
+        "The TFRs of FDM's two scans disagree",
+        "the inconsistency between TFR results by the FDM-LTH and FDM-HTL is observed",
+        "4.4",
+        "Fig. 15",
+        [follows("FDM-HTL", "FDM-LTH", False)],
+    )
+
+
+def cost(table: pd.DataFrame) -> Iterator[Claim]:
+    """Section 4.5, from Table 6. The evidence quotes no times, so that it repeats."""
+    relative = table[list(METHODS[1:])].div(table["EFD"], axis=0)
+    yield Claim(
+        "EFD is the fastest of the six",
+        "the EFD requires the shortest computation time among the six methods",
+        f"Abstract, {TIMED_SECTION}, 5",
+        "Table 6",
+        [(row.min() > 1, f"on {name}, its time is shortest") for name, row in relative.iterrows()],
+    )
+    yield Claim(
+        "EFD and EWT take comparable times",
+        "The computation times associated with the EFD and EWT are comparable",
+        TIMED_SECTION,
+        "Table 6",
+        [
+            (1 / COMPARABLE <= ratio <= COMPARABLE, f"on {name}, within a factor of {COMPARABLE}")
+            for name, ratio in relative["EWT"].items()
+        ],
+    )
+    yield Claim(
+        "FDM, VMD and EMD take longer than EFD",
+        "those of the FDM-HTL and ... are large ... they are longer than that of the EFD",
+        TIMED_SECTION,
+        "Table 6",
+        [(relative[m].min() > 1, f"{m} is slower on all three") for m in METHODS[2:]],
+    )

@@ -1,0 +1,86 @@
+"""Our numbers beside the published ones. Nothing else reads ``data/published``."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from efd_paper.experiments.scoring import METHODS
+from efd_paper.sources import SOURCES
+
+VERDICTS = ("exact", "close", "differs")
+PLURALS = {"differs": "differ", "holds": "hold", "partly": "hold in part", "fails": "fail"}
+SINGULARS = {"partly": "holds in part"}
+
+
+def published_table(number: int) -> pd.DataFrame:
+    """Return one of the paper's Tables 2-6."""
+    return pd.read_csv(SOURCES / "data" / "published" / f"table{number}.csv", index_col=0)
+
+
+def verdict(reproduced: float, published: float) -> str:
+    """Say "exact" (same three digits, or both zero), "close" (within 10 %) or "differs".
+
+    Examples
+    --------
+    >>> verdict(0.01121, 0.0112), verdict(0.012, 0.0112), verdict(0.02, 0.0112)
+    ('exact', 'close', 'differs')
+    """
+    if f"{reproduced:.2e}" == f"{published:.2e}" or (published == 0 and abs(reproduced) < 1e-12):
+        return "exact"
+    return "close" if abs(reproduced - published) <= 0.1 * published else "differs"
+
+
+def by_chance(number: int, word: str) -> bool:
+    """Say whether a verdict means nothing: Table 5's grid is unknown, so ours is another one."""
+    return number == 5 and word != "differs"
+
+
+def compare(number: int, table: pd.DataFrame) -> pd.DataFrame:
+    """Return a row for each cell of `table`, with its published value and verdict."""
+    published = published_table(number)
+    rows = []
+    for component in table.index:
+        for method in table:
+            theirs, ours = published.loc[component, method], table.loc[component, method]
+            rows.append((number, component, method, theirs, ours, verdict(ours, theirs)))
+    labels = ["table", "component", "method"]
+    columns = [*labels, "published", "reproduced", "verdict"]
+    return pd.DataFrame(rows, columns=columns).set_index(labels)
+
+
+def beside(number: int, table: pd.DataFrame) -> pd.DataFrame:
+    """Return `table` in the paper's layout, with the published row and the verdicts under ours."""
+    published, methods = published_table(number), [method for method in table if method in METHODS]
+    rows = {}
+    for label in table.index:
+        ours, theirs = table.loc[label, methods], published.loc[label, methods]
+        rows[label, "reproduced"] = [scientific(value) for value in ours]
+        if number == 6:  # other machines and languages: the spread says more than a verdict
+            rows[label, "IQR"] = [scientific(table.loc[label, f"{m} IQR"]) for m in methods]
+        rows[label, "published"] = [scientific(value) for value in theirs]
+        if number != 6:
+            rows[label, "verdict"] = [
+                f"{word} by chance" if by_chance(number, word) else word
+                for word in map(verdict, ours, theirs)
+            ]
+    return pd.DataFrame(rows, methods).T.rename_axis([published.index.name, "value"])
+
+
+def scientific(value: float) -> str:
+    """Format as the paper does, to three digits."""
+    return f"{value:.2e}" if value else "0"
+
+
+def largest_miss(number: int, table: pd.DataFrame) -> float:
+    """Return the largest relative distance of a cell of `table` from its published value."""
+    cells = compare(number, table)
+    return float((cells["reproduced"] / cells["published"] - 1).abs().max())
+
+
+def tally(verdicts: pd.Series, kinds: tuple[str, ...] = VERDICTS) -> str:
+    """Count verdicts in words."""
+    counts = {kind: (verdicts == kind).sum() for kind in kinds}
+    return ", ".join(
+        f"{count} {(SINGULARS if count == 1 else PLURALS).get(kind, kind)}"
+        for kind, count in counts.items()
+    )

@@ -1,0 +1,117 @@
+"""The paper's experiments again, with one thing changed at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from efd_paper.checks import check_integer
+from efd_paper.experiments import two_tone
+from efd_paper.experiments.scoring import EWT_TWICE, METHODS, RIVALS, decompose, error_table
+from efd_paper.experiments.signals import TABLE_SIGNALS, generator, sig1, sig2
+from efd_paper.parallel import parallel_map
+
+CONDITIONS = ("40 dB", "30 dB", "20 dB", "10 dB", "0 dB", "phases", "lengths")
+
+
+def share(outcomes: Sequence[bool] | pd.Series) -> str:
+    """Return the percentage of true outcomes with its 95 % Wilson interval."""
+    test = scipy.stats.binomtest(int(np.sum(outcomes)), len(outcomes))
+    low, high = test.proportion_ci(method="wilson")
+    return f"{100 * test.statistic:.1f} % ({100 * low:.1f} to {100 * high:.1f})"
+
+
+def segmentation_draws(draws: int, seed: int) -> pd.DataFrame:
+    """Repeat Figs 6 and 7 with fresh noise; return what each draw's segments look like."""
+    rows = []
+    for clean, tones in ((sig1(), [0, 12, 25]), (sig2(), [10, 12, 25])):
+        for draw in range(check_integer("noise_draws", draws, 1)):
+            case = clean.with_noise(10, generator(seed, clean.name, draw))
+            improved, lowest = decompose("EFD", case), decompose("EWT", case)
+            ours, theirs = np.asarray(improved.bands), np.asarray(lowest.bands)
+            left = [np.std(r.modes[-1] - case.components[-1]) for r in (improved, lowest)]
+            rows.append(
+                {
+                    "signal": case.name,
+                    "draw": draw,
+                    "right peaks": improved.frequencies.round().tolist() == tones,
+                    "same inner boundaries": np.array_equal(ours[-2:, 0], theirs[-2:, 0]),
+                    "narrower last segment": np.ptp(ours[-1]) < np.ptp(theirs[-1]) - 1,
+                    "less noise in the last mode": left[0] < left[1],
+                    "EWT's first segment trivial": theirs[0, 1] < tones[0] - 0.5,
+                    "EFD's first segment trivial": ours[0, 1] < tones[0] - 0.5,
+                    "top edge (Hz)": ours[-1, 1],
+                }
+            )
+    return pd.DataFrame(rows).set_index(["signal", "draw"])
+
+
+def segmentation_summary(draws: pd.DataFrame) -> pd.DataFrame:
+    """Return how often each observation was true."""
+    return draws.select_dtypes(bool).groupby("signal").agg(share).T.rename_axis("observation")
+
+
+def _perturbed_errors(
+    job: tuple[str, str, int], seed: int, alpha: float, methods: Sequence[str]
+) -> pd.DataFrame:
+    name, condition, draw = job
+    make, rng = TABLE_SIGNALS[name], generator(seed, name + condition, draw)
+    if condition == "phases":
+        case = make(phases=rng.uniform(0, 2 * np.pi, 3).tolist())
+    elif condition == "lengths":
+        case = make(int(rng.integers(850, 1150)))
+    else:
+        case = make().with_noise(float(condition.split()[0]), rng)
+    return error_table(case, alpha, methods)
+
+
+def perturbed_errors(
+    draws: int, seed: int, alpha: float, methods: Sequence[str] = RIVALS
+) -> pd.DataFrame:
+    """Return Tables 2-4 under noise, random phases and random record lengths."""
+    jobs = list(product(TABLE_SIGNALS, CONDITIONS, range(check_integer("draws", draws, 1))))
+    score = partial(_perturbed_errors, seed=seed, alpha=alpha, methods=methods)
+    tables = parallel_map(score, jobs, "perturbations")
+    return pd.concat(tables, keys=jobs, names=["signal", "condition", "draw"])
+
+
+def mean_errors(errors: pd.DataFrame) -> pd.DataFrame:
+    """Return each draw's mean RMSE over its components."""
+    return errors.groupby(["signal", "condition", "draw"], sort=False).mean()
+
+
+def error_summary(errors: pd.DataFrame) -> pd.DataFrame:
+    """Return the median over the draws of the mean RMSE, and how often EFD beats EWT."""
+    means = mean_errors(errors)
+    levels = ["signal", "condition"]
+    wins = (means["EFD"] < means["EWT"]).groupby(levels, sort=False).agg(share)
+    return means.groupby(levels, sort=False).median().assign(**{"EFD beats EWT": wins})
+
+
+def map_variants(size: int, alpha: float) -> pd.DataFrame:
+    """Return Fig. 14's failing shares at both lengths, on grids of `size` and `size` + 1."""
+    rows = {}
+    for points, n in product((size, size + 1), (3000, 3001)):
+        ratios = two_tone.sweep(points, (*METHODS, EWT_TWICE), n=n, alpha=alpha)
+        cycles = 300 * ratios.index.get_level_values(1)
+        kind = "whole cycles" if np.allclose(cycles, np.rint(cycles)) else "partial cycles"
+        rows[f"{points} x {points}, {kind}", f"{n} samples"] = (
+            100 * (ratios > two_tone.THRESHOLD).mean()
+        )
+    return pd.DataFrame(rows).T.rename_axis(["grid", "length"])
+
+
+def across_signals(methods: Sequence[str], alpha: float) -> pd.DataFrame:
+    """Return the errors of `methods` on the eight components of Tables 2-4."""
+    tables = {name: error_table(make(), alpha, methods) for name, make in TABLE_SIGNALS.items()}
+    return pd.concat(tables, names=["signal"])
+
+
+def vmd_alphas(alphas: Sequence[float]) -> pd.DataFrame:
+    """Return VMD's errors on the eight components, a column for each alpha."""
+    return pd.DataFrame({alpha: across_signals(["VMD"], alpha)["VMD"] for alpha in alphas})

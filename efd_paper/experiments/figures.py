@@ -1,0 +1,127 @@
+"""Figs 6-15, with the paper's panels."""
+
+from __future__ import annotations
+
+from string import ascii_lowercase
+
+import numpy as np
+import pandas as pd
+from matplotlib import pyplot as plt
+from matplotlib.colors import ListedColormap, PowerNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from efd_paper import Decomposition
+from efd_paper.arrays import Floats
+from efd_paper.spectrum_plot import draw_spectrum
+from efd_paper.style import COLOURS, DENSITY, INK
+
+from .scoring import match
+from .signals import Case
+from .two_tone import THRESHOLD
+
+WIDTH = 7.2  # inches: two journal columns
+
+
+def panel(k: int, text: str) -> str:
+    """Return a panel's title."""
+    return f"({ascii_lowercase[k]}) {text}"
+
+
+def segments(case: Case, lowest: Decomposition, improved: Decomposition) -> Figure:
+    """Figs 6 and 7: each segmentation over the whole spectrum, and its low end enlarged."""
+    figure, axes = plt.subplots(
+        2, 2, figsize=(WIDTH, 3.8), sharey=True, sharex="col", width_ratios=[3, 2]
+    )
+    named = (("Lowest minima technique", lowest), ("Improved technique", improved))
+    for k, (name, result) in enumerate(named):
+        bands = np.asarray(result.bands)  # the last ones hold the components, and get their colours
+        for ax, top in zip(axes[k], (case.fs / 2, 40), strict=True):
+            draw_spectrum(ax, case.x, case.fs, bands[-case.n_modes :], top)
+            for low, high in bands[: -case.n_modes]:
+                ax.axvspan(low, high, color="0.85", linewidth=0, label="Trivial segment")
+            for edge in np.asarray(result.boundaries):
+                ax.axvline(edge, color=INK, linestyle="--", linewidth=0.6)
+            ax.set_xlabel("Frequency (Hz)")
+            ax.label_outer()
+        axes[k, 0].set_title(panel(k, f"{name}, {case.name}"))
+        axes[k, 1].set_title("0 to 40 Hz, enlarged")
+        if len(bands) > case.n_modes:
+            axes[k, 0].legend(loc="upper right", frameon=True)
+    return figure
+
+
+def components(case: Case) -> Figure:
+    """Figs 8, 10 and 12: the true components and their sum."""
+    figure, axes = plt.subplots(
+        case.n_modes + 1, figsize=(WIDTH, 1.1 * case.n_modes + 1.4), sharex=True
+    )
+    for k, component in enumerate(case.components):
+        axes[k].plot(case.time, component, color=COLOURS[k])
+        axes[k].set_title(panel(k, f"{case.name}, component C{k + 1}"))
+    axes[-1].plot(case.time, case.x, color=INK)
+    axes[-1].set(title=panel(case.n_modes, case.name), xlabel="Time (s)")
+    figure.supylabel("Amplitude", fontsize="medium")
+    return figure
+
+
+def decompositions(case: Case, results: dict[str, Decomposition]) -> Figure:
+    """Figs 9, 11 and 13: each method's matched modes over the true components."""
+    rows = -(-len(results) // 2)
+    height = 0.62 * case.n_modes + 0.65
+    figure = plt.figure(figsize=(WIDTH, rows * height + 0.3))
+    cells = figure.subfigures(rows, 2, squeeze=False).flat
+    for k, (name, result) in enumerate(results.items()):
+        axes = cells[k].subplots(case.n_modes, sharex=True, squeeze=False)[:, 0]
+        found = match(result.modes, case.components)
+        for c, ax in enumerate(axes):
+            lines = ax.plot(case.time, found[c], color=COLOURS[4], linewidth=1.1)
+            lines += ax.plot(case.time, case.components[c], "--", color=INK, linewidth=0.55)
+            ax.set_ylabel(f"C{c + 1}")
+        axes[0].set_title(panel(k, name))
+        axes[-1].set_xlabel("Time (s)")
+        cells[k].align_ylabels()
+    figure.legend(lines, ["Decomposed mode", "True component"], loc="outside lower center", ncols=2)
+    return figure
+
+
+def two_tone_map(ratios: pd.DataFrame) -> Figure:
+    """Fig. 14: where each method separates the tones (blue) and where it fails (yellow)."""
+    count = len(ratios.columns)
+    rows, colours = -(-count // 3), ["#0072B2", "#F0E442"]
+    figure, axes = plt.subplots(
+        rows, min(count, 3), figsize=(WIDTH, 2.2 * rows + 0.6), sharex=True, sharey=True
+    )
+    for k, (name, ax) in enumerate(zip(ratios, axes.flat, strict=True)):
+        failing = (ratios[name] > THRESHOLD).unstack(0)
+        x = np.log10(failing.columns.to_numpy())
+        ax.pcolormesh(
+            x, failing.index, failing, cmap=ListedColormap(colours), vmin=0, vmax=1, rasterized=True
+        )
+        ax.set_xticks([-2, -1, 0, 1, 2], ["0.01", "0.1", "1", "10", "100"])
+        ax.set(xlabel="Amplitude ratio $a$", ylabel=r"Frequency ratio $\lambda_r$")
+        ax.set_title(panel(k, f"{name}: {100 * failing.to_numpy().mean():.1f} % fail"))
+        ax.label_outer()
+    patches, labels = [Patch(color=c) for c in colours], ["Separated, $Q = 0$", "Failed, $Q = 1$"]
+    figure.legend(patches, labels, loc="outside lower center", ncols=2)
+    return figure
+
+
+def time_frequency(
+    images: dict[str, Floats], duration: float, top: float, shown: float = 25.0
+) -> Figure:
+    """Fig. 15: TFRs that reach to `top`, on one colour scale, drawn up to `shown` Hz."""
+    figure, axes = plt.subplots(3, 3, figsize=(WIDTH, 6.4))
+    norm = PowerNorm(0.6, 0, images["Benchmark"].max() / 2)
+    for k, (name, image) in enumerate(images.items()):
+        ax = axes.flat[k]
+        drawn = ax.imshow(
+            image, DENSITY, norm, aspect="auto", origin="lower", extent=(0, duration, 0, top)
+        )
+        ax.set(title=panel(k, name), xlabel="Time (s)", ylabel="" if k % 3 else "Frequency (Hz)")
+        ax.set_ylim(0, min(shown, top))
+    for ax in axes[2, 1:]:
+        ax.set_axis_off()
+    bar = axes[2, 1].inset_axes((0, 0, 0.06, 1))
+    figure.colorbar(drawn, cax=bar, label="Smoothed amplitude", extend="max")
+    return figure

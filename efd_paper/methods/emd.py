@@ -1,0 +1,91 @@
+"""Empirical mode decomposition, through the independent ``EMD-signal`` package."""
+
+from __future__ import annotations
+
+import warnings
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from efd_paper.checks import check_size
+from efd_paper.decomposition import Decomposition
+from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
+from efd_paper.methods.segmentation import rounding_floor
+
+
+def sifter(**options: Any) -> Any:
+    """Return ``EMD-signal``'s own object."""
+    return _library().EMD(**options)
+
+
+@cache
+def _library() -> Any:
+    """Import late, as it loads Matplotlib, and quietly, as Python 3.12 objects to its source."""
+    with warnings.catch_warnings(action="ignore", category=SyntaxWarning):
+        import PyEMD
+    return PyEMD
+
+
+def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decomposition:
+    """Empirical mode decomposition (Huang et al.) with the defaults of ``EMD-signal``.
+
+    That package's stopping thresholds are absolute, so it is given `x` scaled to unit standard
+    deviation; the units of `x` then do not matter.
+
+    Parameters
+    ----------
+    x : array_like
+        One channel of real, evenly spaced samples.
+    n_modes : int, optional
+        Sift out ``n_modes - 1`` intrinsic mode functions and keep what is left as one more mode.
+        By default sifting goes on until only a trend is left. A signal with too few oscillations
+        gives fewer modes, and a `DecompositionWarning`.
+    fs : float
+        Sampling rate; frequencies come back in its units.
+
+    Returns
+    -------
+    Decomposition
+        `frequencies` are the modes' spectral peaks; `boundaries` is None.
+
+    References
+    ----------
+    N. E. Huang et al., "The empirical mode decomposition and the Hilbert spectrum for nonlinear
+    and non-stationary time series analysis", Proc. R. Soc. A 454, 903-995, 1998.
+
+    Examples
+    --------
+    Sift out the faster tone, and keep the rest as one mode.
+
+    >>> import numpy as np
+    >>> from efd_paper import emd
+    >>> t = np.arange(1000) / 1000
+    >>> x = np.cos(2 * np.pi * 10 * t) + 0.5 * np.cos(2 * np.pi * 80 * t)
+    >>> emd(x, 2, fs=1000).frequencies
+    array([10., 80.])
+    """
+    signal = as_signal(x, fs)
+    samples, n = signal.samples.astype(np.float64), len(signal.samples)
+    if n_modes is None:
+        check_size(n, n.bit_length())  # each mode is about an octave
+    else:
+        n_modes = check_n_modes(n_modes, signal)
+    peak = np.abs(samples).max() or 1.0
+    spread = (samples / peak).std()
+    constant = spread <= rounding_floor(samples)
+    if constant or n_modes == 1:
+        modes = samples[np.newaxis]
+    else:
+        with np.errstate(divide="ignore", invalid="ignore"):  # its stopping test divides by IMFs
+            modes = sifter().emd(samples / peak / spread, max_imf=(n_modes or 0) - 1)[::-1]
+        modes = modes * (peak * spread)
+    if n_modes is not None and len(modes) < n_modes:
+        warn(fewer_modes(len(modes), n_modes))
+    elif n_modes is None and constant:
+        warn("the signal is constant, so it is its own only mode")
+    peaks = np.abs(fft.rfft(modes)).argmax(axis=1)
+    order = peaks.argsort(kind="stable")
+    return signal.result("EMD", modes[order].astype(signal.samples.dtype), peaks[order] / n)

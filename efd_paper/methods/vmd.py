@@ -1,0 +1,213 @@
+"""Variational mode decomposition: Algorithm 2 of Dragomiretskiy and Zosso (2014).
+
+Each iteration makes three updates, of
+
+1. each mode, by a Wiener filter around its centre frequency: `_Block.update_modes`;
+2. each centre frequency, to its mode's centre of gravity: `update_centres`;
+3. the Lagrange multiplier, by dual ascent: `_Block.update_multiplier`.
+
+The spectrum of a mirrored signal is its DCT-II but for a phase, which no update changes. So all of
+this runs on real numbers, and keeps only the last two iterates.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from efd_paper.arrays import Floats
+from efd_paper.checks import check_integer, check_number, check_option
+from efd_paper.decomposition import Decomposition
+from efd_paper.methods.filter_bank import cosine_modes, cosine_transform
+from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
+from efd_paper.methods.segmentation import spectrum_levels, tallest_peaks
+
+BLOCK = 8192  # bins do not interact within an iteration, so it runs in blocks that fit the cache
+ONE = np.ones(())  # a quicker operand than a Python number
+
+
+def vmd(
+    x: ArrayLike,
+    n_modes: int,
+    *,
+    fs: float = 1.0,
+    alpha: float = 1000.0,
+    tau: float = 0.0,
+    tol: float = 1e-7,
+    max_iter: int = 500,
+    start: Literal["even", "zero"] = "even",
+) -> Decomposition:
+    """Variational mode decomposition (Dragomiretskiy and Zosso) of the mirrored signal.
+
+    No centre frequency is held at zero.
+
+    Parameters
+    ----------
+    x : array_like
+        One channel of real, evenly spaced samples.
+    n_modes : int
+        Number of modes. A signal with fewer peaks gives fewer, and a `DecompositionWarning`.
+    fs : float
+        Sampling rate; frequencies come back in its units.
+    alpha : float
+        Bandwidth penalty, as in ``vmdpy``: a mode's filter is ``1 / (1 + alpha (f - fc)^2)``,
+        with frequencies in cycles per sample.
+    tau : float
+        Step of the dual ascent, below 4. Zero lets noise stay in the residual.
+    tol : float
+        Stop when the summed squared change of the modes is at most this. It is ``vmdpy``'s
+        measure for `x` scaled to unit standard deviation, so the units of `x` do not matter.
+    max_iter : int
+        Stop after this many iterations at the latest.
+    start : {"even", "zero"}
+        The centre frequencies start evenly spaced from zero, or all at zero. In noise, the second
+        suits signals whose components are all slow: no mode is left stranded among the noise.
+
+    Returns
+    -------
+    Decomposition
+        `frequencies` are the centre frequencies; `boundaries` is None.
+
+    References
+    ----------
+    K. Dragomiretskiy and D. Zosso, "Variational mode decomposition", IEEE Trans. Signal Process.
+    62, 531-544, 2014.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from efd_paper import vmd
+    >>> t = np.arange(1000) / 1000
+    >>> x = np.cos(2 * np.pi * 10 * t) + 0.5 * np.cos(2 * np.pi * 80 * t)
+    >>> vmd(x, 2, fs=1000).frequencies.round()
+    array([10., 80.])
+    """
+    signal = as_signal(x, fs)
+    n_modes = check_n_modes(n_modes, signal)
+    if check_number("alpha", alpha) > 1e30:
+        raise ValueError(f"alpha must be at most 1e30, beyond which the modes vanish; got {alpha}")
+    tol = check_number("tol", tol, allow_zero=True)
+    max_iter = check_integer("max_iter", max_iter, 1)
+    if check_number("tau", tau, allow_zero=True) >= 4:
+        raise ValueError(f"tau must be below 4, where the dual ascent diverges; got {tau}")
+    check_option("start", start, ("even", "zero"))
+    samples, n = signal.samples, len(signal.samples)
+
+    count = max(len(tallest_peaks(spectrum_levels(samples), n_modes, ends=True)), 1)
+    if count < n_modes:
+        warn(fewer_modes(count, n_modes))
+    coefficients = cosine_transform(samples.astype(np.float64, copy=False))
+    scale = np.abs(coefficients).max() or 1.0
+    coefficients /= scale
+    # By Parseval's theorem, summed squares of coefficients are half the mean square of samples.
+    limit = tol * np.einsum("i,i", coefficients[1:], coefficients[1:]) / n
+    first = [0.5 * k / count if start == "even" else 0.0 for k in range(count)]
+    spectra, centres = iterate(coefficients, first, alpha, tau, limit, max_iter)
+    order = centres.argsort()
+    modes = cosine_modes(spectra[order])
+    modes *= scale
+    return signal.result("VMD", modes.astype(samples.dtype, copy=False), centres[order])
+
+
+def iterate(
+    target: Floats, start: list[float], alpha: float, tau: float, tol: float, max_iter: int
+) -> tuple[Floats, Floats]:
+    """Return the modes' coefficients and centre frequencies, from the centres `start`.
+
+    `target` is the signal's DCT-II, and frequencies are in cycles per sample. The iteration ends
+    when the summed squared change of the coefficients is at most `tol`.
+    """
+    count = len(start)
+    unit = math.sqrt(alpha)  # frequencies in this unit make each filter 1 / (1 + (f - fc)^2)
+    bin_width = unit / (2 * len(target))
+    blocks = [_Block(target, low, count, bin_width) for low in range(0, len(target), BLOCK)]
+    centres = unit * np.array(start)
+    each_centre = [centres[k, ...] for k in range(count)]  # views: quicker than Python floats
+    norms = [0.0] * count
+    for _ in range(max_iter if target.any() else 0):
+        for block in blocks:
+            block.update_modes(each_centre)
+            if tau:
+                block.update_multiplier(tau)
+        energies = update_centres(blocks, centres)
+
+        # No mode changed less than its norm did, so the costly exact test is seldom needed.
+        earlier_norms, norms = norms, [*map(math.sqrt, energies)]
+        least_change = math.dist(norms, earlier_norms) ** 2
+        if least_change <= tol and sum(block.change() for block in blocks) <= tol:
+            break
+    return np.hstack([block.now.modes for block in blocks]), centres / unit
+
+
+def update_centres(blocks: list[_Block], centres: Floats) -> list[float]:
+    """Move each centre to the centre of gravity of its mode's power, and return the energies.
+
+    ``centre = sum(f * mode^2) / sum(mode^2)``
+    """
+    energies, moments = blocks[0].power_sums()
+    for block in blocks[1:]:
+        more_energies, more_moments = block.power_sums()
+        energies += more_energies
+        moments += more_moments
+    np.divide(moments, energies, centres)
+    return energies.tolist()
+
+
+class _Iterate:
+    """The modes of one iteration. Making a view takes time, so the rows are kept too."""
+
+    def __init__(self, count: int, size: int) -> None:
+        self.modes = np.zeros((count, size))
+        self.rows = list(self.modes)
+
+
+class _Block:
+    """The state of the iteration in one stretch of bins. All updates work in place."""
+
+    def __init__(self, target: Floats, start: int, count: int, bin_width: float) -> None:
+        # What no mode holds yet: target - sum(modes) + multiplier / 2.
+        self.rest = target[start : start + BLOCK].copy()
+        size = len(self.rest)
+        self.frequencies = np.arange(start, start + size) * bin_width
+        self.half_multiplier = np.zeros(size)
+        self.now, self.before = _Iterate(count, size), _Iterate(count, size)
+
+    def update_modes(self, centres: list[Floats]) -> None:
+        """Pass what the other modes leave through each mode's Wiener filter, one after another.
+
+        ``mode = (target - other modes + multiplier / 2) / (1 + (f - centre)^2)``
+        """
+        self.now, self.before = self.before, self.now
+        rest, denominators = self.rest, self.now.modes  # each row then makes way for its mode
+        for k, row in enumerate(self.now.rows):
+            np.subtract(self.frequencies, centres[k], row)
+        np.square(denominators, denominators)
+        denominators += ONE
+
+        earlier_modes = self.before.rows
+        for k, row in enumerate(self.now.rows):
+            rest += earlier_modes[k]
+            mode = np.divide(rest, row, row)
+            rest -= mode
+
+    def update_multiplier(self, tau: float) -> None:
+        """Take a step of dual ascent, towards modes that add up to the signal.
+
+        ``multiplier += tau * (target - sum(modes))``
+        """
+        half_step = (self.rest - self.half_multiplier) * (tau / 2)
+        self.half_multiplier += half_step
+        self.rest += half_step
+
+    def power_sums(self) -> tuple[Floats, Floats]:
+        """Return the sum of each mode's power, and of its power times frequency."""
+        modes = self.now.modes
+        return np.vecdot(modes, modes), np.square(modes).dot(self.frequencies)
+
+    def change(self) -> float:
+        """Return the summed squared change of the modes in the last update."""
+        difference = self.now.modes - self.before.modes
+        return float(np.einsum("ij,ij", difference, difference))

@@ -1,0 +1,121 @@
+"""Execute one notebook through papermill, so that only a finished run leaves results."""
+
+from __future__ import annotations
+
+import logging
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+
+from efd_paper.atomic import staged
+
+from .outputs import declared
+
+EXPLAINED = ("ValueError", "WorkerLost")  # errors whose message is all that the user needs
+
+
+def run_notebook(
+    source: Path, out: Path, parameters: dict[str, Any], *, name: str | None = None
+) -> None:
+    """Execute a notebook, then move it (as `name`) and all that it saved into `out`."""
+    out, before = out.resolve(), source.read_bytes()
+    known = declared(source)
+    own = {key: value for key, value in parameters.items() if key in known}
+    with staged(out) as staging, _kernel_environment(staging, out):
+        executed = _execute(source, own, staging)
+        if source.read_bytes() != before:
+            raise ValueError(f"{source.name} was edited while it ran; run it again")
+        target = staging / (name or f"notebooks/{source.name}")
+        target.parent.mkdir(exist_ok=True)
+        nbformat.write(_cleaned(executed), target)
+
+
+def _execute(source: Path, parameters: dict[str, Any], folder: Path) -> Any:
+    """Return the notebook with every cell executed in `folder`, or raise an error."""
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    path = str(source).replace("{", "{{").replace("}", "}}")  # papermill takes it for a template
+    try:
+        executed = papermill.execute_notebook(
+            path,
+            None,
+            parameters,
+            kernel_name="python3",
+            progress_bar=False,
+            stderr_file=sys.stderr,
+            cwd=folder,
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
+        )
+    except RuntimeError as error:  # DeadKernelError, or the plain kind if it never started
+        raise ChildProcessError(
+            f"{source.name} did not finish: {error}; it may have run out of memory"
+        ) from None
+    except papermill.PapermillExecutionError as error:
+        if error.ename == "SystemExit":
+            raise _exited(source, error.exec_count) from None
+        if error.ename in EXPLAINED:
+            raise ValueError(f"{source.name}: {error.evalue}") from None
+        if code := re.match(r"\[Errno (\d+)\]", error.evalue):  # as if it had happened here
+            raise OSError(int(code[1]), f"{source.name}: {error.evalue}") from None
+        raise
+    for cell in executed.cells:  # papermill takes an exit with the status 0 for a success
+        if any(output.get("ename") == "SystemExit" for output in cell.get("outputs", ())):
+            raise _exited(source, cell.execution_count)
+    return executed
+
+
+def _exited(source: Path, cell: int) -> ValueError:
+    return ValueError(f"{source.name} did not finish: cell [{cell}] called sys.exit()")
+
+
+@contextmanager
+def _kernel_environment(staging: Path, out: Path) -> Iterator[None]:
+    """Use this environment's own kernel, and none of the user's IPython or plotting settings."""
+    saved = dict(os.environ)
+    with tempfile.TemporaryDirectory() as profile:
+        os.environ.update(
+            EFD_STAGING=str(staging),
+            EFD_RESULTS=str(out),
+            JUPYTER_PATH=str(Path(sys.prefix, "share", "jupyter")),
+            IPYTHONDIR=profile,
+            MPLBACKEND="module://matplotlib_inline.backend_inline",
+            OMP_NUM_THREADS="1",
+        )
+        try:
+            yield
+        finally:
+            os.environ.clear()
+            os.environ.update(saved)
+
+
+def _cleaned(notebook: Any) -> Any:
+    """Drop what differs from run to run: times, paths, and all of standard error.
+
+    That stream carries progress and the environment's messages, and has gone to the terminal.
+    """
+    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
+    notebook.metadata = nbformat.from_dict(
+        {"kernelspec": kernel, "language_info": {"name": "python"}}
+    )
+    for cell in notebook.cells:
+        tags = cell.metadata.get("tags")
+        cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
+        kept: list[Any] = []
+        for output in cell.get("outputs", ()):
+            stream = output.get("name")
+            if stream == "stderr":
+                continue
+            if stream and kept and kept[-1].get("name") == stream:  # chunks depend on timing
+                kept[-1].text += output.text
+            else:
+                kept.append(output)
+        if cell.cell_type == "code":
+            cell.outputs = kept
+    return notebook

@@ -1,0 +1,84 @@
+"""What every notebook needs: the style, and tables that nbval can compare digit by digit."""
+
+from __future__ import annotations
+
+import base64
+import io
+import sys
+import warnings
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from IPython.core.getipython import get_ipython
+from IPython.display import display
+from matplotlib import pyplot as plt
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+from PIL import Image
+
+from efd_paper import DecompositionWarning
+from efd_paper.style import STYLE
+
+from .files import as_text, save_figure
+
+PACKAGES = [Path(__file__).parents[2] / name for name in ("efd_paper", "efd_applied")]
+SHOWN_WIDTH = 864
+POSITION_DIGITS = 9
+SHOWN_COLOURS = 256  # a palette makes the copy that a notebook stores several times smaller
+
+
+def use_style() -> None:
+    """Replace any personal Matplotlib settings by the project's."""
+    plt.close(plt.figure())  # starts the inline backend, which has settings of its own
+    plt.style.use(["default", STYLE])
+
+
+def show(table: pd.DataFrame | pd.Series, spec: str = ".3g") -> None:
+    """Display a whole table; pandas' own display would elide some of its numbers."""
+    text = as_text(pd.DataFrame(table), spec)
+    display({"text/markdown": text, "text/plain": text}, raw=True)
+
+
+def show_figure(figure: Figure, name: str | None = None, *, width: int = SHOWN_WIDTH) -> None:
+    """Display a figure, at most `width` pixels wide, and save it as `name` if there is a folder."""
+    # Drawing is slow, so the layout is fixed once and one rendering serves file and notebook.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        _round_positions(figure)
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+        rendered = io.BytesIO()
+        dpi = None if name else 0.6 * plt.rcParams["savefig.dpi"]  # no file, so no need of more
+        figure.savefig(rendered, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
+        picture = Image.open(rendered).convert("RGB")
+        if name:
+            save_figure(figure, picture, name)
+    plt.close(figure)
+    small, scale = io.BytesIO(), min(0.6 if name else 1, width / picture.width)
+    size = round(scale * picture.width), round(scale * picture.height)
+    picture.resize(size).quantize(SHOWN_COLOURS, Image.Quantize.FASTOCTREE).save(small, "png")
+    shown = {"image/png": base64.b64encode(small.getvalue()).decode(), "text/plain": "<Figure>"}
+    display(shown, raw=True)
+
+
+def _round_positions(figure: Figure) -> None:
+    """Drop the layout solver's rounding noise, which differs between runs and can move a pixel."""
+    for part in figure.subfigs:
+        part.bbox_relative.set_points(part.bbox_relative.get_points().round(POSITION_DIGITS))
+    for ax in figure.axes:
+        ax.set_position(Bbox(ax.get_position(original=True).get_points().round(POSITION_DIGITS)))
+
+
+def _show_warning(message: Warning | str, category: type[Warning], filename: str, *_: Any) -> None:
+    """Keep our warnings in the notebook, without their paths; the environment's go elsewhere."""
+    in_a_cell = Path(filename).parent.name.startswith("ipykernel_")
+    in_a_package = any(map(Path(filename).is_relative_to, PACKAGES))
+    if category is DecompositionWarning or in_a_cell or in_a_package:
+        print(f"Warning: {message}")
+    else:
+        print(f"{category.__name__}: {message}", file=sys.stderr)
+
+
+if get_ipython() is not None:
+    warnings.showwarning = _show_warning  # type: ignore[assignment]

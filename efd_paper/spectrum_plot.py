@@ -1,0 +1,48 @@
+"""An amplitude spectrum with its bands, as in Figs 6 and 7."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import fft
+
+from .arrays import Floats
+from .style import INK, colour
+
+
+def thinned(x: Floats, y: Floats, columns: int = 1500) -> tuple[Floats, Floats]:
+    """Keep the lowest and highest point of each column, so that the plot loses no peak."""
+    width = len(y) // columns
+    if width < 3:
+        return x, y
+    blocks = np.pad(y, (0, -len(y) % width), "edge").reshape(-1, width)
+    starts = np.arange(len(blocks)) * width
+    keep = np.unique(np.r_[0, starts + blocks.argmin(1), starts + blocks.argmax(1), len(y) - 1])
+    return x[keep], y[keep]
+
+
+def amplitude_spectrum(x: Floats, fs: float) -> tuple[Floats, Floats]:
+    """Return frequencies and the amplitude that a tone in each bin would have."""
+    amplitude = np.abs(fft.rfft(x)) * (2 / len(x))
+    amplitude[0] /= 2
+    return fft.rfftfreq(len(x), 1 / fs), amplitude
+
+
+def draw_spectrum(
+    ax: Axes,
+    x: Floats,
+    fs: float,
+    bands: Floats | None,
+    top: float | None = None,
+    bottom: float = 0.0,
+) -> None:
+    """Draw the amplitude spectrum with its bands; from a `bottom` above 0, on a log axis."""
+    frequencies, amplitude = amplitude_spectrum(x, fs)
+    shown = slice(int(np.searchsorted(frequencies, top or fs)) + 1)
+    amplitude = np.maximum(amplitude[shown], 1e-7 * (amplitude.max() or 1))
+    octaves = np.split(np.arange(len(amplitude)), 2 ** np.arange(9, 30) if bottom else [])
+    pieces = [thinned(frequencies[k], amplitude[k], 200 if bottom else 1500) for k in octaves]
+    ax.semilogy(*np.hstack(pieces), color=INK, linewidth=0.6)
+    for k, (low, high) in enumerate([] if bands is None else bands):
+        ax.axvspan(max(low, bottom), high, color=colour(k), alpha=0.3, linewidth=0)
+    ax.set(xscale="log" if bottom else "linear", xlim=(bottom, top or fs / 2), ylabel="Amplitude")
