@@ -1,4 +1,6 @@
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import matplotlib
@@ -21,7 +23,7 @@ def rng():
 @pytest.fixture
 def checkout(tmp_path):
     """A copy of the project as a fresh clone has it, which a test may change."""
-    for name in ("efd_paper", "notebooks", "data", "figures", "docs", "tools"):
+    for name in ("efd_paper", "efd_applied", "notebooks", "data", "figures", "docs", "tools"):
         shutil.copytree(ROOT / name, tmp_path / name)
     (tmp_path / "tests").mkdir()
     for name in (
@@ -33,6 +35,11 @@ def checkout(tmp_path):
     ):
         shutil.copy(ROOT / name, tmp_path / name)
     return tmp_path
+
+
+def make(folder, *arguments, program="make"):
+    command = [program, "VENV=active", f"PYTHON={sys.executable}", *arguments]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
 def tones(n, *cycles):

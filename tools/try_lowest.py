@@ -12,6 +12,11 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TESTERS = "pytest", "pytest-xdist", "hypothesis", "nbval", "vmdpy", "openpyxl", "psutil"
+LIBRARY_TESTS: list[str | Path] = [
+    "tests/applied",
+    "tests/paper/methods",
+    *ROOT.glob("tests/paper/test_*.py"),
+]
 SMALL = "grid_size=4 refined_grid_size=4 coarse_size=3 draws=1 noise_draws=9 rounding_draws=20"
 SMALL += " trials_per_case=2 side_trials=2 family_draws=1 tracked_draws=1 repeats=1"
 
@@ -27,7 +32,7 @@ def main(folder: Path) -> None:
     commands: list[list[str | Path]] = [
         [sys.executable, "-m", "venv", folder / "env"],
         [python, "-m", "pip", "install", "--quiet", "--no-compile", *lowest, *TESTERS, ROOT],
-        [python, "-m", "pytest", "-q", "-n", "2", "--disable-warnings", "tests/library"],
+        [python, "-m", "pytest", "-q", "-n", "2", "--disable-warnings", *LIBRARY_TESTS],
         [folder / "env/bin/efd", "paper", "--out", folder / "paper", *SMALL.split()],
     ]
     for command in commands:

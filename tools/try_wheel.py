@@ -15,11 +15,26 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 USE = """
 import importlib.resources, importlib.util, numpy as np
-from efd_paper.paper.sources import SOURCES
+from efd_paper.sources import SOURCES
 assert not any(map(importlib.util.find_spec, ["IPython", "jupyter_core", "papermill"]))
-assert (importlib.resources.files("efd_paper") / "py.typed").is_file()
+for package in ("efd_paper", "efd_applied"):
+    assert (importlib.resources.files(package) / "py.typed").is_file()
 assert SOURCES.name == "efd_paper_sources" and len(list(SOURCES.glob("notebooks/*.ipynb"))) > 12
 np.savez("tone.npz", x=np.cos(2 * np.pi * 0.05 * np.arange(500)), fs=1000)
+"""
+
+
+RELEASED_NAMES = """
+from efd_paper import Recording, efd, refined_efd
+from efd_paper.cli import main
+from efd_paper.paper import signals
+from efd_paper.paper.beyond.trials import ambient
+from efd_paper.paper.experiments.scoring import METHODS, REFINED
+
+status: int = main([])
+rate: float = refined_efd(signals.sig3().x).fs + efd([1.0], 1).fs
+wrong: str = refined_efd([1.0]).fs  # type: ignore[assignment]
+also_wrong: str = main([])  # type: ignore[assignment]
 """
 
 
@@ -56,6 +71,10 @@ def main(folder: Path) -> None:
     run(python, "-c", USE)
     summary = json.loads(run(efd, "decompose", "tone.npz", "--json").stdout)
     assert [round(mode["frequency"]) for mode in summary["modes"]] == [50]
+    assert run(python, "-m", "efd_paper", "--version").stdout == run(efd, "--version").stdout
+    (folder / "released.py").write_text(RELEASED_NAMES)
+    mypy = sys.executable, "-m", "mypy", "--strict", "--python-executable", python, "released.py"
+    assert (typed := run(*mypy, check=False)).returncode == 0, typed.stdout
     assert run(efd, "paper", "--out", "paper", check=False).returncode == 1
 
     if "--full" in sys.argv:

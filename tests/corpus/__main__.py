@@ -49,9 +49,9 @@ def failures(step):
     with ExitStack() as stack:
         stack.enter_context(warnings.catch_warnings(action="ignore"))
         if step:
-            stack.enter_context(patch(f"efd_paper.methods.ours.refined.{step}", STAND_INS[step]))
+            stack.enter_context(patch(f"efd_applied.methods.refined.{step}", STAND_INS[step]))
         failed = {name: DRAWS - simulated.passes(name, DRAWS) for name in simulated.CASES}
-        checks = real.CHECKS if real.SHARED.exists() else {}
+        checks = real.CHECKS if real.AVAILABLE else {}
         return Counter(failed), [name for name, check in checks.items() if not check()]
 
 
@@ -63,6 +63,6 @@ if __name__ == "__main__":
         worst = [name for name, _ in (failed - scores[0][0] if step else failed).most_common(1)]
         label = f"`{step.split('.')[1]}`" if step else "nothing"
         rows.append([label, failed.total(), len(checks), "; ".join(worst + checks[:1])])
-    draws, records = DRAWS * len(simulated.CASES), len(real.CHECKS) * real.SHARED.exists()
+    draws, records = DRAWS * len(simulated.CASES), len(real.CHECKS) * real.AVAILABLE
     headers = ["Switched off", f"Failed draws of {draws}", f"Failed real checks of {records}"]
     print(tabulate(rows, [*headers, "For example"], "github"))

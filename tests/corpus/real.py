@@ -5,10 +5,11 @@ from functools import cache, partial
 import numpy as np
 from statsmodels.datasets import co2, sunspots
 
-from efd_paper import instantaneous, read_signal, refined_efd
-from tests.conftest import ROOT
+from efd_applied import read_signal, refined_efd
+from efd_paper import instantaneous
+from tests.records import RECORDS, SIGNALS
 
-SHARED = ROOT.parent / "shared"
+AVAILABLE = bool(SIGNALS and RECORDS)
 FILES = {  # the file, its column and its rate
     "tide": ("CO-OPS_8725520_2019.csv", "Verified (ft)", 24),
     "tide with gaps": ("CO-OPS_8725520_2010.csv", "Verified (ft)", 24),
@@ -29,8 +30,8 @@ def record(name):
         return sunspots.load_pandas().data["SUNACTIVITY"].to_numpy(), 1
     if name in FILES:
         file, column, fs = FILES[name]
-        return read_signal(SHARED / "signals" / file, column, interpolate=True).samples, fs
-    stored = np.load(SHARED / "records" / f"{name}.npz")
+        return read_signal(SIGNALS / file, column, interpolate=True).samples, fs
+    stored = np.load(RECORDS / f"{name}.npz")
     return stored["x"], float(stored["fs"])
 
 

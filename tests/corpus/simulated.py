@@ -6,10 +6,11 @@ import numpy as np
 from numpy import pi
 from scipy.signal import iirpeak, lfilter
 
-from efd_paper import refined_efd
-from efd_paper.paper.beyond import families, trials
-from efd_paper.paper.beyond.contest import relative_error
-from efd_paper.paper.experiments import signals
+from efd_applied import refined_efd
+from efd_applied.trials import families
+from efd_applied.trials import refined as trials
+from efd_applied.trials.contest import relative_error
+from efd_paper.experiments import signals
 
 from .shapes import (
     band_noise,

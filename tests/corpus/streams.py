@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from efd_paper.paper.beyond.trials import ambient
+from efd_applied.trials.refined import ambient
 
 TRAIN = 2000
 T = np.arange(3 * TRAIN)

@@ -1,0 +1,79 @@
+"""The command as a process: killed workers, SIGTERM, and names that are not UTF-8."""
+
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+import soundfile
+
+from efd_applied import read_signal
+from tests.conftest import ROOT, tones
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="they need its signals and names")
+COMMAND = [
+    sys.executable,
+    "-m",
+    "efd_paper",
+    "decompose",
+]
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(ROOT), "EFD_JOBS": "2"}
+
+
+@pytest.fixture
+def batch(tmp_path, rng):
+    """A running command that has finished its second file, and its workers."""
+    np.save(tmp_path / "slow.npy", rng.normal(size=200_000))
+    np.save(tmp_path / "quick.npy", tones(200, 9, 40).sum(0))
+    run = subprocess.Popen(
+        [*COMMAND, "slow.npy", "quick.npy", "--method", "fdm-lth", "--out", "out"],
+        cwd=tmp_path,
+        env=ENVIRONMENT,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        text=True,
+    )
+    while run.poll() is None and not (tmp_path / "out/quick/summary.json").exists():
+        time.sleep(0.1)
+    time.sleep(1)  # for its result to arrive
+    children = psutil.Process(run.pid).children()
+    workers = [child for child in children if "LokyProcess" in " ".join(child.cmdline())]
+    assert len(workers) == 2
+    yield run, workers
+    for process in (run, *psutil.wait_procs(workers, 0)[1]):
+        process.kill()
+
+
+def test_a_killed_worker_gives_one_line_and_the_finished_files_are_reported(batch):
+    run, workers = batch
+    workers[0].kill()
+    out, errors = run.communicate(timeout=60)
+    (line,) = (line for line in errors.splitlines() if not line.startswith("  "))  # progress
+    assert "was killed" in line and line.endswith(": slow.npy")
+    assert run.returncode == 1 and out.startswith("quick.npy\nRead")
+
+
+def test_sigterm_ends_the_workers_too(batch):
+    run, workers = batch
+    run.terminate()
+    assert "Traceback" not in run.communicate(timeout=60)[1] and run.returncode == 143
+    assert psutil.wait_procs(workers, timeout=10)[1] == []
+
+
+def test_file_names_need_not_be_utf8(tmp_path):
+    x, stem = tones(200, 9, 40).sum(0) / 4, tmp_path / os.fsdecode(b"mesure \xe9t\xe9")
+    with Path(f"{stem}.wav").open("wb") as wav, Path(f"{stem}.parquet").open("wb") as table:
+        soundfile.write(wav, x, 100, "DOUBLE", format="WAV")
+        table.write(pd.DataFrame({"x": x}).to_parquet())
+    for suffix in ("wav", "parquet"):
+        assert read_signal(f"{stem}.{suffix}").samples.tolist() == x.tolist()
+    run = subprocess.run(
+        [*COMMAND, f"{stem}.wav"], cwd=tmp_path, env=ENVIRONMENT, capture_output=True
+    )
+    assert (run.returncode, run.stderr) == (0, b"")
+    assert (tmp_path / "efd-results" / stem.name / "decomposition.png").exists()

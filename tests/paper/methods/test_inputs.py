@@ -1,0 +1,180 @@
+"""What every method promises about its input and its result."""
+
+import dataclasses
+import subprocess
+import sys
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from efd_applied import causal_efd, refined_efd, tracked_efd
+from efd_paper import DecompositionWarning, efd, emd, ewt, fdm, vmd
+from tests.conftest import ROOT, tones
+
+COUNTED = [efd, ewt, vmd, emd, refined_efd, tracked_efd]
+
+
+@pytest.fixture(params=[*COUNTED, fdm, causal_efd], ids=lambda method: method.__name__)
+def run(request):
+    if request.param is fdm:
+        return fdm
+    if request.param is causal_efd:
+        return lambda x, **options: causal_efd(x, 2, train=200, **options)
+    return lambda x, **options: request.param(x, 2, **options)
+
+
+def signal(n=200):
+    return tones(n, 7.3, 31.6).sum(0) + 0.05 * np.random.default_rng(1).normal(size=n)
+
+
+@pytest.mark.parametrize(
+    ("x", "message"),
+    [
+        (np.r_[signal()[:17], np.nan, signal()], "NaN at index 17"),
+        (np.r_[signal(), -np.inf], "infinity at index 200"),
+        (pd.Series([1.0, 2.0, None, 4.0, 5.0], dtype="Float64"), "NaN at index 2|real numbers"),
+        (np.ma.masked_equal([1, 2, 3, 9, 5, 6], 9), "masked values, the first at index 3"),
+        (signal() + 0j, "complex"),
+        ([], "empty"),
+        ([1.0, 2.0, 3.0], "too short"),
+        (3.0, "scalar"),
+        (list("abcdef"), "real numbers"),
+        ([[1, 2, 3], [4]], "rectangular"),
+        (np.ones((200, 3)), r"shape \(200, 3\)"),
+        (1e307 * signal(), "too large"),
+    ],
+)
+def test_bad_signal(run, x, message):
+    with pytest.raises(ValueError, match=message):
+        run(x)
+
+
+@pytest.mark.parametrize("fs", [0, -1, np.nan, np.inf, "100", None, True])
+def test_bad_rate(run, fs):
+    with pytest.raises(ValueError, match="fs must"):
+        run(signal(), fs=fs)
+
+
+@pytest.mark.parametrize("method", COUNTED)
+@pytest.mark.parametrize("n_modes", [0, -1, 2.5, True, "2", 101])
+def test_bad_number_of_modes(method, n_modes):
+    with pytest.raises(ValueError, match="n_modes must"):
+        method(signal(), n_modes)
+
+
+@pytest.mark.parametrize(
+    ("method", "option", "value"),
+    [
+        (efd, "extension", "zero"),
+        (efd, "workers", 0),
+        (ewt, "segmentation", "otsu"),
+        (ewt, "output", None),
+        (vmd, "alpha", 0),
+        (vmd, "start", "random"),
+        (refined_efd, "resolution", 0),
+        (refined_efd, "frequency_range", (0.3, 0.2)),
+        (refined_efd, "frequency_range", (0.6, 0.7)),
+        (refined_efd, "frequency_range", 0.1),
+        (vmd, "tau", -1),
+        (vmd, "tau", 4),
+        (vmd, "tol", np.nan),
+        (vmd, "max_iter", 0),
+        (lambda x, _, **options: fdm(x, **options), "scan", "up"),
+    ],
+)
+def test_bad_option(method, option, value):
+    with pytest.raises(ValueError, match=f"{option} must"):
+        method(signal(), 2, **{option: value})
+
+
+def test_limits():
+    with pytest.raises(ValueError, match="over the limit"):
+        efd(np.zeros(10**6), 10**4)
+    with pytest.raises(ValueError, match="FDM's limit"):
+        fdm(np.zeros(250_001))
+
+
+@pytest.mark.parametrize("n", [200, 201, 211])
+def test_no_sample_is_lost_and_the_input_is_unchanged(run, n):
+    x = signal(n)
+    result = run(x, fs=50)
+    assert_array_equal(x, signal(n))
+    for array in (x, result.modes, result.residual, result.frequencies):
+        assert array.flags.writeable and (array is x or not np.shares_memory(array, x))
+    assert result.modes.shape == (len(result.frequencies), n)
+    assert_allclose(result.modes.sum(0) + result.residual, x, atol=1e-12)
+    assert (np.diff(result.frequencies) >= 0).all()
+    if result.boundaries is not None:
+        assert (result.boundaries[:-1] <= result.frequencies).all()
+        assert (result.frequencies <= result.boundaries[1:]).all()
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        result.fs = 1
+
+
+def test_containers_and_integers(run):
+    x = np.rint(signal() * 20000).clip(-32768, 32767)
+    expected = run(x).modes
+    for same in (x.tolist(), x.astype(np.int16), x.astype(">f8"), pd.Series(x, range(7, 207))):
+        assert_allclose(run(same).modes, expected, atol=1e-6)
+    assert_array_equal(run(x[:, None]).modes, expected[:, :, None])
+    assert_array_equal(run(x[None]).modes, expected[:, None])
+
+
+def test_float32_stays_float32(run):
+    result = run(signal().astype(np.float32))
+    assert result.modes.dtype == result.residual.dtype == np.float32
+    assert_allclose(result.modes, run(signal()).modes, atol=1e-4)
+
+
+@pytest.mark.parametrize("scale", [1e-12, 1e12, 1e-200, 1e200])
+@pytest.mark.parametrize("x", [signal(), tones(200, 10, 14, 40).sum(0)], ids=["noisy", "tied"])
+def test_scale_only_scales_the_modes(run, scale, x):
+    result = run(x)
+    # Without noise a predictor is ill-conditioned, and the causal modes rest on one throughout.
+    tolerance = 1e-5 if result.method == "Causal EFD" else 1e-7
+    assert_allclose(run(scale * x).modes / scale, result.modes, atol=tolerance)
+
+
+@pytest.mark.parametrize("level", [0.0, 0.1, -3e9])
+@pytest.mark.parametrize("run", [*COUNTED, fdm], indirect=True)
+def test_constant_signal(run, level):
+    with pytest.warns(DecompositionWarning) as caught:
+        result = run(np.full(101, level))
+    assert caught[0].filename == __file__
+    assert len(result.modes) < 2
+    assert_allclose(result.modes.sum(0), level)
+
+
+@pytest.mark.parametrize("method", COUNTED)
+def test_too_few_peaks(method):
+    with pytest.warns(DecompositionWarning, match="of the 5 modes"):
+        assert 1 <= len(method(tones(400, 20)[0], 5).modes) < 5
+
+
+def test_import_is_light():
+    code = "import sys, efd_paper; efd_paper.efd([0, 1, 0, 2, 0], 1); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=ROOT).split()
+    assert not {"matplotlib", "pandas", "IPython", "nbformat"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.date_range("2021-03-01", periods=200, freq="D", tz="Europe/Oslo"),
+        pd.date_range("2001-01-01", periods=200, freq="MS"),
+        pd.period_range("2001-01", periods=200, freq="M"),
+        pd.timedelta_range(0, periods=200, freq="10ms"),
+        pd.Index(np.arange(200) / 100),
+    ],
+)
+def test_holes_in_a_series_index_get_a_warning(index):
+    series = pd.Series(np.cos(np.arange(200)), index)
+    with warnings.catch_warnings(action="error"):
+        efd(series, 1)
+    for holed in (series.drop(index[50]), series.drop(index[50]).to_frame().assign(y=1.0)):
+        with pytest.warns(DecompositionWarning, match="1 holes") as caught:
+            efd(holed, 1, axis=0)
+        assert caught[0].filename == __file__

@@ -1,0 +1,92 @@
+"""Sweeps and batches on a real Dask cluster, on loopback."""
+
+import os
+from functools import partial
+
+import numpy as np
+import pytest
+from distributed import LocalCluster, get_worker
+
+from efd_applied.cli import main
+from efd_paper.experiments import two_tone
+from efd_paper.parallel import WorkerLost, as_finished, parallel_map
+from tests.conftest import tones
+
+METHODS = ("EFD", "FDM-LTH", "VMD")
+
+
+def local_cluster(n_workers, **options):
+    options |= {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0", "allowed_failures": 1}
+    return LocalCluster(n_workers=n_workers, scheduler_kwargs=scheduler, **options)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    with local_cluster(2) as cluster:
+        yield cluster
+
+
+def score_or_die(marker, point):
+    """Kill the worker that first gets the middle point."""
+    if point[1] == 0.5 and not marker.exists():
+        marker.touch()
+        os._exit(1)
+    return two_tone.error_ratios(point, METHODS)
+
+
+def test_sweep_equals_the_serial_one(cluster, monkeypatch):
+    monkeypatch.setenv("EFD_JOBS", "1")
+    serial = two_tone.sweep(4, METHODS)
+    monkeypatch.setenv("EFD_SCHEDULER", cluster.scheduler_address)
+    assert two_tone.sweep(4, METHODS).equals(serial)
+    assert cluster.scheduler.n_tasks > 0
+
+
+def test_files_equal_the_serial_ones(cluster, monkeypatch, tmp_path):
+    files = [str(tmp_path / f"{cycles}.npy") for cycles in (11, 23)]
+    for file, cycles in zip(files, (11, 23), strict=True):
+        np.save(file, tones(300, cycles, 70).sum(0))
+    command = ["decompose", *files, "--method", "efd", "--modes", "2", "--out"]
+    monkeypatch.setenv("EFD_JOBS", "1")
+    assert main([*command, str(tmp_path / "serial")]) == 0
+    monkeypatch.setenv("EFD_SCHEDULER", cluster.scheduler_address)
+    assert main([*command, str(tmp_path / "dask")]) == 0
+    for name in ("11/modes.csv", "23/summary.json"):
+        assert (tmp_path / "dask" / name).read_bytes() == (tmp_path / "serial" / name).read_bytes()
+
+
+def test_a_lost_worker_loses_no_result(cluster, monkeypatch, tmp_path):
+    points = [(2.0, k / 20) for k in range(1, 20)]
+    monkeypatch.setenv("EFD_SCHEDULER", cluster.scheduler_address)
+    results = parallel_map(partial(score_or_die, tmp_path / "died"), points, "test")
+    assert (tmp_path / "died").exists()
+    assert results == [two_tone.error_ratios(point, METHODS) for point in points]
+
+
+def test_a_job_that_kills_every_worker_is_an_error(cluster, monkeypatch):
+    monkeypatch.setenv("EFD_SCHEDULER", cluster.scheduler_address)
+    finished = []
+    with pytest.raises(WorkerLost, match="killed every Dask worker"):
+        for index, _ in as_finished(lambda k: os._exit(1) if k == 9 else k, range(10), "test"):
+            finished.append(index)
+    assert 9 not in finished and len(finished) >= 7  # Dask also blames the job beside it
+
+
+def test_a_cluster_of_one_thread_does_the_work(monkeypatch):
+    with local_cluster(1, processes=False, protocol="tcp") as cluster:
+        monkeypatch.setenv("EFD_SCHEDULER", cluster.scheduler_address)
+        assert parallel_map(lambda _: get_worker().name, range(3), "test") == [0, 0, 0]
+
+
+def test_a_cluster_without_workers_is_not_waited_for_for_ever(monkeypatch):
+    monkeypatch.setattr("efd_paper.parallel.PATIENCE", 1)
+    with local_cluster(0) as cluster, pytest.raises(WorkerLost, match="no worker"):
+        monkeypatch.setenv("EFD_SCHEDULER", cluster.scheduler_address)
+        parallel_map(abs, [1, 2], "test")
+
+
+@pytest.mark.parametrize("count", [0, 1, 499, 1003])
+def test_batches_keep_every_item_in_its_place(count, monkeypatch):
+    monkeypatch.setenv("EFD_JOBS", "1")
+    assert parallel_map(str, range(count), "test") == list(map(str, range(count)))
