@@ -76,8 +76,8 @@ endif
 
 applied: $(APPLIED)
 
-# The longest notebook comes first, so that the others run beside it.
-$(OUT)/report.html: $(call stamps,05) $(PAPER) docs/methods.md docs/deviations.md \
+# The longest notebooks come first, so that the others run beside them.
+$(OUT)/report.html: $(call stamps,05 09) $(PAPER) docs/methods.md docs/deviations.md \
   efd_paper/running/report.html.j2
 	@$(RUN) report $(OUT)
 
@@ -89,14 +89,10 @@ $(OUT)/build/%.done: notebooks/%.ipynb $(shell find efd_paper -name '*.py') $(EN
 $(PAPER): $(wildcard data/published/*)
 $(APPLIED): $(if $(APPLIED),$(shell find efd_applied -name '*.py'))
 
-# Two notebooks read the results of others, and the timings wait until the machine is quiet.
+# Two notebooks read the results of others.
 READS_08_differences := 03 04 06
 READS_10_claims := 03 04 05 06 07 08 09
 $(foreach name,$(NOTEBOOKS),$(eval $(call stamps,$(name)): $(call stamps,$(READS_$(name)))))
-ifneq ($(filter paper,$(MAKECMDGOALS)),)
-  BESIDE := $(if $(filter applied,$(MAKECMDGOALS)),$(APPLIED),$(WITH_PAPER))
-  $(call stamps,07): | $(filter-out $(call stamps,07 10),$(PAPER)) $(BESIDE)
-endif
 
 # Only the notebooks state what they save. Ask them who makes a result, and whose are missing.
 ask = $(shell $(PYTHON) efd_paper/running/outputs.py $(1))

@@ -62,10 +62,15 @@ def vmd_with_gap(case: Case) -> pd.DataFrame:
     return scored(case, {"VMD": modes[:, half + 1 : half + 1 + len(x)]})
 
 
-def emd_sifted(case: Case, sifts: int) -> pd.DataFrame:
-    """Score EMD with its first mode sifted a fixed number of times, and the others as usual."""
+def sifted_modes(case: Case, sifts: int) -> Floats:
+    """Return EMD's modes with the first sifted a fixed number of times, and the others as usual."""
     first, rest = sifter(FIXE=sifts).emd(case.x, max_imf=1)
-    return scored(case, {"EMD": np.vstack((first, sifter().emd(rest)))})
+    return np.vstack((first, sifter().emd(rest)))
+
+
+def emd_sifted(case: Case, sifts: int) -> pd.DataFrame:
+    """Score the `sifted_modes`."""
+    return scored(case, {"EMD": sifted_modes(case, sifts)})
 
 
 def emd_limit(sifts: int) -> float:
@@ -119,7 +124,7 @@ def sig5_literal_scans(draws: int, seed: int) -> tuple[float, pd.DataFrame]:
 
 
 def table5_variants() -> dict[str, pd.DataFrame]:
-    """Return Table 5 under every combination of the choices that the paper leaves open."""
+    """Return Table 5 under every combination of the choices that the preprint leaves open."""
     case = sig3()
     modes = {name: result.modes for name, result in decompose_all(case).items()}
     variants = {}

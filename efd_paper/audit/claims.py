@@ -8,29 +8,48 @@ import pandas as pd
 
 from efd_paper.experiments.scoring import METHODS
 from efd_paper.experiments.tfr import NEAR_HZ
-from efd_paper.experiments.two_tone import THRESHOLD, failing_shares
+from efd_paper.experiments.two_tone import CLOSEST, THRESHOLD, failing_shares, region_shares
 
+from .comparison import compare
 from .criteria import (
+    ACCEPTABLE,
     ACCURATE,
     COMPARABLE,
+    CONTRAST,
     FDMS,
     LARGE,
+    TIE,
     USUALLY,
     Check,
     Claim,
+    Reader,
     affected_in,
     beats,
     fails_in,
     ranks,
     ranks_in_rows,
+    relatively_small,
     resolves_close_tones,
     together,
 )
 from .criteria import VERDICTS as VERDICTS
 from .criteria import judge as judge
 
-TIMED_SECTION = "4.5"
 PAIR = ["C1", "C2"]  # Sig5's closely spaced tones
+BY_SHARE = "by failing share in %, "
+
+
+def by_topic(read: Reader, tables: dict[int, pd.DataFrame]) -> dict[str, Iterator[Claim]]:
+    """Return all claims, on Tables 2-6 as given and on the other results as saved."""
+    return {
+        "segmentation": segmentation(read("segmentation_draws", 2)),
+        "accuracy": accuracy(tables[2], tables[3], tables[4]),
+        "consistency": consistency(read("consistency", 3)),
+        "two tones": two_tones(read("two_tone_ratios", 2), tables[4]),
+        "Table 5": time_frequency(tables[5]),
+        "Fig. 15": time_frequency_curves(read("tfr_agreement", 1)),
+        "cost": cost(tables[6]),
+    }
 
 
 def segmentation(draws: pd.DataFrame) -> Iterator[Claim]:
@@ -70,6 +89,33 @@ def segmentation(draws: pd.DataFrame) -> Iterator[Claim]:
         "4.1",
         "Fig. 7",
         [together(trivial, excluded)],
+    )
+
+
+def consistency(trials: pd.DataFrame) -> Iterator[Claim]:
+    """The abstract's claims of consistency, over the trials with noise, phases and lengths."""
+    shares = 100 * trials.groupby("signal").mean()
+
+    def usually(column: str) -> list[Check]:
+        percents = shares[column].items()
+        return [
+            (p >= USUALLY, f"on {name}, {column} in {p:.0f} % of trials") for name, p in percents
+        ]
+
+    yield Claim(
+        "Unlike FDM's, EFD's segments do not depend on the direction of search",
+        "The segmentation technique can solve the inconsistency problem by predefining the number "
+        "of modes",
+        "Abstract",
+        "Trials",
+        usually("EFD the same from either end"),
+    )
+    yield Claim(
+        "EFD is consistent: under noise, other phases and other lengths it finds the same modes",
+        "the EFD can yield decomposition results with high accuracy and consistency",
+        "Abstract, 5",
+        "Trials",
+        usually("EFD has a mode for each component"),
     )
 
 
@@ -115,6 +161,27 @@ def _non_stationary(sig3: pd.DataFrame, sig4: pd.DataFrame) -> Iterator[Claim]:
         "4.2",
         "Table 2",
         ranks_in_rows(sig3, ["FDM-HTL"], LARGE),
+    )
+    yield Claim(
+        "On Sig3, EWT, VMD and FDM-LTH have relatively small errors",
+        "the RMSEs associated with the EWT, VMD and FDM-LTH are relatively small",
+        "4.2",
+        "Table 2",
+        [
+            relatively_small(row, ["EWT", "VMD", "FDM-LTH"], row["FDM-HTL"])
+            for _, row in sig3.iterrows()
+        ],
+    )
+    yield Claim(
+        "On Sig4's C1, EWT, VMD and EMD have relatively small errors",
+        "those associated with the EWT, VMD and EMD are relatively small",
+        "4.2",
+        "Table 3",
+        [
+            relatively_small(
+                sig4.loc["C1"], ["EWT", "VMD", "EMD"], sig4.loc["C1", list(FDMS)].mean()
+            )
+        ],
     )
     yield Claim(
         "On Sig4's C1, EFD is the most accurate",
@@ -171,6 +238,21 @@ def _closely_spaced(sig5: pd.DataFrame) -> Iterator[Claim]:
         "Table 4",
         [together(*ranks_in_rows(pair, [m], LARGE)) for m in ("EWT", "FDM-LTH", "EMD")],
     )
+    large = pair[["EWT", "FDM-LTH", "EMD"]].mean(axis=None)
+    yield Claim(
+        "On Sig5's close pair, VMD and EFD have relatively small errors",
+        "those associated with the VMD and EFD are relatively small",
+        "4.3",
+        "Table 4",
+        [relatively_small(row, ["VMD", "EFD"], large) for _, row in pair.iterrows()],
+    )
+    yield Claim(
+        "On Sig5's C3, EFD, EWT, VMD and EMD have relatively small errors",
+        "those associated with other methods are relatively small",
+        "4.3",
+        "Table 4",
+        [relatively_small(sig5.loc["C3"], ["EFD", "EWT", "VMD", "EMD"], large)],
+    )
     yield Claim(
         "On Sig5's C3, both FDM scans are the most accurate",
         "the RMSEs associated with the FDM-LTH and FDM-HTL are the smallest",
@@ -187,148 +269,177 @@ def _closely_spaced(sig5: pd.DataFrame) -> Iterator[Claim]:
     )
 
 
-def mode_mixing(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Claim:
-    """The paper's central claim, on both of its signals with closely spaced modes."""
-    mixes = fails_in(ratios, "EWT", "ratio >= 0.9, 0.1 <= a <= 10")
+def mode_mixing(ratios: pd.DataFrame) -> Claim:
+    """The paper's central claim, as the contrast between EFD and EWT on the closest tones.
+
+    EWT's own share there, and its errors in Table 4, depend on the rule for tied minima.
+    """
+    ours, theirs = region_shares(ratios).loc[CLOSEST, ["EFD", "EWT"]]
+    avoids = ours <= 100 - USUALLY and theirs >= ours + CONTRAST
     return Claim(
         "The ideal filter bank avoids EWT's mode mixing on closely spaced modes",
         "have no transition phases, which can solve the mode mixing problem",
         "Abstract, 5",
-        "Table 4, Fig. 14",
-        [beats(sig5.loc[PAIR], "EWT"), together(resolves_close_tones(ratios, "EFD"), mixes)],
+        "Fig. 14",
+        [(avoids, f"EFD fails on {ours:.1f} % and EWT on {theirs:.1f} % of {CLOSEST}")],
+        is_testable=not pd.isna(ours),  # a coarse grid has no point there
     )
 
 
-def two_tones(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Iterator[Claim]:
-    """Section 4.3, from Fig. 14, and what the paper concludes from it and Table 4 together."""
+def _on_the_map(text: str, quotation: str, *checks: Check) -> Claim:
+    return Claim(text, quotation, "4.3", "Fig. 14", checks)
+
+
+def _efd_fails_least(ratios: pd.DataFrame) -> Check:
+    return ranks(failing_shares(ratios), ["EFD"], [1], BY_SHARE)
+
+
+def map_ranking(ratios: pd.DataFrame) -> Iterator[Claim]:
+    """Section 4.3: the order of the methods on the whole of Fig. 14."""
     shares, failing = failing_shares(ratios), ratios > THRESHOLD
-    small, large, label = "a <= 0.02", "a >= 50", "by failing share in %, "
-    best = ranks(shares, ["EFD"], [1], label)
     order = (ranks(shares, [m], [k]) for k, m in enumerate(("EWT", "VMD", "EMD"), 2))
     agree = 100 * (failing[FDMS[0]] == failing[FDMS[1]]).mean()
-
-    def claim(text: str, quotation: str, *checks: Check) -> Claim:
-        return Claim(text, quotation, "4.3", "Fig. 14", checks)
-
-    yield mode_mixing(ratios, sig5)
-    yield claim(
+    yield _on_the_map(
         "EFD fails on the smallest part of the two-tone map",
         "the yellow area corresponding to the EFD is the smallest",
-        best,
+        _efd_fails_least(ratios),
     )
-    yield claim(
+    yield _on_the_map(
         "EWT, VMD and EMD follow, in that order",
         "the EWT is the second smallest ... the VMD is the third smallest ... "
         "the EMD is the fourth smallest",
         together(*order),
     )
-    yield claim(
+    yield _on_the_map(
         "The maps of the FDM scans are almost the same, and the worst",
         "decomposition performances are almost the same but the worst among the six methods",
         together(
             (agree >= USUALLY, f"they agree on {agree:.0f} % of the points"),
-            ranks(shares, FDMS, [5, 6], label),
+            ranks(shares, FDMS, [5, 6], BY_SHARE),
         ),
     )
+
+
+def two_tones(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Iterator[Claim]:
+    """Section 4.3, from Fig. 14, and what the paper concludes from it and Table 4 together."""
+    small, large = "a <= 0.02", "a >= 50"
+    yield mode_mixing(ratios)
+    yield from map_ranking(ratios)
     for method in ("EFD", "VMD"):
-        yield claim(
+        yield _on_the_map(
             f"{method} separates tones as their frequency ratio approaches 1",
             "approaches to 1, ... can still be well decomposed",
             resolves_close_tones(ratios, method),
         )
-    yield claim(
+    yield _on_the_map(
         "EFD is affected at small a",
         "the decomposition by the EFD is affected when a approaches to 0.01",
         *affected_in(ratios, "EFD", small),
     )
-    yield claim(
+    yield _on_the_map(
         "EWT is affected at small a, and above a frequency ratio of 0.8",
         "is affected when a approaches to 0.01 and ... is larger than 0.8",
         *affected_in(ratios, "EWT", small, "ratio > 0.8"),
     )
-    yield claim(
+    yield _on_the_map(
         "VMD is affected at both extremes of a",
         "the VMD is affected when a is close to 0.01 and 100",
         *affected_in(ratios, "VMD", small, large),
     )
-    yield claim(
+    yield _on_the_map(
         "EMD fails above a frequency ratio of 0.65",
         "The EMD cannot decompose ... larger than 0.65 for all a",
         fails_in(ratios, "EMD", "ratio > 0.65"),
     )
-    yield claim(
+    yield _on_the_map(
         "Below that ratio, EMD is worse at large a",
         "worse decomposition results are obtained when a approaches to 100",
         *affected_in(ratios, "EMD", large, ignoring="ratio > 0.65"),
     )
-    yield claim(
+    yield _on_the_map(
         "FDM can hardly separate the tones when a < 1",
         "They can hardly decompose ... when a is smaller than 1",
         *(fails_in(ratios, method, "a < 1") for method in FDMS),
     )
-    yield Claim(
+    yield best_on_close_modes(ratios, sig5)
+
+
+def best_on_close_modes(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Claim:
+    """Section 5, from Table 4 and Fig. 14."""
+    return Claim(
         "On closely spaced modes, EFD is more accurate than all the other methods",
         "its decomposition results are more accurate than those by the other decomposition methods",
         "5",
         "Table 4, Fig. 14",
-        [ranks(sig5.mean(), ["EFD"], [1], "on Sig5's mean RMSE, "), best],
+        [ranks(sig5.mean(), ["EFD"], [1], "on Sig5's mean RMSE, "), _efd_fails_least(ratios)],
     )
 
 
 def time_frequency(table: pd.DataFrame) -> Iterator[Claim]:
-    """Section 4.4, from Table 5."""
+    """Section 4.4, from Table 5. A table unlike the published one measures something else."""
     row = table.iloc[0]
-    yield Claim(
+    is_reproduced = (compare(5, table)["verdict"] != "differs").all()
+
+    def claim(text: str, quotation: str, *checks: Check, section: str = "4.4") -> Claim:
+        return Claim(text, quotation, section, "Table 5", checks, is_reproduced)
+
+    yield claim(
         "EFD's time-frequency representation (TFR) is accurate",
         "the EFD can yield accurate time-frequency representation results",
-        "Abstract, 4.4, 5",
-        "Table 5",
-        [ranks(row, ["EFD"], ACCURATE)],
+        ranks(row, ["EFD"], ACCURATE),
+        section="Abstract, 4.4, 5",
     )
-    yield Claim(
+    yield claim(
         "EFD and EWT give the two most accurate TFRs",
         "the RMSEs associated with the TFRs by the EFD and EWT are the smallest",
-        "4.4",
-        "Table 5",
-        [ranks(row, ["EFD", "EWT"], [1, 2])],
+        ranks(row, ["EFD", "EWT"], [1, 2]),
     )
-    yield Claim(
+    yield claim(
+        "EMD's TFR has a relatively small error",
+        "Those associated with the TFR by the EMD are relatively small",
+        relatively_small(row, ["EMD"], row[[*FDMS, "VMD"]].mean()),
+    )
+    yield claim(
         "The TFRs of both FDM scans and VMD have large errors",
         "those associated with the TFRs by the FDM-LTH, FDM-HTL and VMD are large",
-        "4.4",
-        "Table 5",
-        [ranks(row, [method], LARGE) for method in (*FDMS, "VMD")],
+        *(ranks(row, [method], LARGE) for method in (*FDMS, "VMD")),
     )
 
 
 def time_frequency_curves(agreement: pd.DataFrame) -> Iterator[Claim]:
     """Section 4.4, from the curves of Fig. 15 as `tfr.agreement` compares them."""
 
-    def follows(method: str, other: str, truth: bool = True) -> Check:
-        share = agreement.loc[method, other]
-        fact = f"{method} is within {NEAR_HZ:g} Hz of {other} along {share:.1f} % of its curves"
-        return (share >= USUALLY) == truth, fact
+    def follows(method: str, other: str, least: int = USUALLY, *, truth: bool = True) -> Check:
+        theirs, own = agreement.loc[method, other], agreement.loc[other, method]
+        whose = "the benchmark" if other == "Benchmark" else other
+        fact = (
+            f"{method} is within {NEAR_HZ:g} Hz along {theirs:.1f} % of {whose}'s curves "
+            f"and {own:.1f} % of its own"
+        )
+        return (min(theirs, own) >= least) == truth, fact
 
-    yield Claim(
+    def claim(text: str, quotation: str, *checks: Check) -> Claim:
+        return Claim(text, quotation, "4.4", "Fig. 15", checks)
+
+    yield claim(
         "The TFRs of EFD and FDM-LTH look like the benchmark",
         "the TFRs associated with the EFD and FDM-LTH compare well with the benchmark one",
-        "4.4",
-        "Fig. 15",
-        [follows(method, "Benchmark") for method in ("EFD", "FDM-LTH")],
+        *(follows(method, "Benchmark") for method in ("EFD", "FDM-LTH")),
     )
-    yield Claim(
+    yield claim(
+        "The TFRs of EWT and EMD are acceptable",
+        "the TFRs associated with the EWT and EMD and the benchmark one are acceptable",
+        *(follows(method, "Benchmark", ACCEPTABLE) for method in ("EWT", "EMD")),
+    )
+    yield claim(
         "The TFRs of VMD and FDM-HTL look unlike the benchmark",
         "large differences can be observed for the TFRs corresponding to the VMD and FDM-HTL",
-        "4.4",
-        "Fig. 15",
-        [follows(method, "Benchmark", False) for method in ("VMD", "FDM-HTL")],
+        *(follows(method, "Benchmark", ACCEPTABLE, truth=False) for method in ("VMD", "FDM-HTL")),
     )
-    yield Claim(
+    yield claim(
         "The TFRs of FDM's two scans disagree",
         "the inconsistency between TFR results by the FDM-LTH and FDM-HTL is observed",
-        "4.4",
-        "Fig. 15",
-        [follows("FDM-HTL", "FDM-LTH", False)],
+        follows("FDM-HTL", "FDM-LTH", truth=False),
     )
 
 
@@ -336,16 +447,19 @@ def cost(table: pd.DataFrame) -> Iterator[Claim]:
     """Section 4.5, from Table 6. The evidence quotes no times, so that it repeats."""
     relative = table[list(METHODS[1:])].div(table["EFD"], axis=0)
     yield Claim(
-        "EFD is the fastest of the six",
+        "EFD is the fastest of the six, or ties with the fastest",
         "the EFD requires the shortest computation time among the six methods",
-        f"Abstract, {TIMED_SECTION}, 5",
+        "Abstract, 4.5, 5",
         "Table 6",
-        [(row.min() > 1, f"on {name}, its time is shortest") for name, row in relative.iterrows()],
+        [
+            (row.min() >= 1 / TIE, f"on {name}, no rival is faster by more than a factor of {TIE}")
+            for name, row in relative.iterrows()
+        ],
     )
     yield Claim(
         "EFD and EWT take comparable times",
         "The computation times associated with the EFD and EWT are comparable",
-        TIMED_SECTION,
+        "4.5",
         "Table 6",
         [
             (1 / COMPARABLE <= ratio <= COMPARABLE, f"on {name}, within a factor of {COMPARABLE}")
@@ -355,7 +469,7 @@ def cost(table: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "FDM, VMD and EMD take longer than EFD",
         "those of the FDM-HTL and ... are large ... they are longer than that of the EFD",
-        TIMED_SECTION,
+        "4.5",
         "Table 6",
-        [(relative[m].min() > 1, f"{m} is slower on all three") for m in METHODS[2:]],
+        [(relative[m].min() > TIE, f"{m} is slower on all three") for m in METHODS[2:]],
     )

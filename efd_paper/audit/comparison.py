@@ -8,8 +8,14 @@ from efd_paper.experiments.scoring import METHODS
 from efd_paper.sources import SOURCES
 
 VERDICTS = ("exact", "close", "differs")
-PLURALS = {"differs": "differ", "holds": "hold", "partly": "hold in part", "fails": "fail"}
-SINGULARS = {"partly": "holds in part"}
+PLURALS = {
+    "differs": "differ",
+    "holds": "hold",
+    "partly": "hold in part",
+    "fails": "fail",
+    "not testable": "are not testable",
+}
+SINGULARS = {"partly": "holds in part", "not testable": "is not testable"}
 
 
 def published_table(number: int) -> pd.DataFrame:

@@ -2,11 +2,12 @@
 
 A check is a whole statement that can fail. A claim has several checks only where the paper says
 the same of several cases. It *holds* if all pass, *fails* if none does, and else holds *partly*.
+It is *not testable* if we could not reproduce what it rests on; its checks are then information.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import pandas as pd
@@ -14,12 +15,14 @@ import pandas as pd
 from efd_paper.experiments.tfr import NEAR_HZ
 from efd_paper.experiments.two_tone import THRESHOLD, regions
 
-VERDICTS = ("holds", "partly", "fails")
+VERDICTS = ("holds", "partly", "fails", "not testable")
 USUALLY = 90  # per cent of draws, grid points or samples, for a statement without exceptions
 AFFECTED = 50  # per cent of a region that must fail for a method to be "affected" there
 CONTRAST = 10  # and by how many points that must exceed its failing share elsewhere
 NEARLY_ONE = 0.95  # a frequency ratio that "approaches 1"
 COMPARABLE = 5  # times within this factor are of one order of magnitude, with room to spare
+TIE = 1.5  # times within this factor tie: their ratio moves by up to half between runs
+ACCEPTABLE = 75  # per cent of the length of curves: most, if not nearly all, of it
 ACCURATE = (1, 2, 3)  # "accurate compared with" the others: in the better half of the six
 LARGE = (4, 5, 6)  # a "large" error: in the worse half
 FDMS = ("FDM-LTH", "FDM-HTL")
@@ -27,17 +30,26 @@ READINGS = pd.Series(
     {
         "accurate, compared with the others": "in the better half of the six methods",
         "a large error": "in the worse half",
+        "a relatively small error": "under the mean of the errors that the paper calls large there",
+        "consistent": "the same bands from either end of the spectrum, and a mode for each "
+        "component when noise, phases or length change",
+        "avoids mode mixing": f"separates {USUALLY} % of the closest tones, and {CONTRAST} "
+        "percentage points more than EWT",
         "a statement without exceptions": f"true of {USUALLY} % of the draws or points",
         "affected in a region of Fig. 14": f"fails on {AFFECTED} % of it, and on {CONTRAST} "
         "percentage points more than elsewhere",
         "a frequency ratio that approaches 1": f"{NEARLY_ONE} or more",
-        "curves that compare well": f"within {NEAR_HZ:g} Hz along {USUALLY} % of their length",
+        "curves that compare well": f"within {NEAR_HZ:g} Hz along {USUALLY} % of their length, "
+        "measured along each in turn",
+        "acceptable curves": f"the same, along {ACCEPTABLE} %",
+        "a tie in time": f"within a factor of {TIE}",
         "comparable times": f"within a factor of {COMPARABLE}",
     },
     name="our test",
 ).rename_axis("the paper's words")
 
 Check = tuple[bool, str]
+Reader = Callable[[str, int], pd.DataFrame]  # a saved result, by name and number of label columns
 
 
 class Claim(NamedTuple):
@@ -48,20 +60,27 @@ class Claim(NamedTuple):
     section: str
     source: str
     checks: Sequence[Check]
+    is_testable: bool = True
 
 
 def verdict_of(checks: Sequence[Check]) -> str:
-    """Return one of `VERDICTS`."""
+    """Return what the checks add up to."""
     passed = [ok for ok, _ in checks]
     return "holds" if all(passed) else "partly" if any(passed) else "fails"
+
+
+def verdict_on(claim: Claim) -> str:
+    """Return one of `VERDICTS`."""
+    return verdict_of(claim.checks) if claim.is_testable else "not testable"
 
 
 def judge(claims: Iterable[Claim]) -> pd.DataFrame:
     """Return the verdict and the evidence for each claim."""
     rows = []
-    for *statement, checks in claims:
-        evidence = "; ".join(f"{'yes' if ok else 'no'}: {fact}" for ok, fact in checks)
-        rows.append((*statement, verdict_of(checks), evidence))
+    for claim in claims:
+        evidence = "; ".join(f"{'yes' if ok else 'no'}: {fact}" for ok, fact in claim.checks)
+        statement = claim.text, claim.quotation, claim.section, claim.source
+        rows.append((*statement, verdict_on(claim), evidence))
     columns = ["claim", "quotation", "section", "source", "verdict", "evidence"]
     return pd.DataFrame(rows, columns=columns).set_index("claim")
 
@@ -94,6 +113,12 @@ def ranks_in_rows(
 ) -> list[Check]:
     """Check `ranks` in each row of a table of errors."""
     return [ranks(row, methods, places, f"on {name}, ") for name, row in table.iterrows()]
+
+
+def relatively_small(row: pd.Series, methods: Sequence[str], large: float) -> Check:
+    """Check that the errors of `methods` are under `large`, the mean of those called large."""
+    facts = ", ".join(f"{method} {row[method]:.3g}" for method in methods)
+    return (row[list(methods)] < large).all(), f"on {row.name}, {facts} against {large:.3g}"
 
 
 def beats(errors: pd.DataFrame, rival: str) -> Check:

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from efd_paper.experiments.figures import WIDTH, panel
 from efd_paper.style import COLOURS, INK
 
-from .robustness import CONDITIONS
+from .trials import CONDITIONS
 
-MARKERS = "osv^DPX"
-SHADES = [*COLOURS, INK]
+MARKERS = "osv^DPX*"
+SHADES = [*COLOURS, INK, "0.6"]
 FLOOR = 1e-3  # errors under it, such as FDM's zeros, are drawn at it
 
 
@@ -37,7 +37,7 @@ def perturbations(errors: pd.DataFrame) -> Figure:
         grouped = table.groupby("condition")
         low, middle, high = (grouped.quantile(q).loc[list(CONDITIONS)] for q in (0.1, 0.5, 0.9))
         for k, m in enumerate(table):
-            x = np.arange(len(CONDITIONS)) + 0.11 * (k - (len(table.columns) - 1) / 2)
+            x = np.arange(len(CONDITIONS)) + 0.1 * (k - (len(table.columns) - 1) / 2)
             bars = [middle[m] - low[m], high[m] - middle[m]]
             axes[row].errorbar(x, middle[m], bars, fmt=MARKERS[k], color=SHADES[k], label=m)
         axes[row].set(title=panel(row, name), yscale="log", ylabel="Mean RMSE", xmargin=0.02)
@@ -47,7 +47,7 @@ def perturbations(errors: pd.DataFrame) -> Figure:
     axes[-1].set_xticks(
         range(len(CONDITIONS)), [c if "dB" in c else f"random\n{c}" for c in CONDITIONS]
     )
-    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=7)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
     return figure
 
 

@@ -16,7 +16,7 @@ from efd_paper.experiments.scoring import EWT_TWICE, METHODS, RIVALS, decompose,
 from efd_paper.experiments.signals import TABLE_SIGNALS, generator, sig1, sig2
 from efd_paper.parallel import parallel_map
 
-CONDITIONS = ("40 dB", "30 dB", "20 dB", "10 dB", "0 dB", "phases", "lengths")
+from . import trials
 
 
 def share(outcomes: Sequence[bool] | pd.Series) -> str:
@@ -26,12 +26,12 @@ def share(outcomes: Sequence[bool] | pd.Series) -> str:
     return f"{100 * test.statistic:.1f} % ({100 * low:.1f} to {100 * high:.1f})"
 
 
-def segmentation_draws(draws: int, seed: int) -> pd.DataFrame:
+def segmentation_draws(draws: int, seed: int, snr_db: float = 10.0) -> pd.DataFrame:
     """Repeat Figs 6 and 7 with fresh noise; return what each draw's segments look like."""
     rows = []
     for clean, tones in ((sig1(), [0, 12, 25]), (sig2(), [10, 12, 25])):
         for draw in range(check_integer("noise_draws", draws, 1)):
-            case = clean.with_noise(10, generator(seed, clean.name, draw))
+            case = clean.with_noise(snr_db, generator(seed, clean.name, draw))
             improved, lowest = decompose("EFD", case), decompose("EWT", case)
             ours, theirs = np.asarray(improved.bands), np.asarray(lowest.bands)
             left = [np.std(r.modes[-1] - case.components[-1]) for r in (improved, lowest)]
@@ -59,22 +59,14 @@ def segmentation_summary(draws: pd.DataFrame) -> pd.DataFrame:
 def _perturbed_errors(
     job: tuple[str, str, int], seed: int, alpha: float, methods: Sequence[str]
 ) -> pd.DataFrame:
-    name, condition, draw = job
-    make, rng = TABLE_SIGNALS[name], generator(seed, name + condition, draw)
-    if condition == "phases":
-        case = make(phases=rng.uniform(0, 2 * np.pi, 3).tolist())
-    elif condition == "lengths":
-        case = make(int(rng.integers(850, 1150)))
-    else:
-        case = make().with_noise(float(condition.split()[0]), rng)
-    return error_table(case, alpha, methods)
+    return error_table(trials.perturbed(*job, seed), alpha, methods)
 
 
 def perturbed_errors(
     draws: int, seed: int, alpha: float, methods: Sequence[str] = RIVALS
 ) -> pd.DataFrame:
-    """Return Tables 2-4 under noise, random phases and random record lengths."""
-    jobs = list(product(TABLE_SIGNALS, CONDITIONS, range(check_integer("draws", draws, 1))))
+    """Return the error of each component in each of the `trials`, scored as in the paper."""
+    jobs = trials.jobs(draws)
     score = partial(_perturbed_errors, seed=seed, alpha=alpha, methods=methods)
     tables = parallel_map(score, jobs, "perturbations")
     return pd.concat(tables, keys=jobs, names=["signal", "condition", "draw"])
@@ -93,17 +85,25 @@ def error_summary(errors: pd.DataFrame) -> pd.DataFrame:
     return means.groupby(levels, sort=False).median().assign(**{"EFD beats EWT": wins})
 
 
-def map_variants(size: int, alpha: float) -> pd.DataFrame:
-    """Return Fig. 14's failing shares at both lengths, on grids of `size` and `size` + 1."""
-    rows = {}
+def coarse_maps(size: int, alpha: float) -> pd.DataFrame:
+    """Return Fig. 14's error ratios at both lengths, on grids of `size` and `size` + 1."""
+    maps = {}
     for points, n in product((size, size + 1), (3000, 3001)):
         ratios = two_tone.sweep(points, (*METHODS, EWT_TWICE), n=n, alpha=alpha)
         cycles = 300 * ratios.index.get_level_values(1)
         kind = "whole cycles" if np.allclose(cycles, np.rint(cycles)) else "partial cycles"
-        rows[f"{points} x {points}, {kind}", f"{n} samples"] = (
-            100 * (ratios > two_tone.THRESHOLD).mean()
-        )
-    return pd.DataFrame(rows).T.rename_axis(["grid", "length"])
+        maps[f"{points} x {points}, {kind}", f"{n} samples"] = ratios
+    return pd.concat(maps, names=["grid", "length"])
+
+
+def coarse_shares(maps: pd.DataFrame) -> pd.DataFrame:
+    """Return the failing percentages of each of the `coarse_maps`."""
+    return 100 * (maps > two_tone.THRESHOLD).groupby(["grid", "length"], sort=False).mean()
+
+
+def map_variants(size: int, alpha: float) -> pd.DataFrame:
+    """Return the `coarse_shares` of new `coarse_maps`."""
+    return coarse_shares(coarse_maps(size, alpha))
 
 
 def across_signals(methods: Sequence[str], alpha: float) -> pd.DataFrame:

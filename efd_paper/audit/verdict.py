@@ -1,54 +1,89 @@
-"""The one conclusion, for the README, the report and the terminal, worded from the results."""
+"""The one conclusion, for the README, the article and the terminal, worded from the results."""
 
 from __future__ import annotations
+
+from contextlib import suppress
 
 import pandas as pd
 
 from efd_paper import efd
-from efd_paper.experiments.scoring import errors
+from efd_paper.experiments.scoring import EWT_TWICE, errors
 from efd_paper.experiments.signals import sig4
+from efd_paper.experiments.two_tone import CLOSEST
 
-from . import claims
+from . import claims, ties, trials
 from .comparison import tally
-from .criteria import verdict_of
+from .criteria import Reader, verdict_on
 
 OPENINGS = {
-    "holds": "The paper's central claim holds: the ideal filter bank of EFD avoids",
-    "partly": "The paper's central claim holds in part: the ideal filter bank of EFD partly avoids",
-    "fails": "The paper's central claim fails: the ideal filter bank of EFD does not avoid",
+    "holds": "holds: the ideal filter bank of EFD avoids",
+    "fails": "fails: the ideal filter bank of EFD does not avoid",
+    "not testable": "is not testable on so coarse a grid: that the ideal filter bank of EFD avoids",
 }
 
 
-def in_words(cells: pd.DataFrame, ratios: pd.DataFrame, perturbed: pd.DataFrame) -> str:
-    """Return the conclusion in three sentences."""
-    ours = cells["reproduced"].unstack()
-    central = verdict_of(claims.mode_mixing(ratios, ours.loc[4]).checks)
-    wins = (perturbed["EFD"] < perturbed["EWT"]).sum()
+def span(values: pd.Series, spec: str = ".0f") -> str:
+    """Return the range of the values in words."""
+    low, high = format(values.min(), spec), format(values.max(), spec)
+    return low if low == high else f"{low} to {high}"
 
+
+def in_words(read: Reader) -> str:
+    """Return the conclusion in a few sentences."""
+    central = verdict_on(claims.mode_mixing(read("two_tone_ratios", 2)))
+    sentences = [
+        f"The paper's central claim {OPENINGS[central]} the mode mixing of the empirical wavelet "
+        "transform (EWT) on closely spaced modes."
+    ]
+    if central != "not testable":
+        with suppress(FileNotFoundError):  # the notebooks of 0.3.0 and earlier do not save these
+            sentences.append(_contrast(read("two_tone_ties", 2)))
+    with suppress(FileNotFoundError):
+        sentences.append(_in_trials(read("perturbed_errors_summed", 3)))
+    return " ".join([*sentences, _reproduction(read("comparison", 3))])
+
+
+def _contrast(failures: pd.DataFrame) -> str:
+    shares = ties.shares(failures, CLOSEST)
+    return (
+        f"EFD fails on {span(shares['EFD'], '.1f')} % of the closest tones of Fig. 14 and EWT on "
+        f"{span(shares['EWT'])} %, depending on the rule for tied minima; filtered twice, as its "
+        f"equations say, EWT fails on {span(shares[EWT_TWICE])} %."
+    )
+
+
+def _in_trials(summed: pd.DataFrame) -> str:
+    close = summed.loc[trials.CLOSE]
+    wins = trials.wins(close)
+    best = wins.drop(trials.ALL_RIVALS).idxmin()
+    return (
+        f"In {len(close)} trials on closely spaced modes with noise, random phases or random "
+        f"lengths, EFD is more accurate than EWT in {wins['EWT']} ({wins[EWT_TWICE]} if EWT is "
+        f"filtered twice), than its best rival, {best}, in {wins[best]}, and than all rivals in "
+        f"{wins[trials.ALL_RIVALS]}."
+    )
+
+
+def _reproduction(cells: pd.DataFrame) -> str:
     case = sig4()
     as_written = errors(efd(case.x, case.n_modes, extension="periodic").modes, case)[0]
-    mirrored = ours.loc[(3, "C1"), "EFD"]
-
-    always_best = (ours.drop(5).groupby("table").mean().idxmin(axis=1) == "EFD").all()
+    mirrored = cells["reproduced"].unstack().loc[(3, "C1"), "EFD"]
     table5_differs = (cells.loc[5, "verdict"] == "differs").any()
     return (
-        f"{OPENINGS[central]} the mode mixing of the empirical wavelet transform (EWT) on closely "
-        f"spaced modes, and EFD is more accurate than EWT in {wins} of {len(perturbed)} trials "
-        "with added noise, random phases or random lengths. "
-        "The published numbers need a step that the paper never mentions: without mirror "
+        "The published numbers need a step that the preprint never mentions: without mirror "
         f"extension of the signal, its equations give an RMSE of {as_written:.2g} instead of "
         f"{mirrored:.2g} on the first component of its signal Sig4. "
-        f"EFD is {'the' if always_best else 'not the'} most accurate method on every signal, and "
         f"Table 5 (time-frequency errors) {'could not be' if table5_differs else 'was'} reproduced."
     )
 
 
 def in_counts(cells: pd.DataFrame, judged: pd.DataFrame) -> str:
-    """Return the counts, a line each. Claims that rest on timings vary, and are left out."""
+    """Return the counts, a line each."""
     own = cells.xs("EFD", level="method").drop(5)["verdict"]
     notes = cells.loc[cells["verdict"] == "differs", "note"]
     chance = cells["note"].str.startswith("Agrees by chance", na=False).sum()
-    timed = judged["section"].str.contains(claims.TIMED_SECTION, regex=False)
+    unconfirmed = judged[judged["verdict"].isin(["fails", "not testable"])]
+    as_published = (unconfirmed["on_published_tables"] == "holds").sum()
     return (
         f"EFD's RMSEs: {tally(own)} (the {len(own)} published in Tables 2-4; "
         "close is within 10 %)\n"
@@ -56,6 +91,9 @@ def in_counts(cells: pd.DataFrame, judged: pd.DataFrame) -> str:
         f"(the {len(cells)} values of Tables 2-5; {chance} close by chance)\n"
         f"Differences: {notes.str.startswith('Likely').sum()} of the {len(notes)} "
         "have a likely cause\n"
-        f"Claims:      {tally(judged.loc[~timed, 'verdict'], claims.VERDICTS)} "
-        f"({timed.sum()} more rest on timings)"
+        f"Claims:      {tally(judged['verdict'], claims.VERDICTS)}\n"
+        f"Unconfirmed: of the {len(unconfirmed)} that fail or are not testable, {as_published} "
+        "hold on the published tables\n"
+        f"Choices:     {judged['other_verdicts'].count()} of the {len(judged)} verdicts change "
+        "under a choice that the preprint leaves open"
     )

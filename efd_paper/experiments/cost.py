@@ -15,32 +15,41 @@ from .scoring import METHODS, decompose
 from .signals import TABLE_SIGNALS
 
 
-def time_in_turns(calls: Mapping[str, Callable[[], object]], repeats: int) -> pd.DataFrame:
+def time_in_turns(
+    calls: Mapping[str, Callable[[], object]],
+    repeats: int,
+    clock: Callable[[], float] = time.perf_counter,
+) -> pd.DataFrame:
     """Return seconds per call: a column for each call and a row for each round.
 
     The calls are warmed up and then take turns, so that a busy moment hits them all alike. Quick
     ones run in batches of about 20 ms.
     """
 
-    def clock(call: Callable[[], object], batch: int) -> float:
-        start = time.perf_counter()
+    def seconds(name: str, batch: int, clock: Callable[[], float] = time.perf_counter) -> float:
+        call, start = calls[name], clock()
         for _ in range(batch):
             call()
-        return (time.perf_counter() - start) / batch
+        return (clock() - start) / batch
 
     batches = {}
-    for name, call in calls.items():
-        first = clock(call, 1)
-        batches[name] = 1 if first > 5 else max(int(0.02 / clock(call, 1)), 1)
+    for name in calls:
+        first = seconds(name, 1)
+        batches[name] = 1 if first > 5 else max(int(0.02 / seconds(name, 1)), 1)
     rounds = range(check_integer("repeats", repeats, 1))
-    return pd.DataFrame([{k: clock(call, batches[k]) for k, call in calls.items()} for _ in rounds])
+    return pd.DataFrame([{k: seconds(k, batches[k], clock) for k in calls} for _ in rounds])
 
 
 def timing_table(repeats: int, alpha: float) -> pd.DataFrame:
-    """Return each method's median seconds on each signal, then the interquartile ranges."""
+    """Return each method's median seconds on each signal, then the interquartile ranges.
+
+    These signals are too short for threads, so the time is that which this thread spends on the
+    processor. Unlike the time that passes, it leaves out the waiting on a busy machine.
+    """
     rows = {}
     for name, make in TABLE_SIGNALS.items():
-        times = time_in_turns({m: partial(decompose, m, make(), alpha) for m in METHODS}, repeats)
+        calls = {method: partial(decompose, method, make(), alpha) for method in METHODS}
+        times = time_in_turns(calls, repeats, time.thread_time)
         low, median, high = np.percentile(times, [25, 50, 75], axis=0)
         # Rounded here, so that the CSV file and the printed tables cannot round differently.
         rows[name] = [float(f"{value:.3g}") for value in (*median, *(high - low))]

@@ -95,7 +95,7 @@ def efd_flowchart() -> Figure:
         "Magnitude spectrum of the signal",
         "The $N$ tallest of its maxima and two end bins",
         "$N + 1$ boundaries, at the lowest bins around them",
-        "Mirror the signal at both ends (not in the paper's text)",
+        "Mirror the signal at both ends (not in the preprint)",
         "Keep each band of its spectrum with an ideal filter",
         "Inverse transform each band: the $N$ modes",
     ]

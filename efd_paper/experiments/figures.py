@@ -7,20 +7,25 @@ from string import ascii_lowercase
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
+from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from scipy import ndimage
 
 from efd_paper import Decomposition
 from efd_paper.arrays import Floats
 from efd_paper.spectrum_plot import draw_spectrum
 from efd_paper.style import COLOURS, DENSITY, INK
 
-from .scoring import match
+from .scoring import match, rmse
 from .signals import Case
 from .two_tone import THRESHOLD
 
 WIDTH = 7.2  # inches: two journal columns
+ENLARGED = 50  # Hz: twice the highest tone of Sig1 and Sig2
+ERROR_RANGE = 1e-3, 5  # of the error traces; smaller errors are drawn at the lower end
+ERROR_WINDOW = 0.05  # of the record: about a cycle of the tones
 
 
 def panel(k: int, text: str) -> str:
@@ -36,7 +41,7 @@ def segments(case: Case, lowest: Decomposition, improved: Decomposition) -> Figu
     named = (("Lowest minima technique", lowest), ("Improved technique", improved))
     for k, (name, result) in enumerate(named):
         bands = np.asarray(result.bands)  # the last ones hold the components, and get their colours
-        for ax, top in zip(axes[k], (case.fs / 2, 40), strict=True):
+        for ax, top in zip(axes[k], (case.fs / 2, ENLARGED), strict=True):
             draw_spectrum(ax, case.x, case.fs, bands[-case.n_modes :], top)
             for low, high in bands[: -case.n_modes]:
                 ax.axvspan(low, high, color="0.85", linewidth=0, label="Trivial segment")
@@ -45,7 +50,7 @@ def segments(case: Case, lowest: Decomposition, improved: Decomposition) -> Figu
             ax.set_xlabel("Frequency (Hz)")
             ax.label_outer()
         axes[k, 0].set_title(panel(k, f"{name}, {case.name}"))
-        axes[k, 1].set_title("0 to 40 Hz, enlarged")
+        axes[k, 1].set_title(f"0 to {ENLARGED} Hz, enlarged")
         if len(bands) > case.n_modes:
             axes[k, 0].legend(loc="upper right", frameon=True)
     return figure
@@ -66,23 +71,43 @@ def components(case: Case) -> Figure:
 
 
 def decompositions(case: Case, results: dict[str, Decomposition]) -> Figure:
-    """Figs 9, 11 and 13: each method's matched modes over the true components."""
-    rows = -(-len(results) // 2)
-    height = 0.62 * case.n_modes + 0.65
-    figure = plt.figure(figsize=(WIDTH, rows * height + 0.3))
+    """Figs 9, 11 and 13: each method's matched modes over the true components, and their errors.
+
+    A component has one scale in all panels, and so have the errors.
+    """
+    found = {name: match(result.modes, case.components) for name, result in results.items()}
+    drawn = np.array([case.components, *found.values()])
+    low, high = drawn.min(axis=(0, 2)), drawn.max(axis=(0, 2))
+    limits = np.column_stack((low, high)) + np.outer(high - low, [-0.05, 0.05])
+
+    rows, heights = -(-len(results) // 2), [*[0.56] * case.n_modes, 0.8]
+    figure = plt.figure(figsize=(WIDTH, rows * (sum(heights) + 0.75) + 0.3))
     cells = figure.subfigures(rows, 2, squeeze=False).flat
-    for k, (name, result) in enumerate(results.items()):
-        axes = cells[k].subplots(case.n_modes, sharex=True, squeeze=False)[:, 0]
-        found = match(result.modes, case.components)
+    for k, (name, modes) in enumerate(found.items()):
+        *axes, below = cells[k].subplots(len(heights), sharex=True, height_ratios=heights)
         for c, ax in enumerate(axes):
-            lines = ax.plot(case.time, found[c], color=COLOURS[4], linewidth=1.1)
-            lines += ax.plot(case.time, case.components[c], "--", color=INK, linewidth=0.55)
-            ax.set_ylabel(f"C{c + 1}")
-        axes[0].set_title(panel(k, name))
-        axes[-1].set_xlabel("Time (s)")
+            ax.plot(case.time, modes[c], color=COLOURS[c], linewidth=1.1)
+            truth = ax.plot(case.time, case.components[c], "--", color=INK, linewidth=0.55)
+            ax.set(ylabel=f"C{c + 1}", ylim=limits[c])
+            ax.xaxis.set_visible(False)
+        scores = ", ".join(f"{error:.3g}" for error in rmse(modes, case.components))
+        axes[0].set_title(panel(k, name) + ("\n" if len(name) > 16 else ": ") + f"RMSE {scores}")
+        _draw_errors(below, case.time, modes - case.components)
         cells[k].align_ylabels()
-    figure.legend(lines, ["Decomposed mode", "True component"], loc="outside lower center", ncols=2)
+    labels = [*(f"Mode for C{c + 1}" for c in range(case.n_modes)), "True component"]
+    figure.legend([*below.lines, *truth], labels, loc="outside lower center", ncols=len(labels))
     return figure
+
+
+def _draw_errors(ax: Axes, time: Floats, errors: Floats) -> None:
+    """Draw each error's running RMS on a logarithmic scale, which shows small and large alike."""
+    power = ndimage.gaussian_filter1d(errors**2, ERROR_WINDOW * len(time) / 4)
+    for c, trace in enumerate(np.sqrt(power).clip(ERROR_RANGE[0])):
+        ax.plot(time, trace, color=COLOURS[c], clip_on=trace.max() > ERROR_RANGE[1])
+    ax.set(yscale="log", ylim=ERROR_RANGE, xlabel="Time (s)", ylabel="Local RMSE")
+    ax.set_yticks([1e-3, 1e-2, 0.1, 1], ["\N{LESS-THAN OR EQUAL TO} 0.001", "0.01", "0.1", "1"])
+    ax.minorticks_off()
+    ax.grid(axis="y", color="0.9", linewidth=0.5)
 
 
 def two_tone_map(ratios: pd.DataFrame) -> Figure:
@@ -108,9 +133,17 @@ def two_tone_map(ratios: pd.DataFrame) -> Figure:
 
 
 def time_frequency(
-    images: dict[str, Floats], duration: float, top: float, shown: float = 25.0
+    images: dict[str, Floats],
+    duration: float,
+    top: float,
+    shown: float = 25.0,
+    *,
+    benchmark: Floats | None = None,
 ) -> Figure:
-    """Fig. 15: TFRs that reach to `top`, on one colour scale, drawn up to `shown` Hz."""
+    """Fig. 15: TFRs that reach to `top`, on one colour scale, drawn up to `shown` Hz.
+
+    `benchmark` has the true instantaneous frequencies, which are drawn over each method's TFR.
+    """
     figure, axes = plt.subplots(3, 3, figsize=(WIDTH, 6.4))
     norm = PowerNorm(0.6, 0, images["Benchmark"].max() / 2)
     for k, (name, image) in enumerate(images.items()):
@@ -120,8 +153,13 @@ def time_frequency(
         )
         ax.set(title=panel(k, name), xlabel="Time (s)", ylabel="" if k % 3 else "Frequency (Hz)")
         ax.set_ylim(0, min(shown, top))
+        if benchmark is not None and name != "Benchmark":
+            time = np.linspace(0, duration, benchmark.shape[1])
+            lines = ax.plot(time, benchmark.T, color=COLOURS[1], linewidth=0.35)
     for ax in axes[2, 1:]:
         ax.set_axis_off()
     bar = axes[2, 1].inset_axes((0, 0, 0.06, 1))
     figure.colorbar(drawn, cax=bar, label="Smoothed amplitude", extend="max")
+    if benchmark is not None:
+        axes[2, 2].legend(lines[:1], ["The benchmark's curves"], loc="upper left")
     return figure

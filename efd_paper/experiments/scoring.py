@@ -63,10 +63,15 @@ def match(modes: Floats, components: Floats) -> Floats:
     return matched
 
 
+def rmse(estimates: Floats, components: Floats) -> Floats:
+    """Return the RMSE of each row (Eq. 35); rounding noise is reported as zero."""
+    error = np.sqrt(np.mean((estimates - components) ** 2, axis=1))
+    return np.where(error < 1e-12, 0, error)
+
+
 def errors(modes: Floats, case: Case) -> Floats:
-    """Return each component's RMSE (Eq. 35); rounding noise is reported as zero."""
-    rmse = np.sqrt(np.mean((match(modes, case.components) - case.components) ** 2, axis=1))
-    return np.where(rmse < 1e-12, 0, rmse)
+    """Return the RMSE of the mode that `match` gives to each component."""
+    return rmse(match(modes, case.components), case.components)
 
 
 def component_index(case: Case) -> pd.Index:

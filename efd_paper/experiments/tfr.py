@@ -20,7 +20,7 @@ NEAR_HZ = 1.0  # curves this close look alike on the 25 Hz axis of Fig. 15
 
 
 class Grid(NamedTuple):
-    """The choices that the paper leaves open. The defaults are the toolbox's, on one axis."""
+    """The choices that the preprint leaves open. The defaults are the toolbox's, on one axis."""
 
     rows: int = 400
     top: float | None = 50.0  # Hz; None gives each TFR its own axis, as the toolbox does
@@ -71,8 +71,8 @@ def agreement(case: Case, results: dict[str, Decomposition]) -> pd.DataFrame:
         nearest = np.abs(curves - by[:, np.newaxis]).min(axis=0)
         return round(100 * float(np.mean(nearest[curves >= 0] <= NEAR_HZ)), 1)
 
-    columns = {name: [followed(hertz[name], hertz[row]) for row in results] for name in hertz}
-    return pd.DataFrame(columns, pd.Index(list(results), name="method"))
+    columns = {name: [followed(hertz[name], hertz[row]) for row in hertz] for name in hertz}
+    return pd.DataFrame(columns, pd.Index(list(hertz), name="method"))
 
 
 def _smoothed(amplitude: Floats, frequency: Floats, grid: Grid) -> Floats:

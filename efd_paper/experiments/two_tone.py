@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import partial
-from itertools import product
 
 import numpy as np
 import pandas as pd
 
+from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 from efd_paper.parallel import parallel_map
 
@@ -16,27 +17,38 @@ from .scoring import ALPHA, METHODS, decompose, match
 from .signals import SIG6_SAMPLES, sig6
 
 THRESHOLD = 0.5  # the paper's epsilon
+CLOSEST = "ratio >= 0.9, 0.1 <= a <= 10"  # the region of the closest tones of similar size
+
+
+def error_ratio(modes: Floats, tones: Floats) -> float:
+    """Return the error in the 1 Hz tone, relative to the size of the other tone (Eq. 39)."""
+    fast, slow = tones
+    error = match(modes, tones[:1])[0] - fast
+    return round(math.sqrt((error @ error) / (slow @ slow)), 4)
 
 
 def error_ratios(
     point: tuple[float, float], methods: Sequence[str], n: int = SIG6_SAMPLES, alpha: float = ALPHA
 ) -> list[float]:
-    """Return each method's error in the 1 Hz tone, relative to the size of the other tone."""
+    """Return each method's `error_ratio` at one point of the map."""
     case = sig6(*point, n)
-    fast, slow = case.components
-    found = [match(decompose(name, case, alpha).modes, case.components)[0] for name in methods]
-    return [round(float(np.sqrt(((f - fast) ** 2).sum() / (slow**2).sum())), 4) for f in found]
+    return [error_ratio(decompose(name, case, alpha).modes, case.components) for name in methods]
+
+
+def grid(size: int) -> pd.MultiIndex:
+    """Return `size` x `size` points over the paper's ranges."""
+    size = check_integer("grid_size", size, 2)
+    axes = np.logspace(-2, 2, size), np.linspace(0.01, 1, size)
+    return pd.MultiIndex.from_product(axes, names=["amplitude_ratio", "frequency_ratio"])
 
 
 def sweep(
     size: int, methods: Sequence[str] = METHODS, *, n: int = SIG6_SAMPLES, alpha: float = ALPHA
 ) -> pd.DataFrame:
-    """Return the error ratios on a `size` x `size` grid over the paper's ranges."""
-    size, n = check_integer("grid_size", size, 2), check_integer("map_samples", n, 16)
-    points = list(product(np.logspace(-2, 2, size).tolist(), np.linspace(0.01, 1, size).tolist()))
+    """Return the error ratios on the `grid` of that size."""
+    points, n = grid(size), check_integer("map_samples", n, 16)
     score = partial(error_ratios, methods=methods, n=n, alpha=alpha)
-    index = pd.MultiIndex.from_tuples(points, names=["amplitude_ratio", "frequency_ratio"])
-    return pd.DataFrame(parallel_map(score, points, "two-tone map"), index, list(methods))
+    return pd.DataFrame(parallel_map(score, list(points), "two-tone map"), points, list(methods))
 
 
 def failing_shares(ratios: pd.DataFrame) -> pd.Series:
@@ -58,7 +70,7 @@ def regions(ratios: pd.DataFrame) -> pd.DataFrame:
         "a >= 50": a >= 50,
         "ratio > 0.65": ratio > 0.65,
         "ratio > 0.8": ratio > 0.8,
-        "ratio >= 0.9, 0.1 <= a <= 10": (ratio >= 0.9) & (a >= 0.1) & (a <= 10),
+        CLOSEST: (ratio >= 0.9) & (a >= 0.1) & (a <= 10),
     }
     return pd.DataFrame(inside, ratios.index)[ratio < 1]
 

@@ -20,6 +20,11 @@ from efd_paper.atomic import staged
 from .outputs import declared
 
 EXPLAINED = ("ValueError", "WorkerLost")  # errors whose message is all that the user needs
+KERNEL_OPTIONS = [
+    "--IPKernelApp.log_level=CRITICAL",
+    # Imports and figures make many objects, and searching them for garbage only costs time.
+    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)",
+]
 
 
 def run_notebook(
@@ -51,7 +56,7 @@ def _execute(source: Path, parameters: dict[str, Any], folder: Path) -> Any:
             progress_bar=False,
             stderr_file=sys.stderr,
             cwd=folder,
-            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
+            extra_arguments=KERNEL_OPTIONS,
         )
     except RuntimeError as error:  # DeadKernelError, or the plain kind if it never started
         raise ChildProcessError(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import io
 import re
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -31,8 +32,7 @@ def scorecard(out: Path) -> str:
 
 def verdict(out: Path | None = None) -> str:
     """Return the conclusion in words."""
-    tables = ("comparison", 3), ("two_tone_ratios", 2), ("perturbed_errors", 3)
-    return in_words(*(read_result(name, index, out) for name, index in tables))
+    return in_words(partial(read_result, root=out))
 
 
 def _data_url(content: bytes, kind: str) -> str:

@@ -1,0 +1,77 @@
+"""Fig. 14 under other rules for tied minima.
+
+Most tones of the map sit exactly on a bin, so the spectrum between them is rounding noise and its
+lowest bin is not defined. Only EFD and EWT look for that bin. The literal rule follows the rounding
+of the FFT and of the cosines, so its results differ a little between kinds of processor.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy import fft
+
+from efd_paper.arrays import Floats
+from efd_paper.experiments import two_tone
+from efd_paper.experiments.scoring import EWT_TWICE
+from efd_paper.experiments.signals import SIG6_SAMPLES, generator, sig6
+from efd_paper.methods.efd import mirrored_bands
+from efd_paper.methods.ewt import meyer_bank
+from efd_paper.methods.filter_bank import ideal_bank
+from efd_paper.methods.segmentation import improved, lowest_minima, spectrum_levels, tallest_peaks
+from efd_paper.parallel import parallel_map
+
+NOISE = 1e-9  # far above rounding, and far below anything that the map measures
+MIDDLE = "the middle of the tied bins"
+LITERAL = "the literal lowest bin"
+NOISY = f"the lowest bin after adding noise of {NOISE:g}"
+RULES = (MIDDLE, LITERAL, NOISY)
+COMPARED = ("EFD", "EWT", EWT_TWICE)
+
+
+def _banks(levels: Floats, coefficients: Floats) -> list[Floats]:
+    """Return the DCT of the modes of each compared method, as it would segment `levels`."""
+    bands = mirrored_bands(improved(levels, 2)[1], len(coefficients))
+    cuts = lowest_minima(levels, tallest_peaks(levels, 2, ends=False))
+    once, twice = (meyer_bank(coefficients, cuts, twice=twice) for twice in (False, True))
+    return [ideal_bank(coefficients, bands), once, twice]
+
+
+def _failures(job: tuple[int, tuple[float, float]], n: int, seed: int) -> list[int]:
+    """Return Q at one point of the map, for each rule and each compared method."""
+    number, point = job
+    case = sig6(*point, n)
+    x = case.x
+    noisy = x + NOISE * generator(seed, "ties", number).standard_normal(n)
+    raw_levels = np.abs(fft.rfft([x, noisy]))[:, : (n + 1) // 2]
+    # An orthonormal transform keeps every error, so no mode needs transforming back.
+    tones = fft.dct(case.components, norm="ortho")
+    coefficients = tones.sum(axis=0)
+    return [
+        int(two_tone.error_ratio(modes, tones) > two_tone.THRESHOLD)
+        for levels in (spectrum_levels(x), *raw_levels)
+        for modes in _banks(levels, coefficients)
+    ]
+
+
+def sweep(size: int, seed: int, n: int = SIG6_SAMPLES) -> pd.DataFrame:
+    """Return Q (Eq. 39) on Fig. 14's grid: 1 where a method fails, with a column for each rule."""
+    points = two_tone.grid(size)
+    rows = parallel_map(partial(_failures, n=n, seed=seed), list(enumerate(points)), "tied minima")
+    return pd.DataFrame(rows, points, [f"{name}: {rule}" for rule in RULES for name in COMPARED])
+
+
+def under(failures: pd.DataFrame, rule: str) -> pd.DataFrame:
+    """Return the columns of `sweep` for one rule, named after their methods."""
+    return pd.DataFrame({name: failures[f"{name}: {rule}"] for name in COMPARED})
+
+
+def shares(failures: pd.DataFrame, region: str | None = None) -> pd.DataFrame:
+    """Return the failing percentages under each rule, of the whole map or of one of its regions."""
+    if region:
+        inside = two_tone.regions(failures)[region]
+        failures = failures.loc[inside.index[inside]]
+    rows = {rule: 100 * under(failures, rule).mean() for rule in RULES}
+    return pd.DataFrame(rows).T.rename_axis("boundary among tied minima")

@@ -1,0 +1,118 @@
+"""Tables 2-4 again, with noise, random phases and random record lengths."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from efd_paper import Decomposition
+from efd_paper.arrays import Floats
+from efd_paper.checks import check_integer
+from efd_paper.experiments.scoring import EWT_TWICE, RIVALS, decompose, errors, match, rmse
+from efd_paper.experiments.signals import TABLE_SIGNALS, Case, generator
+from efd_paper.methods.segmentation import improved, spectrum_levels
+from efd_paper.parallel import parallel_map
+
+CONDITIONS = ("40 dB", "30 dB", "20 dB", "10 dB", "0 dB", "phases", "lengths")
+LABELS = ["signal", "condition", "draw"]
+ENTRANTS = (*RIVALS, EWT_TWICE)
+CLOSE = "Sig5"  # the only one of the three signals that has closely spaced modes
+ALL_RIVALS = "all of them at once"
+
+
+class Outcomes(NamedTuple):
+    """Tables with a row for each trial. The errors are mean RMSEs over the components."""
+
+    one_mode: pd.DataFrame  # scored as in the paper's tables
+    summed: pd.DataFrame  # scored by `best_sums`
+    consistency: pd.DataFrame
+
+
+def jobs(draws: int) -> list[tuple[str, str, int]]:
+    """Return the signal, the condition and the number of each trial."""
+    return list(product(TABLE_SIGNALS, CONDITIONS, range(check_integer("draws", draws, 1))))
+
+
+def perturbed(name: str, condition: str, draw: int, seed: int) -> Case:
+    """Return the signal of one trial."""
+    make, rng = TABLE_SIGNALS[name], generator(seed, name + condition, draw)
+    if condition == "phases":
+        return make(phases=rng.uniform(0, 2 * np.pi, 3).tolist())
+    if condition == "lengths":
+        return make(int(rng.integers(850, 1150)))
+    return make().with_noise(float(condition.split()[0]), rng)
+
+
+def best_sums(modes: Floats, components: Floats) -> Floats:
+    """Return, for each true component, the sum of neighbouring modes that is nearest to it.
+
+    A user would add up the modes over which a component is spread. One mode is such a sum too, so
+    no method scores worse by this rule. It knows the truth, which helps methods with many modes.
+
+    Examples
+    --------
+    >>> modes = np.array([[1.0, 0, 0], [0, 1, 0], [0, 0, 1]])
+    >>> best_sums(modes, np.array([[1.0, 0.9, 0]]))
+    array([[1., 1., 0.]])
+    """
+    running = np.cumsum([np.zeros(components.shape[1]), *modes], axis=0)
+    first, stop = np.triu_indices(len(running), 1)  # each sum is running[stop] - running[first]
+    products = running @ running.T
+    energies = products[first, first] + products[stop, stop] - 2 * products[first, stop]
+    sums = []
+    for held in components @ running.T:
+        best = np.argmin(energies - 2 * (held[stop] - held[first]))  # the error, less a constant
+        sums.append(modes[first[best] : stop[best]].sum(axis=0))
+    return np.array(sums)
+
+
+def _consistency(case: Case, results: dict[str, Decomposition]) -> dict[str, bool]:
+    """Say whether the modes depend on the direction of search, and whether EFD finds each one."""
+    levels = spectrum_levels(case.x)
+    upwards = np.array(improved(levels, case.n_modes)[1])
+    downwards = len(levels) - 1 - np.array(improved(levels[::-1], case.n_modes)[1][::-1])
+    ours, lth, htl = (results[name].modes for name in ("EFD", "FDM-LTH", "FDM-HTL"))
+    as_many = len(upwards) == len(downwards) == case.n_modes + 1
+    return {
+        # A tied stretch of even length has two middle bins.
+        "EFD the same from either end": as_many and np.abs(upwards - downwards).max() <= 1,
+        "FDM the same from either end": lth.shape == htl.shape and np.allclose(lth, htl),
+        "EFD has a mode for each component": np.array_equal(match(ours, case.components), ours),
+    }
+
+
+def _trial(job: tuple[str, str, int], seed: int, alpha: float) -> Sequence[dict[str, object]]:
+    case = perturbed(*job, seed)
+    results = {name: decompose(name, case, alpha) for name in ENTRANTS}
+    one_mode, summed = dict[str, object](), dict[str, object]()
+    for name, result in results.items():
+        one_mode[name] = errors(result.modes, case).mean()
+        summed[name] = rmse(best_sums(result.modes, case.components), case.components).mean()
+    return one_mode, summed, {**_consistency(case, results)}
+
+
+def run(draws: int, seed: int, alpha: float) -> Outcomes:
+    """Run every method on `draws` signals for each condition."""
+    index = pd.MultiIndex.from_tuples(jobs(draws), names=LABELS)
+    outcomes = parallel_map(partial(_trial, seed=seed, alpha=alpha), list(index), "perturbations")
+    return Outcomes(*(pd.DataFrame(rows, index) for rows in zip(*outcomes, strict=True)))
+
+
+def wins(mean_errors: pd.DataFrame) -> pd.Series:
+    """Count the trials in which EFD is more accurate than each rival, and than all at once."""
+    beaten = mean_errors.drop(columns="EFD").gt(mean_errors["EFD"], axis=0)
+    return beaten.assign(**{ALL_RIVALS: beaten.all(axis=1)}).sum()
+
+
+def win_table(one_mode: pd.DataFrame, summed: pd.DataFrame) -> pd.DataFrame:
+    """Return the `wins` with closely spaced modes and in all trials, by both rules of scoring."""
+    columns = {}
+    for trials, rows in (("close", CLOSE), ("all", slice(None))):
+        for rule, table in (("sums", summed), ("one mode", one_mode)):
+            columns[f"{trials} ({len(table.loc[rows])}), {rule}"] = wins(table.loc[rows])
+    return pd.DataFrame(columns).rename_axis("EFD beats")
