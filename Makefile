@@ -3,12 +3,13 @@
 .DELETE_ON_ERROR:
 .SUFFIXES:
 .PHONY: help paper applied analyze example lab test lint wheel-test lowest-test released-test
-.PHONY: bench clean lock FORCE
+.PHONY: check-preprint bench clean lock FORCE
 
 help:
-	@echo 'make paper             the figures and tables of the paper, and report.html'
+	@echo 'make paper             the figures and tables of the paper, ARTICLE.md and report.html'
 	@echo 'make fig14, table2...  one figure (fig1 to fig15) or table (table1 to table6)'
 	@echo 'make paper seed=1      other parameters (seed, grid_size, alpha...), into runs/'
+	@echo 'make check-preprint    check published values and quotations (SOURCE=paper.tex)'
 	@echo 'make applied           notebooks 11-14, on our own methods'
 	@echo 'make analyze FILE=x    compare the methods on your file (COLUMN=, FS=, MODES=...)'
 	@echo 'make lab               open the notebooks in JupyterLab'
@@ -40,7 +41,7 @@ $(VENV)/.installed: requirements.txt pyproject.toml
 
 # ---- Any other NAME=VALUE is a notebook parameter. Such a run gets a folder of its own, OUT.
 GIVEN := $(foreach name,$(.VARIABLES),$(if $(filter command line,$(origin $(name))),$(name)))
-NAMES := $(sort $(filter-out PYTHON VENV EFD_JOBS EFD_SCHEDULER,$(GIVEN)))
+NAMES := $(sort $(filter-out PYTHON VENV SOURCE EFD_%,$(GIVEN)))
 PARAMETERS := $(foreach name,$(NAMES),'$(name)=$(subst ','\'',$(value $(name)))')
 OUT := .
 ifneq ($(if $(filter analyze,$(MAKECMDGOALS)),,$(NAMES)),)
@@ -78,7 +79,7 @@ applied: $(APPLIED)
 
 # The longest notebooks come first, so that the others run beside them.
 $(OUT)/report.html: $(call stamps,05 09) $(PAPER) docs/methods.md docs/deviations.md \
-  efd_paper/running/report.html.j2
+  $(wildcard efd_paper/running/*.j2) $(if $(wildcard $(OUT)/ARTICLE.md),,FORCE)
 	@$(RUN) report $(OUT)
 
 $(OUT)/build/%.done: notebooks/%.ipynb $(shell find efd_paper -name '*.py') $(ENV)
@@ -129,7 +130,12 @@ lint: $(ENV)
 	$(PY) -m mypy
 	$(PY) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-logo
 
-test: lint
+# Without the source, this checks the digests of what was verified against it.
+SOURCE := $(if $(EFD_RECORDS),$(shell test -f "$(EFD_RECORDS)/paper.tex" && echo "$(EFD_RECORDS)/paper.tex"))
+check-preprint: $(ENV)
+	@$(PY) tools/check_preprint.py $(if $(SOURCE),'$(subst ','\'',$(SOURCE))')
+
+test: lint check-preprint
 	$(PY) -m pytest -q -n 2 --dist loadfile --nbval --nbval-current-env notebooks tests \
 	  --doctest-modules efd_paper efd_applied
 

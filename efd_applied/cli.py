@@ -174,7 +174,7 @@ def _paper(args: argparse.Namespace) -> int:
             f"efd paper needs the 'paper' extra ({error.name} is missing); "
             "in a clone, run pip install '.[paper]'"
         ) from None
-    for name in ("report.html", "figures", "data/results", "notebooks"):
+    for name in ("report.html", "ARTICLE.md", "figures", "data/results", "notebooks"):
         if (args.out / name).exists() and not args.force:
             raise ValueError(f"{args.out / name} exists; choose another --out, or add --force")
     runner.run_paper(args.out, args.parameters)

@@ -28,6 +28,7 @@ def checkout(tmp_path):
     (tmp_path / "tests").mkdir()
     for name in (
         "Makefile",
+        "ARTICLE.md",
         "conftest.py",
         "pyproject.toml",
         "tests/__init__.py",

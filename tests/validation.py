@@ -19,6 +19,9 @@ from matplotlib.testing.compare import calculate_rms
 from nbval.plugin import IPyNbCell, IPyNbFile, NbCellError
 from PIL import Image
 
+from efd_paper.audit import ties
+from efd_paper.experiments.two_tone import CLOSEST
+
 ROOT = Path(__file__).parents[1]
 PIXELS = 3.0  # RMS of 255: antialiasing and a palette stay well under it
 DATA = 1e-3  # of a panel's range, which is under a pixel
@@ -51,7 +54,9 @@ def pytest_runtest_call(item):
         failure = error
     problems = take(Path(scratch.name)) + stored_pictures(item)
     if problems:
-        message = "\n".join([*problems, "If that is intended, run make paper.", str(failure or "")])
+        message = "\n".join(
+            [*problems, "If that is intended, run make paper applied.", str(failure or "")]
+        )
         raise NbCellError(
             item.cell_num, message, item.cell.source, getattr(failure, "inner_traceback", None)
         )
@@ -83,9 +88,14 @@ def difference(fresh, committed):
 
 def text_difference(fresh, committed):
     texts = [path.read_text("utf-8") for path in (fresh, committed)]
-    if fresh.stem == TIMED:  # test_results.py checks that its three files agree
+    if fresh.stem == TIMED:  # test_comparison.py checks that its three files agree
         texts = [re.sub(r"(?<![A-Za-z])\d[\d.]*(e[-+]\d+)?", "#", text) for text in texts]
-    if texts[0] == texts[1] or (fresh.stem == "two_tone_ratios" and same_map(fresh, committed)):
+    tolerant = {
+        "two_tone_ratios": same_map,
+        "coarse_maps": same_map,
+        "two_tone_ties": same_ties,
+    }.get(fresh.stem)
+    if texts[0] == texts[1] or (tolerant and tolerant(fresh, committed)):
         return None
     new, old = ([*text.splitlines(), "the end"] for text in texts)
     for line, (made, kept) in enumerate(zip(new, old, strict=False), 1):
@@ -99,6 +109,22 @@ def same_map(fresh, committed):
     new, old = pd.read_csv(fresh), pd.read_csv(committed)
     same_shape = new.shape == old.shape and list(new) == list(old)
     return same_shape and np.allclose(new, old, rtol=1e-5, atol=1.01e-4)
+
+
+def same_ties(fresh, committed):
+    """Our rule must repeat exactly. The others follow noise, so their shares must be near."""
+    new, old = (pd.read_csv(path, index_col=[0, 1]) for path in (fresh, committed))
+    if not (new.index.equals(old.index) and new.columns.equals(old.columns)):
+        return False
+    # One unit in the last place of the tones moved the literal rule by 2 and 6 points.
+    whole = (ties.shares(new) - ties.shares(old)).abs().max(axis=1)
+    closest = (ties.shares(new, CLOSEST) - ties.shares(old, CLOSEST)).abs().max(axis=1)
+    return (
+        ties.under(new, ties.MIDDLE).equals(ties.under(old, ties.MIDDLE))
+        and max(whole[ties.NOISY], closest[ties.NOISY]) < 1.5
+        and whole[ties.LITERAL] < 5
+        and closest[ties.LITERAL] < 12
+    )
 
 
 def plotted(path):

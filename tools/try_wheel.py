@@ -6,7 +6,6 @@ committed results, which takes as long as ``make paper``.
 
 import json
 import os
-import re
 import subprocess
 import sys
 import tempfile
@@ -39,9 +38,8 @@ also_wrong: str = main([])  # type: ignore[assignment]
 
 
 def untimed(path: Path) -> list[bytes]:
-    """Return a result's lines, but for Table 6 and the claims of Section 4.5, which are timed."""
-    lines = [] if path.stem == "table6" else path.read_bytes().splitlines()
-    return [line for line in lines if path.stem != "claims" or not re.search(rb"[ ,]4\.5,", line)]
+    """Return a result's lines, unless it is Table 6, which is timed."""
+    return [] if path.stem == "table6" else path.read_bytes().splitlines()
 
 
 def main(folder: Path) -> None:
@@ -81,7 +79,7 @@ def main(folder: Path) -> None:
         run(sys.executable, "-m", "pip", "--python", python, "uninstall", "-qy", "efd-paper")
         install(f"efd-paper[paper] @ git+file://localhost{ROOT}")  # older pips need a host
         print(run(efd, "paper", "--out", "paper").stdout)
-        for path in (*ROOT.glob("figures/*"), *ROOT.glob("data/results/*")):
+        for path in (ROOT / "ARTICLE.md", *ROOT.glob("figures/*"), *ROOT.glob("data/results/*")):
             made = folder / "paper" / path.relative_to(ROOT)
             assert untimed(made) == untimed(path), path
     print("The installed package works.")

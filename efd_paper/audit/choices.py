@@ -22,13 +22,15 @@ from .criteria import Claim, Reader, verdict_on
 
 TWICE = "EWT filtered twice"
 CUSTOMARY_ALPHA = 2000
+CUSTOMARY = f"VMD's alpha at {CUSTOMARY_ALPHA}"
+BEST_FOR_EWT = "the tied boundaries that suit EWT best"
 
 
 def _other_settings(case: Case, alpha: float) -> Iterator[tuple[str, str, Floats]]:
     """Yield each other setting of a rival, with the rival's name and its modes."""
     yield TWICE, "EWT", decompose(EWT_TWICE, case).modes
     yield "VMD started from zero", "VMD", decompose(VMD_FROM_ZERO, case, alpha).modes
-    yield f"VMD's alpha at {CUSTOMARY_ALPHA}", "VMD", decompose("VMD", case, CUSTOMARY_ALPHA).modes
+    yield CUSTOMARY, "VMD", decompose("VMD", case, CUSTOMARY_ALPHA).modes
     yield "EMD's first mode sifted once", "EMD", sifted_modes(case, 1)
     yield "EMD's first mode sifted 10 times", "EMD", sifted_modes(case, 10)
 
@@ -49,7 +51,7 @@ def other_tables(
         for choice, method, modes in _other_settings(case, alpha):
             changes.setdefault(choice, {})[number] = scored(case, {method: modes})
     best_for_ewt = min(tied, key=lambda errors: errors.loc[claims.PAIR, "EWT"].mean())
-    changes["the tied boundaries that suit EWT best"] = {4: best_for_ewt}
+    changes[BEST_FOR_EWT] = {4: best_for_ewt}
     changes["FDM's undefined phase left to rounding"] = {4: merged}
     varied = {
         (choice, number): tables[number].assign(**changed.get(number, {}))
@@ -69,14 +71,14 @@ def _on_tables(read: Reader) -> Iterator[tuple[str, Iterable[Claim]]]:
 def _on_the_map(read: Reader) -> Iterator[tuple[str, Iterable[Claim]]]:
     ratios, table4 = read("two_tone_ratios", 2), read("table4", 1)
     failures = read("two_tone_ties", 2)
-    for rule in ties.RULES:
+    for rule in (ties.LITERAL, ties.NOISY):
         found = ties.under(failures, rule)
-        for name, choice in (("EWT", rule), (EWT_TWICE, f"{TWICE} and {rule}")):
-            varied = ratios.assign(EFD=found["EFD"], EWT=found[name])
-            yield choice.removesuffix(f" and {ties.MIDDLE}"), claims.two_tones(varied, table4)
-    # These grids are too coarse for the claims on single regions of the map.
+        yield rule, claims.two_tones(ratios.assign(EFD=found["EFD"], EWT=found["EWT"]), table4)
+    twice = ties.under(failures, ties.MIDDLE)[EWT_TWICE]
+    yield TWICE, claims.two_tones(ratios.assign(EWT=twice), table4)
     for (grid, length), coarse in read("coarse_maps", 4).groupby(["grid", "length"], sort=False):
-        yield f"{length} on a grid of {grid}", claims.map_ranking(coarse.drop(columns=EWT_TWICE))
+        varied = coarse.droplevel(["grid", "length"]).drop(columns=EWT_TWICE)
+        yield f"{length} ({grid})", claims.two_tones(varied, table4)
 
 
 def _on_curves(read: Reader, alpha: float) -> Iterator[tuple[str, Iterable[Claim]]]:
@@ -95,7 +97,8 @@ def other_verdicts(verdicts: pd.Series, read: Reader, alpha: float) -> pd.Series
     found: dict[str, dict[str, list[str]]] = {text: {} for text in verdicts.index}
     for choice, varied in (*_on_tables(read), *_on_the_map(read), *_on_curves(read, alpha)):
         for claim in varied:
-            if (verdict := verdict_on(claim)) != verdicts[claim.text]:
+            verdict = verdict_on(claim)
+            if claim.is_testable and verdict != verdicts[claim.text]:
                 found[claim.text].setdefault(verdict, []).append(choice)
     texts = {
         text: ". ".join(f"{verdict} with {'; or '.join(why)}" for verdict, why in others.items())

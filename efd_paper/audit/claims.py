@@ -18,6 +18,7 @@ from .criteria import (
     CONTRAST,
     FDMS,
     LARGE,
+    NEARLY_ONE,
     TIE,
     USUALLY,
     Check,
@@ -103,7 +104,7 @@ def consistency(trials: pd.DataFrame) -> Iterator[Claim]:
         ]
 
     yield Claim(
-        "Unlike FDM's, EFD's segments do not depend on the direction of search",
+        "EFD's segmentation solves the inconsistency: it is the same from either end",
         "The segmentation technique can solve the inconsistency problem by predefining the number "
         "of modes",
         "Abstract",
@@ -269,6 +270,12 @@ def _closely_spaced(sig5: pd.DataFrame) -> Iterator[Claim]:
     )
 
 
+def _is_fine(ratios: pd.DataFrame) -> bool:
+    """Say whether the map's grid has a frequency ratio that is near 1, other than 1 itself."""
+    ratio = ratios.index.get_level_values(1).to_numpy().round(9)
+    return bool(((ratio >= NEARLY_ONE) & (ratio < 1)).any())
+
+
 def mode_mixing(ratios: pd.DataFrame) -> Claim:
     """The paper's central claim, as the contrast between EFD and EWT on the closest tones.
 
@@ -282,7 +289,7 @@ def mode_mixing(ratios: pd.DataFrame) -> Claim:
         "Abstract, 5",
         "Fig. 14",
         [(avoids, f"EFD fails on {ours:.1f} % and EWT on {theirs:.1f} % of {CLOSEST}")],
-        is_testable=not pd.isna(ours),  # a coarse grid has no point there
+        is_testable=_is_fine(ratios),
     )
 
 
@@ -294,7 +301,7 @@ def _efd_fails_least(ratios: pd.DataFrame) -> Check:
     return ranks(failing_shares(ratios), ["EFD"], [1], BY_SHARE)
 
 
-def map_ranking(ratios: pd.DataFrame) -> Iterator[Claim]:
+def _map_ranking(ratios: pd.DataFrame) -> Iterator[Claim]:
     """Section 4.3: the order of the methods on the whole of Fig. 14."""
     shares, failing = failing_shares(ratios), ratios > THRESHOLD
     order = (ranks(shares, [m], [k]) for k, m in enumerate(("EWT", "VMD", "EMD"), 2))
@@ -324,12 +331,15 @@ def two_tones(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Iterator[Claim]:
     """Section 4.3, from Fig. 14, and what the paper concludes from it and Table 4 together."""
     small, large = "a <= 0.02", "a >= 50"
     yield mode_mixing(ratios)
-    yield from map_ranking(ratios)
+    yield from _map_ranking(ratios)
     for method in ("EFD", "VMD"):
-        yield _on_the_map(
+        yield Claim(
             f"{method} separates tones as their frequency ratio approaches 1",
             "approaches to 1, ... can still be well decomposed",
-            resolves_close_tones(ratios, method),
+            "4.3",
+            "Fig. 14",
+            [resolves_close_tones(ratios, method)],
+            is_testable=_is_fine(ratios),
         )
     yield _on_the_map(
         "EFD is affected at small a",

@@ -7,7 +7,7 @@ of the FFT and of the cosines, so its results differ a little between kinds of p
 
 from __future__ import annotations
 
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
@@ -35,19 +35,28 @@ def _banks(levels: Floats, coefficients: Floats) -> list[Floats]:
     """Return the DCT of the modes of each compared method, as it would segment `levels`."""
     bands = mirrored_bands(improved(levels, 2)[1], len(coefficients))
     cuts = lowest_minima(levels, tallest_peaks(levels, 2, ends=False))
-    once, twice = (meyer_bank(coefficients, cuts, twice=twice) for twice in (False, True))
-    return [ideal_bank(coefficients, bands), once, twice]
+    gains = meyer_bank(np.ones(len(coefficients)), cuts, twice=False)
+    once = gains * coefficients
+    return [ideal_bank(coefficients, bands), once, gains * once]
+
+
+@lru_cache(maxsize=256)
+def _unit_tones(ratio: float, n: int) -> tuple[Floats, Floats]:
+    """Return Sig6's tones with a = 1, and their DCT.
+
+    That transform is orthonormal and so keeps every error: no mode needs transforming back.
+    """
+    tones = sig6(1, ratio, n).components
+    return tones, fft.dct(tones, norm="ortho")
 
 
 def _failures(job: tuple[int, tuple[float, float]], n: int, seed: int) -> list[int]:
     """Return Q at one point of the map, for each rule and each compared method."""
-    number, point = job
-    case = sig6(*point, n)
-    x = case.x
+    number, (amplitude, ratio) = job
+    samples, tones = (unit * [[1], [amplitude]] for unit in _unit_tones(ratio, n))
+    x = samples.sum(axis=0)
     noisy = x + NOISE * generator(seed, "ties", number).standard_normal(n)
     raw_levels = np.abs(fft.rfft([x, noisy]))[:, : (n + 1) // 2]
-    # An orthonormal transform keeps every error, so no mode needs transforming back.
-    tones = fft.dct(case.components, norm="ortho")
     coefficients = tones.sum(axis=0)
     return [
         int(two_tone.error_ratio(modes, tones) > two_tone.THRESHOLD)

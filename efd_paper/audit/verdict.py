@@ -57,10 +57,10 @@ def _in_trials(summed: pd.DataFrame) -> str:
     wins = trials.wins(close)
     best = wins.drop(trials.ALL_RIVALS).idxmin()
     return (
-        f"In {len(close)} trials on closely spaced modes with noise, random phases or random "
-        f"lengths, EFD is more accurate than EWT in {wins['EWT']} ({wins[EWT_TWICE]} if EWT is "
-        f"filtered twice), than its best rival, {best}, in {wins[best]}, and than all rivals in "
-        f"{wins[trials.ALL_RIVALS]}."
+        f"Of {len(close)} trials on closely spaced modes with noise, random phases or random "
+        f"lengths, EFD wins {wins['EWT']} against EWT ({wins[EWT_TWICE]} if that is filtered "
+        f"twice) and {wins[best]} against its best rival, {best}; it is the most accurate of all "
+        f"in {wins[trials.ALL_RIVALS]}."
     )
 
 
@@ -77,8 +77,9 @@ def _reproduction(cells: pd.DataFrame) -> str:
     )
 
 
-def in_counts(cells: pd.DataFrame, judged: pd.DataFrame) -> str:
+def in_counts(read: Reader) -> str:
     """Return the counts, a line each."""
+    cells, judged = read("comparison", 3), read("claims", 1)
     own = cells.xs("EFD", level="method").drop(5)["verdict"]
     notes = cells.loc[cells["verdict"] == "differs", "note"]
     chance = cells["note"].str.startswith("Agrees by chance", na=False).sum()

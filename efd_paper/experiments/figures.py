@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from string import ascii_lowercase
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -80,22 +81,34 @@ def decompositions(case: Case, results: dict[str, Decomposition]) -> Figure:
     low, high = drawn.min(axis=(0, 2)), drawn.max(axis=(0, 2))
     limits = np.column_stack((low, high)) + np.outer(high - low, [-0.05, 0.05])
 
-    rows, heights = -(-len(results) // 2), [*[0.56] * case.n_modes, 0.8]
-    figure = plt.figure(figsize=(WIDTH, rows * (sum(heights) + 0.75) + 0.3))
-    cells = figure.subfigures(rows, 2, squeeze=False).flat
+    # So many axes take the layout solver seconds, so the margins are set here, in inches.
+    rows, heights = -(-len(results) // 2), [*[0.6] * case.n_modes, 0.85]
+    has_long_names = max(map(len, results)) > 16
+    above, between, below_all = 0.4 if has_long_names else 0.25, 0.75, 0.7
+    height = above + rows * sum(heights) + (rows - 1) * between + below_all
+    figure = plt.figure(figsize=(WIDTH, height), layout="none")
+    margins: dict[str, Any] = {
+        "left": 0.11,
+        "right": 0.98,
+        "top": 1 - above / height,
+        "bottom": below_all / height,
+    }
+    cells = figure.add_gridspec(rows, 2, wspace=0.32, hspace=between / sum(heights), **margins)
     for k, (name, modes) in enumerate(found.items()):
-        *axes, below = cells[k].subplots(len(heights), sharex=True, height_ratios=heights)
+        stack = cells[k].subgridspec(len(heights), 1, height_ratios=heights, hspace=0.18)
+        *axes, below = stack.subplots(sharex=True, squeeze=False)[:, 0]
         for c, ax in enumerate(axes):
             ax.plot(case.time, modes[c], color=COLOURS[c], linewidth=1.1)
             truth = ax.plot(case.time, case.components[c], "--", color=INK, linewidth=0.55)
             ax.set(ylabel=f"C{c + 1}", ylim=limits[c])
             ax.xaxis.set_visible(False)
         scores = ", ".join(f"{error:.3g}" for error in rmse(modes, case.components))
-        axes[0].set_title(panel(k, name) + ("\n" if len(name) > 16 else ": ") + f"RMSE {scores}")
+        axes[0].set_title(panel(k, name) + ("\n" if has_long_names else ": ") + f"RMSE {scores}")
         _draw_errors(below, case.time, modes - case.components)
-        cells[k].align_ylabels()
+        for ax in (*axes, below):
+            ax.yaxis.set_label_coords(-0.22, 0.5)
     labels = [*(f"Mode for C{c + 1}" for c in range(case.n_modes)), "True component"]
-    figure.legend([*below.lines, *truth], labels, loc="outside lower center", ncols=len(labels))
+    figure.legend([*below.lines, *truth], labels, loc="lower center", ncols=len(labels))
     return figure
 
 

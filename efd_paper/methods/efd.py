@@ -59,8 +59,9 @@ def efd(
 
     References
     ----------
-    W. Zhou, Z. Feng, Y. F. Xu, X. Wang and H. Lv, "Empirical Fourier decomposition", Mech. Syst.
-    Signal Process. 163, 108155, 2022. Equation numbers are those of arXiv:2009.08047.
+    W. Zhou, Z. Feng, Y. F. Xu, X. Wang and H. Lv, "Empirical Fourier decomposition: An accurate
+    signal decomposition method for nonlinear and non-stationary time series analysis", Mech. Syst.
+    Signal Process. 163, 108155, 2022. Equation numbers are those of the preprint, arXiv:2009.08047.
 
     Examples
     --------

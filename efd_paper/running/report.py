@@ -1,4 +1,4 @@
-"""One self-contained HTML page for reviewers, filled from the saved results."""
+"""One self-contained HTML page for reviewers: the article, and all other results after it."""
 
 from __future__ import annotations
 
@@ -6,28 +6,29 @@ import base64
 import io
 import re
 from functools import partial
+from html import escape
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import mistune
 from matplotlib import mathtext
+from matplotlib.font_manager import FontProperties
 
-from efd_paper.audit.comparison import beside, tally
-from efd_paper.audit.criteria import READINGS, VERDICTS
-from efd_paper.audit.robustness import error_summary
+from efd_paper.audit.criteria import READINGS
 from efd_paper.audit.verdict import in_counts, in_words
-from efd_paper.experiments.signals import SIG6_SAMPLES
-from efd_paper.experiments.two_tone import failing_shares
 from efd_paper.sources import SOURCES
 
-from . import provenance
+from . import article, provenance
 from .files import read_result
+
+VERDICT_CELL = re.compile(
+    r"(<td[^>]*>)((exact|close|differs|holds|partly|fails|not)(?: by chance| testable)?)</td>"
+)
 
 
 def scorecard(out: Path) -> str:
     """Return the counts of numbers, causes and claims."""
-    return in_counts(read_result("comparison", 3, out), read_result("claims", 1, out))
+    return in_counts(partial(read_result, root=out))
 
 
 def verdict(out: Path | None = None) -> str:
@@ -42,40 +43,70 @@ def _data_url(content: bytes, kind: str) -> str:
 def _equation(latex: str) -> str:
     """Draw an equation as outlines, so that it needs no script, font or network."""
     buffer = io.BytesIO()
-    mathtext.math_to_image(f"${latex}$", buffer, format="svg")
-    return _data_url(buffer.getvalue(), "svg+xml")
+    font = FontProperties(size=12)
+    depth = mathtext.math_to_image(f"${latex}$", buffer, font, format="svg")
+    source = _data_url(buffer.getvalue(), "svg+xml")
+    return f'<img src="{source}" alt="{escape(latex)}" style="vertical-align:{-depth:.0f}pt">'
+
+
+class _Embedding(mistune.HTMLRenderer):
+    """Renders Markdown so that the page needs no other file."""
+
+    def __init__(self, out: Path) -> None:
+        super().__init__()
+        self.out = out
+
+    def image(self, text: str, url: str, title: str | None = None) -> str:
+        source = _data_url((self.out / url).read_bytes(), "png")
+        return f'<img class="figure" src="{source}" alt="{text}">'
+
+    def link(self, text: str, url: str, title: str | None = None) -> str:
+        """Link to the web, or to the appendix that holds a page of the docs; name other files."""
+        target = Path(url.partition("#")[0])
+        if url.startswith("https:"):
+            return super().link(text, url, title)
+        if target.suffix == ".md":
+            return f'<a href="#{target.stem.lower()}">{text}</a>'
+        return f"{text} <small>({target.name})</small>"
+
+    def inline_math(self, text: str) -> str:
+        return _equation(text)
+
+    def block_math(self, text: str) -> str:
+        return f'<p class="math">{_equation(text)}</p>'
 
 
 def _doc(name: str) -> str:
     """Return a page of the docs as a section of the report: no title, and its headings lower."""
     body = (SOURCES / "docs" / f"{name}.md").read_text("utf-8").split("\n", 1)[1]
-    return str(mistune.html(body.replace("\n## ", "\n### ")))
+    return body.replace("\n## ", "\n### ")
 
 
-def page(out: Path, settings: dict[str, Any]) -> str:
-    """Return the report on the results in `out`, which were computed with `settings`."""
-    template = (Path(__file__).parent / "report.html.j2").read_text("utf-8")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    html = environment.from_string(template).render(
-        result=lambda name, index=1: read_result(name, index, out),
-        beside=lambda number: beside(number, read_result(f"table{number}", 1, out)),
-        image=lambda name: _data_url((out / "figures" / f"{name}.png").read_bytes(), "png"),
-        equation=_equation,
-        verdict=verdict(out),
-        scorecard=scorecard(out),
-        settings={"snr_db": 10.0, "map_samples": SIG6_SAMPLES} | settings,
-        perturbed=error_summary(read_result("perturbed_errors", 3, out)),
-        shares=failing_shares(read_result("two_tone_ratios", 2, out)),
-        doc=_doc,
-        readings=READINGS.to_frame(),
-        tally=lambda verdicts: tally(verdicts, VERDICTS),
-        provenance={
-            "Commit": provenance.commit(),
-            "Versions": provenance.versions(),
-            "Hardware": provenance.hardware(),
-            "Seeds and settings": ", ".join(f"{k} = {v}" for k, v in settings.items()),
-        },
+def page(out: Path, settings: dict[str, Any], text: str | None = None) -> str:
+    """Return the report on the results in `out`, which were computed with `settings`.
+
+    `text` is the article, if it has been written already.
+    """
+    renderer = _Embedding(out)
+    to_html = mistune.create_markdown(renderer=renderer, plugins=["table", "math"])
+    html = (
+        article.templates(out)
+        .get_template("report.html.j2")
+        .render(
+            article=to_html(text or article.text(out, settings)),
+            image=renderer.image,
+            doc=lambda name: to_html(_doc(name)),
+            readings=READINGS.to_frame(),
+            provenance={
+                "Commit": provenance.commit(),
+                "Versions": provenance.versions(),
+                "Hardware": provenance.hardware(),
+                "Seeds and settings": ", ".join(f"{k} = {v}" for k, v in settings.items()),
+            },
+        )
     )
+    html = VERDICT_CELL.sub(r'\1<span class="\3">\2</span></td>', html)
+    html = re.sub(r"(?s)<table>.*?</table>", r'<div class="scroll">\g<0></div>', html)  # Markdown's
     return re.sub(r"<[^>]*>|([\d.]+(?:e-\d+| %))", _unbroken, html)
 
 

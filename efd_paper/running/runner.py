@@ -20,7 +20,7 @@ from .outputs import declared
 from .parameters import OUTPUT_DIR, parse_parameters
 
 NOTEBOOKS = SOURCES / "notebooks"
-REPORT = "report.html"
+ARTICLE, REPORT = "ARTICLE.md", "report.html"
 LAST_OF_THE_PAPER = 10  # the later notebooks try the methods of efd_applied
 
 
@@ -35,15 +35,23 @@ def _is_of_the_paper(notebook: Path) -> bool:
 
 
 def finish(out: Path) -> None:
-    """Write the report from the results in `out`, and print the scorecard."""
-    from . import report
+    """Write the article and the report from the results in `out`, and print the scorecard."""
+    from . import article, report
 
     settings = {}
     for path in filter(_is_of_the_paper, numbered_notebooks()):
         settings.update(declared(out / "notebooks" / path.name))
     settings.pop(OUTPUT_DIR, None)
-    with staged(out) as staging:
-        (staging / REPORT).write_text(report.page(out, settings), "utf-8")
+    text = article.text(out, settings)
+    pages = {
+        ARTICLE: text,
+        "README.md": article.readme(out),
+        REPORT: report.page(out, settings, text),
+    }
+    with staged(out, last=REPORT) as staging:
+        for name, content in pages.items():
+            if content is not None:
+                (staging / name).write_text(content, "utf-8", newline="\n")
     print(f"\n{report.scorecard(out)}\nReport:      {(out / REPORT).resolve()}")
 
 

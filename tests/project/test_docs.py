@@ -15,11 +15,10 @@ from efd_paper import vmd
 from efd_paper.checks import MAX_RESULT_VALUES
 from efd_paper.methods.fdm import MAX_SAMPLES
 from efd_paper.running.outputs import declared
-from efd_paper.running.report import scorecard, verdict
 from tests.conftest import ROOT
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "ARTICLE.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
@@ -50,12 +49,6 @@ def test_command_examples(tmp_path, monkeypatch, capsys):
 def test_links(page):
     targets = re.findall(r"\]\((?!http|#)([\w./-]+)[)#]", page.read_text("utf-8"))
     assert not [target for target in targets if not (page.parent / target).exists()]
-
-
-def test_readme_verdict():
-    readme = " ".join(PAGES[0].read_text("utf-8").replace("**", "").split())
-    for text in (verdict(ROOT), scorecard(ROOT)):
-        assert " ".join(text.split()) in readme, f"README.md differs from the results:\n{text}"
 
 
 def rows(page):
@@ -149,3 +142,7 @@ def test_a_retyped_result_is_found(tmp_path):
 def test_the_version_replicated_is_named():
     for name in ("README.md", "CITATION.cff"):
         assert "arXiv:2009.08047" in (ROOT / name).read_text("utf-8")
+
+
+def test_the_readmes_first_picture_is_the_papers():
+    assert re.search(r"figures/\w+", PAGES[0].read_text("utf-8"))[0] == "figures/fig14"

@@ -6,10 +6,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
+from efd_paper.audit import ties
 from efd_paper.running.outputs import saved_by
 from tests.conftest import ROOT
 from tests.validation import difference
@@ -107,3 +109,17 @@ def test_a_pdf_must_belong_to_its_png(tmp_path):
     shutil.copy(ROOT / "figures/fig07.png", tmp_path)
     shutil.copy(ROOT / "figures/fig06.pdf", tmp_path / "fig07.pdf")
     assert difference(ROOT / "figures/fig07.pdf", tmp_path / "fig07.pdf")
+
+
+def test_the_rules_for_ties_are_compared_as_far_as_they_repeat(tmp_path):
+    original, copy = ROOT / "data/results/two_tone_ties.csv", tmp_path / "two_tone_ties.csv"
+
+    def differs(rule, points):
+        failures = pd.read_csv(original, dtype=str)
+        column = f"EWT: {rule}"
+        failures.loc[failures.index[failures[column] == "0"][:points], column] = "1"
+        failures.to_csv(copy, index=False)
+        return difference(original, copy) is not None
+
+    assert differs(ties.MIDDLE, 1) and differs(ties.NOISY, 200) and differs(ties.LITERAL, 600)
+    assert not differs(ties.LITERAL, 20)

@@ -1,21 +1,18 @@
 """Each claim holds on made-up results that say what the paper says, and fails on contrary ones."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
 
 from efd_paper.audit import claims
 from efd_paper.audit.comparison import published_table
-from efd_paper.audit.verdict import in_words
 from efd_paper.experiments.scoring import METHODS
-from efd_paper.running.files import read_result
-from tests.records import PREPRINT
 
 GRID = pd.MultiIndex.from_product([np.logspace(-2, 2, 100), np.linspace(0.01, 1, 100)])
 A, RATIO = (GRID.get_level_values(level).to_numpy().round(9) for level in (0, 1))
 FDM_FAILS = (A < 1) | (RATIO > 0.4)
+STEADY = "EFD the same from either end", "EFD has a mode for each component"
+TRIALS = pd.Index(["Sig3", "Sig4", "Sig5"], name="signal")
 
 
 def table(*rows, index=("C1", "C2", "C3")):
@@ -40,14 +37,19 @@ def as_the_paper_says():
         "VMD": (A < 0.06) | (A > 20),
         "EMD": (RATIO > 0.65) | (A >= 50),
     }
+    curves = pd.DataFrame(50.0, [*METHODS, "Benchmark"], [*METHODS, "Benchmark"])
+    curves["Benchmark"] = curves.loc["Benchmark"] = [99.0, 95, 95, 30, 50, 95, 100]
+    curves.loc["Benchmark", ["FDM-HTL", "VMD"]] = 99  # so that one column can contradict them
+    curves.loc["FDM-LTH", "FDM-HTL"] = 99
     return {
         "draws": draws,
         "sig3": table([2, 3, 4, 6, 5, 1], [2, 3, 4, 6, 5, 1]),
         "sig4": table([1, 4, 6, 5, 3, 2], [2, 4, 6, 5, 3, 1], [1, 4, 5, 6, 3, 2]),
-        "sig5": table([2, 4, 6, 1, 3, 5], [2, 4, 6, 1, 3, 5], [3, 4, 1, 1, 5, 6]),
+        "sig5": table([2, 4, 6, 1, 3, 5], [2, 4, 6, 1, 3, 5], [3, 4, 1, 1, 3, 4]),
         "map": pd.DataFrame(failing, GRID, dtype=float),
-        "tfr": table([1, 2, 4, 6, 5, 3]),
-        "curves": pd.DataFrame({"Benchmark": [99, 95, 95, 30, 50, 95], "FDM-LTH": 50}, METHODS),
+        "tfr": published_table(5),
+        "curves": curves,
+        "trials": pd.DataFrame(dict.fromkeys(STEADY, True), TRIALS),
         "times": table(*[[1, 3, 9, 9, 9, 9]] * 3),
     }
 
@@ -63,6 +65,7 @@ def judged(results):
     groups = (
         claims.segmentation(results["draws"]),
         claims.accuracy(results["sig3"], results["sig4"], results["sig5"]),
+        claims.consistency(results["trials"]),
         claims.two_tones(results["map"], results["sig5"]),
         claims.time_frequency(results["tfr"]),
         claims.time_frequency_curves(results["curves"]),
@@ -89,19 +92,26 @@ CONTRARY = {
     "Sig3's C1": [{"sig3": {"EMD": 2.5}}, {"sig3": LEVEL}, {"sig3": {"EFD": 3.5}}],
     "Sig3's C2": [{"sig3": {"EFD": 3.5}}, {"sig3": LEVEL}],
     "Sig3, FDM-HTL": [{"sig3": {"FDM-HTL": 2.5}}, {"sig3": LEVEL}],
-    "Sig4's C1": [{"sig4": {"EFD": 2.5}}, {"sig4": LEVEL}],
+    "VMD and FDM-LTH have": [{"sig3": {"VMD": 7}}, {"sig3": LEVEL}],
+    "C1, EWT, VMD and EMD": [{"sig4": {"EMD": 7}}],
+    "pair, VMD and EFD": [{"sig5": {"VMD": 9}}],
+    "C3, EFD, EWT": [{"sig5": {"VMD": 9}}],
+    "solves the inconsistency": [{"trials": {STEADY[0]: False}}],
+    "EFD is consistent": [{"trials": {STEADY[1]: False}}],
+    "Sig4's C1, EFD": [{"sig4": {"EFD": 2.5}}, {"sig4": LEVEL}],
     "Sig4's C2": [{"sig4": {"EMD": 2.5}}, {"sig4": {"VMD": 9}}],
     "Sig4's C3": [{"sig4": {"EFD": 2.5}}],
     "Sig4, both": [{"sig4": {"FDM-LTH": 2.5}}],
     "pair, FDM-HTL": [{"sig5": {"EFD": 0.5}}, {"sig5": {"EFD": 1}}],
     "FDM-LTH and EMD have": [{"sig5": {"FDM-LTH": 0, "EWT": 0, "EMD": 0}}],
-    "Sig5's C3": [{"sig5": {"FDM-LTH": 3.5}}],
+    "Sig5's C3, both": [{"sig5": {"FDM-LTH": 3.5}}],
     "than EWT and EMD": [{"sig5": {"EFD": 9}}, {"sig5": LEVEL}],
     "inconsistent": [dict.fromkeys(("sig3", "sig5"), LEVEL)],
     "non-stationary": [{"sig3": {"EFD": 4.5}, "sig4": {"EFD": 4.5, "FDM-HTL": 9}}],
     "mode mixing": [
-        {"sig5": {"EFD": 9}, "map": {"EFD": 1.0 * (RATIO > 0.8)}},
-        {"sig5": {"EWT": 0}, "map": {"EWT": 0.0}},
+        {"map": {"EFD": 1.0 * (RATIO > 0.8)}},
+        {"map": {"EFD": 1.0 * (RATIO > 0.97)}},
+        {"map": {"EWT": 0.0}},
     ],
     "smallest part": [{"map": {"EFD": 1.0}}, {"map": LEVEL}],
     "in that order": [{"map": {"EWT": 1.0 * (A < 0.6)}}, {"map": {"EMD": 0.0}}],
@@ -115,15 +125,19 @@ CONTRARY = {
     "large a": [{"map": {"EMD": 1.0}}, {"map": {"EMD": 1.0 * (RATIO > 0.2)}}],
     "hardly": [{"map": dict.fromkeys(BOTH, 0.0)}],
     "all the other methods": [{"sig5": {"EFD": 9}, "map": {"EFD": 1.0}}],
-    "(TFR) is accurate": [{"tfr": {"EFD": 4.5}}],
-    "two most accurate": [{"tfr": {"EWT": 3.5}}],
-    "TFRs of both": [{"tfr": dict.fromkeys((*BOTH, "VMD"), 0.5)}],
+    "(TFR) is accurate": [{"tfr": {"EFD": 0.136}}],  # all within 10 % of the published table
+    "two most accurate": [{"tfr": {"EWT": 0.13}}],
+    "EMD's TFR": [{"tfr": {"EMD": 0.14}}],
+    "TFRs of both": [
+        {"tfr": {"FDM-LTH": 0.125, "FDM-HTL": 0.126, "VMD": 0.127, "EFD": 0.13, "EWT": 0.13}}
+    ],
+    "are acceptable": [{"curves": {"Benchmark": 70}}],
     "look like": [{"curves": {"Benchmark": 80}}],
     "look unlike": [{"curves": {"Benchmark": 95}}],
     "scans disagree": [{"curves": {"FDM-LTH": 95}}],
-    "fastest": [{"times": {"EWT": 0.99}}, {"times": LEVEL}],
+    "fastest": [{"times": {"EWT": 0.6}}],
     "comparable": [{"times": {"EWT": 6}}, {"times": {"EWT": 0.1}}],
-    "longer than": [{"times": {"EFD": 10}}],
+    "longer than": [{"times": {"EFD": 10}}, {"times": {"EFD": 8}}],
 }
 
 
@@ -141,27 +155,6 @@ def test_a_claim_is_not_read_more_strictly_than_it_is_written():
     assert of(verdicts(map={"EMD": 1.0 * (RATIO > 0.5)}), "EMD fails above") == "holds"
 
 
-def test_the_quotations_are_the_papers_words():
-    if not PREPRINT:
-        pytest.skip("the paper's source is not ours to distribute")
-    text = " ".join(PREPRINT.read_text("utf-8").replace("$", "").split())
-    for quotation in judged(as_the_paper_says())["quotation"]:
-        assert re.search(".{1,900}".join(map(re.escape, quotation.split(" ... "))), text), quotation
-
-
-def test_the_conclusion_follows_the_results():
-    cells, ratios = read_result("comparison", 3), read_result("two_tone_ratios", 2)
-    perturbed = read_result("perturbed_errors", 3)
-    assert "claim holds:" in in_words(cells, ratios, perturbed)
-    swapped = {"EFD": "EWT", "EWT": "EFD"}
-    contrary = in_words(
-        cells.rename(index=swapped).assign(verdict="exact"),
-        ratios.rename(columns=swapped),
-        perturbed.assign(EFD=9),
-    )
-    assert all(words in contrary for words in ("claim fails:", " 0 of 210", "was reproduced"))
-
-
 @pytest.mark.parametrize("words", CONTRARY)
 def test_contrary_results_fail(words):
     assert [of(verdicts(**changes), words) for changes in CONTRARY[words]] == ["fails"] * len(
@@ -175,4 +168,26 @@ def test_every_claim_is_contradicted_above():
 
 
 def test_a_claim_true_of_some_cases_holds_partly():
-    assert of(verdicts(times={"EWT": [0.9, 3, 3]}), "fastest") == "partly"
+    assert of(verdicts(times={"EWT": [0.5, 3, 3]}), "fastest") == "partly"
+
+
+def test_the_noise_of_timing_changes_no_word():
+    level = as_the_paper_says()["times"]
+    judged = [claims.judge(claims.cost(level.assign(EWT=time))) for time in (0.8, 1, 1.3, 2)]
+    assert all(table.equals(judged[0]) for table in judged)
+
+
+def test_claims_on_a_table_that_we_could_not_reproduce_are_not_testable():
+    found = claims.judge(claims.time_frequency(published_table(5) / 3))
+    assert set(found["verdict"]) == {"not testable"} and "EFD is" in found["evidence"].iloc[0]
+
+
+def test_curves_must_agree_in_both_directions():
+    one_way = verdicts(curves={"FDM-LTH": 83.0})  # the share of its own curves
+    assert of(one_way, "look like") == "partly"
+
+
+def test_a_coarse_map_cannot_test_the_central_claim():
+    ratios = as_the_paper_says()["map"]
+    coarse = ratios[(RATIO < 0.92) | (RATIO == 1)]
+    assert claims.mode_mixing(ratios).is_testable and not claims.mode_mixing(coarse).is_testable

@@ -70,6 +70,7 @@ def test_segments_hold_the_tones(number, tones, counts):
         edges = [mark["x"][0] for mark in whole["marks"] if mark["kind"] == "line --"]
         assert len(edges) == count + 1 and (edges[-1] == 500) == (row == 0)
         assert np.histogram(tones, edges)[0][-3:].tolist() == [1, 1, 1]
+        assert all(edge < enlarged["limits"][0][1] for edge in edges if edge < 100)
         spectrum = enlarged["marks"][0]
         heights = np.interp(tones[1:], spectrum["x"], spectrum["y"])
         assert_allclose(heights, 1, atol=0.2)
@@ -103,16 +104,22 @@ def test_decompositions_draw_the_modes_that_the_table_scores(name):
     errors = pd.read_csv(ROOT / f"data/results/table{table}.csv", index_col=0)
     drawn = panels(number + 1)
     for k, (method, modes) in enumerate(found.items()):
-        assert titled(drawn[k * count]) == method
+        *rows, traces = drawn[k * (count + 1) : (k + 1) * (count + 1)]
+        scores = ", ".join(f"{error:.3g}" for error in errors[method])
+        assert titled(rows[0]) == f"{method}: RMSE {scores}"
+        assert traces["limits"] == drawn[count]["limits"]
         for c, truth in enumerate(components):
             mode = modes[(modes @ truth).argmax()]
-            solid, dashed = drawn[k * count + c]["marks"]
+            solid, dashed = rows[c]["marks"]
             assert (solid["kind"], dashed["kind"]) == ("line -", "line --")
-            assert drawn[k * count + c]["limits"][0] == [0, time[-1]]
+            assert rows[c]["limits"][0] == [0, time[-1]]
+            assert rows[c]["limits"] == drawn[c]["limits"]  # one scale for all methods
             assert_draws(solid, time, mode)
             assert_draws(dashed, time, truth)
             rmse = np.sqrt(np.mean((mode - truth) ** 2))
             assert rmse == pytest.approx(errors[method].iloc[c], rel=1e-4, abs=1e-9)
+            local = np.sqrt(np.mean(np.square(traces["marks"][c]["y"])))
+            assert local == pytest.approx(max(rmse, 1e-3), rel=0.1)
 
 
 def test_fig14_is_the_saved_map():
@@ -164,7 +171,7 @@ def test_each_panel_of_fig15_is_the_spectrum_of_its_own_method():
     for name, split in (("FDM-LTH", 12), ("FDM-HTL", 3)):  # last bins, from a plain prototype
         bands = [(bins > 0) & (bins <= split), (bins > split) & (bins < 501)]
         analytic[name] = np.fft.ifft(2 * spectrum * bands)[:, :-1]
-    drawn = {titled(panel): panel["marks"][0]["values"] for panel in panels(15) if panel["marks"]}
+    drawn = {titled(panel): panel["marks"][-1]["values"] for panel in panels(15) if panel["marks"]}
     for name, expected in analytic.items():
         expected = hilbert_spectrum_in_blocks(expected)
         fitting = [key for key in drawn if np.allclose(drawn[key], expected, atol=2e-3)]
@@ -173,7 +180,7 @@ def test_each_panel_of_fig15_is_the_spectrum_of_its_own_method():
 
 def test_fig15_has_the_tone_where_it_is_and_ranks_like_table5():
     drawn = [panel for panel in panels(15) if panel["marks"]]
-    images = {titled(panel): np.array(panel["marks"][0]["values"]) for panel in drawn}
+    images = {titled(panel): np.array(panel["marks"][-1]["values"]) for panel in drawn}
     assert list(images) == [*METHODS, "Benchmark"]
     assert all(20 <= panel["limits"][1][1] <= 25 for panel in drawn)
     benchmark = images.pop("Benchmark")
@@ -183,3 +190,10 @@ def test_fig15_has_the_tone_where_it_is_and_ranks_like_table5():
     assert seconds[tone.sum(0).argmax()] == pytest.approx(0.75, abs=0.08)
     distance = {name: np.linalg.norm(image - benchmark) for name, image in images.items()}
     assert 0 < max(distance["EFD"], distance["EMD"]) < min(distance[m] for m in METHODS[2:5])
+
+
+def test_fig15_draws_the_benchmark_over_each_method():
+    true = np.gradient(np.unwrap(np.angle(signal.hilbert(SIG3))), T, axis=1) / (2 * pi)
+    for panel in panels(15)[:6]:
+        for mark, hertz in zip(panel["marks"][:-1], true, strict=True):
+            assert_draws(mark, T, hertz)
