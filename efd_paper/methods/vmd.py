@@ -23,7 +23,7 @@ from efd_paper.checks import check_integer, check_number, check_option
 from efd_paper.decomposition import Decomposition
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform
 from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
-from efd_paper.methods.segmentation import spectrum_levels, tallest_peaks
+from efd_paper.methods.segmentation import rounding_floor, spectrum_levels, tallest_peaks
 
 BLOCK = 8192  # bins do not interact within an iteration, so it runs in blocks that fit the cache
 ONE = np.ones(())  # a quicker operand than a Python number
@@ -123,11 +123,16 @@ def iterate(
     count = len(start)
     unit = math.sqrt(alpha)  # frequencies in this unit make each filter 1 / (1 + (f - fc)^2)
     bin_width = unit / (2 * len(target))
-    blocks = [_Block(target, low, count, bin_width) for low in range(0, len(target), BLOCK)]
+    # A bin that the signal leaves empty stays empty in every mode, so only the others are kept.
+    # Tones that sit on bins, as in Fig. 14, leave every second one empty.
+    magnitudes = np.abs(target)
+    filled = np.flatnonzero(magnitudes > rounding_floor(target) * magnitudes[1:].max())
+    stretches = [filled[low : low + BLOCK] for low in range(0, len(filled), BLOCK)]
+    blocks = [_Block(target[bins], bins * bin_width, count) for bins in stretches]
     centres = unit * np.array(start)
     each_centre = [centres[k, ...] for k in range(count)]  # views: quicker than Python floats
     norms = [0.0] * count
-    for _ in range(max_iter if target.any() else 0):
+    for _ in range(max_iter if blocks else 0):
         for block in blocks:
             block.update_modes(each_centre)
             if tau:
@@ -139,7 +144,12 @@ def iterate(
         least_change = math.dist(norms, earlier_norms) ** 2
         if least_change <= tol and sum(block.change() for block in blocks) <= tol:
             break
-    return np.hstack([block.now.modes for block in blocks]), centres / unit
+
+    modes = np.zeros((count, len(target)))
+    for bins, block in zip(stretches, blocks, strict=True):
+        for mode, row in zip(modes, block.now.rows, strict=True):
+            mode[bins] = row
+    return modes, centres / unit
 
 
 def update_centres(blocks: list[_Block], centres: Floats) -> list[float]:
@@ -167,11 +177,10 @@ class _Iterate:
 class _Block:
     """The state of the iteration in one stretch of bins. All updates work in place."""
 
-    def __init__(self, target: Floats, start: int, count: int, bin_width: float) -> None:
-        # What no mode holds yet: target - sum(modes) + multiplier / 2.
-        self.rest = target[start : start + BLOCK].copy()
-        size = len(self.rest)
-        self.frequencies = np.arange(start, start + size) * bin_width
+    def __init__(self, target: Floats, frequencies: Floats, count: int) -> None:
+        size = len(target)
+        self.frequencies = frequencies
+        self.rest = target.copy()  # what no mode holds: target - sum(modes) + multiplier / 2
         self.half_multiplier = np.zeros(size)
         self.now, self.before = _Iterate(count, size), _Iterate(count, size)
 

@@ -23,7 +23,7 @@ FORGERIES = [
     ("efd_paper/audit/claims.py", "EFD and EWT are comparable", "EFD are superb", "are superb"),
     ("data/results/claims.csv", "is the fourth smallest", "is the worst", "is the worst"),
     ("ARTICLE.md", "## Discussion", 'They call it "flawless".', "flawless"),
-    ("notebooks/07_cost.ipynb", "How long does", 'It is \\"instant\\". Does', "instant"),
+    ("notebooks/07_cost.ipynb", "How long does", 'It is \\"blazing\\". Does', "blazing"),
 ]
 SOURCES = ["", pytest.param(PREPRINT, marks=pytest.mark.skipif(not PREPRINT, reason="no source"))]
 
@@ -41,7 +41,7 @@ def test_tables_and_quotations_are_read_from_latex():
         "Table 2, row 1, FDM-LTH: 0.0",
     ]
     assert is_quoted("The EFD is rather good", latex) and is_quoted("EFD is ... very fast", latex)
-    assert not any(is_quoted(text, latex) for text in ("is good", "very fast ... EFD", "very fas"))
+    assert not any(is_quoted(text, latex) for text in ("is good", "fast ... good", "very fas"))
 
 
 def test_the_source_may_be_packed_as_arxiv_serves_it(tmp_path):

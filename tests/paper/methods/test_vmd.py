@@ -4,6 +4,7 @@ from vmdpy import VMD
 
 from efd_paper import vmd
 from efd_paper.experiments.signals import sig3, sig4, sig5
+from tests.conftest import tones
 
 
 @pytest.mark.parametrize(
@@ -23,3 +24,11 @@ def test_vmd_blocks_change_nothing(monkeypatch):
     whole = vmd(sig4().x, 3, tau=0.1, max_iter=50)
     monkeypatch.setattr("efd_paper.methods.vmd.BLOCK", 77)
     assert_allclose(vmd(sig4().x, 3, tau=0.1, max_iter=50).modes, whole.modes, atol=1e-10)
+
+
+@pytest.mark.parametrize("offset", [0, 1e6])
+def test_leaving_out_empty_bins_changes_nothing(offset, monkeypatch):
+    x = offset + tones(600, 30, 70).sum(axis=0)
+    pruned = vmd(x, 2)
+    monkeypatch.setattr("efd_paper.methods.vmd.rounding_floor", lambda _: -1)
+    assert_allclose(pruned.modes, vmd(x, 2).modes, rtol=0, atol=1e-9)
