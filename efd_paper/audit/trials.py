@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 from itertools import product
 from typing import NamedTuple
@@ -86,14 +85,17 @@ def _consistency(case: Case, results: dict[str, Decomposition]) -> dict[str, boo
     }
 
 
-def _trial(job: tuple[str, str, int], seed: int, alpha: float) -> Sequence[dict[str, object]]:
+def _trial(
+    job: tuple[str, str, int], seed: int, alpha: float
+) -> tuple[dict[str, float], dict[str, float], dict[str, bool]]:
+    """Return one row of each of the `Outcomes`."""
     case = perturbed(*job, seed)
     results = {name: decompose(name, case, alpha) for name in ENTRANTS}
-    one_mode, summed = dict[str, object](), dict[str, object]()
+    one_mode, summed = {}, {}
     for name, result in results.items():
         one_mode[name] = errors(result.modes, case).mean()
         summed[name] = rmse(best_sums(result.modes, case.components), case.components).mean()
-    return one_mode, summed, {**_consistency(case, results)}
+    return one_mode, summed, _consistency(case, results)
 
 
 def run(draws: int, seed: int, alpha: float) -> Outcomes:

@@ -21,7 +21,10 @@ ALPHA = 1000.0
 
 
 def decompose(method: str, case: Case, alpha: float = ALPHA) -> Decomposition:
-    """Run one method. As in the paper's tables, "EWT" gives coefficients, filtered once."""
+    """Run one method. As in the paper's tables, "EWT" gives coefficients, filtered once.
+
+    Any other label is looked up among the forwarded names, where a method of ours has one.
+    """
     x, fs = case.x, case.fs
     calls: dict[str, Callable[[], Decomposition]] = {
         "EFD": lambda: efd(x, case.n_modes, fs=fs),

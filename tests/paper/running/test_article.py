@@ -9,7 +9,7 @@ from tests.conftest import ROOT
 # The paper's own settings, and ours. Any other number in the source would be a typed result.
 SETTINGS = {0, 0.1, 0.9, 1, 2, 10, 40, 50, 90, 1000, 1001}
 NOT_PROSE = (
-    r"## References.*",
+    r"## References.*|`.*?`",
     r"\{%.*?%\}|\{\{.*?\}\}|\$\$.*?\$\$|\$.*?\$|\]\(.*?\)",
     r"(?:Figs?|Tables?|Sections?)\.?\s\d+(?:(?:-|\sand\s)\d+)?|\b(?:19|20)\d\d\b|\n\d\. ",
 )
