@@ -64,7 +64,7 @@ def other_tables(
 def _on_tables(read: Reader) -> Iterator[tuple[str, Iterable[Claim]]]:
     ratios, varied = read("two_tone_ratios", 2), read("other_tables", 3)
     for choice in varied.index.unique("choice"):
-        tables = [varied.xs((choice, number)) for number in (2, 3, 4)]
+        tables = [varied.xs(choice).xs(number) for number in (2, 3, 4)]
         yield choice, [*claims.accuracy(*tables), claims.best_on_close_modes(ratios, tables[-1])]
 
 

@@ -16,6 +16,6 @@ def test_a_choice_that_changes_a_verdict_is_named():
 
 
 def test_a_choice_changes_only_its_own_method():
-    varied, table = read_result("other_tables", 3).xs((choices.TWICE, 2)), read_result("table2")
+    varied, table = read_result("other_tables", 3).xs(choices.TWICE).xs(2), read_result("table2")
     assert varied.drop(columns="EWT").equals(table.drop(columns="EWT"))
     assert varied["EWT"].round(4).tolist() == [0.0121, 0.0121]  # as an independent prototype

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 
@@ -11,14 +12,15 @@ from tests.conftest import ROOT
 
 def test_papermill_saves_into_output_dir_or_says_that_it_does_not(tmp_path):
     def papermill(name, *arguments):
-        command = [sys.executable, "-m", "papermill", ROOT / f"notebooks/{name}.ipynb", "out.ipynb"]
+        shutil.copy(ROOT / f"notebooks/{name}.ipynb", tmp_path / "in.ipynb")
+        command = [sys.executable, "-m", "papermill", "in.ipynb", "out.ipynb"]
         environment = {key: value for key, value in os.environ.items() if key[:4] != "EFD_"}
         return subprocess.run(
             [*command, *arguments], cwd=tmp_path, env=environment, capture_output=True, text=True
         )
 
     assert "To save them, set output_dir" in papermill("07_cost", "-p", "repeats", "1").stderr
-    assert [path.name for path in tmp_path.iterdir()] == ["out.ipynb"]
+    assert {path.name for path in tmp_path.iterdir()} == {"in.ipynb", "out.ipynb"}
     run = papermill("04_close_modes", "-p", "alpha", "2000", "-p", "output_dir", "my results")
     folder = tmp_path / "my results"
     assert run.returncode == 0 and str(folder) in run.stderr
