@@ -3,7 +3,7 @@
 from functools import cache, partial
 
 import numpy as np
-from statsmodels.datasets import co2, sunspots
+from statsmodels.datasets import co2, elec_equip, elnino, sunspots
 
 from efd_applied import read_signal, refined_efd
 from efd_paper import instantaneous
@@ -18,8 +18,16 @@ FILES = {  # the file, its column and its rate
     "hammer test": ("measurements_1.npy", 3, 25_600),
     "mfpt": ("OuterRaceFault_vload_1.mat", None, 48_828),
 }
+PACKAGED = ("weekly CO2", "sunspots", "sea temperature", "orders")  # with statsmodels
 TIDES = [0.9295, 1.0027, 1.9323, 2.0]
 HAMMER = [900, 2640, 3669, 4128, 4392, 5970]
+
+
+def is_there(name):
+    """Say whether a record can be had; those of `gather` are optional one by one."""
+    if name in PACKAGED:
+        return True
+    return bool(SIGNALS) if name in FILES else bool(RECORDS and (RECORDS / f"{name}.npz").exists())
 
 
 @cache
@@ -28,6 +36,10 @@ def record(name):
         return co2.load_pandas().data["co2"].interpolate().to_numpy(), 365.25 / 7
     if name == "sunspots":
         return sunspots.load_pandas().data["SUNACTIVITY"].to_numpy(), 1
+    if name == "sea temperature":
+        return elnino.load_pandas().data.drop(columns="YEAR").to_numpy().ravel(), 12
+    if name == "orders":
+        return elec_equip.load_pandas().data.to_numpy().ravel(), 12
     if name in FILES:
         file, column, fs = FILES[name]
         return read_signal(SIGNALS / file, column, interpolate=True).samples, fs

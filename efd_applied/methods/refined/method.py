@@ -22,6 +22,7 @@ from .parts import Parts
 from .segmentation import components, rounding_energy, segment
 from .selection import Band
 from .spectrum import LOBE_BINS, Spectrum
+from .spikes import without_spikes
 
 SHORT_FADE = 0.1  # of the record: enough to stop leakage, too little to flatter a tone
 
@@ -130,7 +131,8 @@ def refine(
     threads = thread_count(workers, samples.size)
 
     scaled, scale, is_constant = normalised(samples)
-    extended, record, level = extend(scaled)
+    cleaned, spikes = (scaled, 0) if given is not None else without_spikes(scaled)
+    extended, record, level = extend(cleaned)
     length = extended.shape[-1]
     (transform, power), (_, bare) = run_all(
         [

@@ -1,0 +1,117 @@
+"""Find the spikes of a record, such as a logger's glitches, and fill them in from their neighbours.
+
+A spike raises the whole spectrum, and makes every band look impulsive. Candidates come from a Hampel
+filter. They are filled by least-squares autoregressive interpolation (Janssen, Veldhuis and Vries,
+IEEE Trans. Acoust. Speech Signal Process. 34 (1986) 317-330).
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy  # loads scipy.sparse on first use
+from scipy import ndimage
+
+from efd_applied.prediction import MAX_FIT, Predictor
+from efd_paper.arrays import Bins, Floats
+
+WIDEST = 5  # samples: a longer excursion is part of the signal
+OUTLIER = 5  # standard deviations from the running median, which noise all but never reaches
+HEAVY_TAILS = 0.1  # of the energy of the steps between samples: outliers with less do no harm
+MOST_SPIKES = 0.05  # of the samples: a signal with more, such as rainfall, consists of them
+ORDER = 32  # of the predictor that fills them in
+ROUNDS = 3  # of fitting that predictor to the filled record
+REGULAR = 2.2  # the most by which a train's long intervals exceed its short ones; at random, 4.8
+
+
+def without_spikes(x: Floats) -> tuple[Floats, int]:
+    """Return the channels with their spikes filled in, and the number of spikes."""
+    cleaned, count = x, 0
+    for channel in np.ndindex(x.shape[:-1]):
+        if len(spikes := find_spikes(x[channel])):
+            cleaned = cleaned if count else x.copy()
+            cleaned[channel] = filled(x[channel], spikes)
+            count += 1 + int(np.sum(np.diff(spikes) > 1))
+    return cleaned, count
+
+
+def robust_deviation(x: Floats) -> float:
+    """Return the standard deviation of zero-mean noise, from the median size of some samples."""
+    return 1.4826 * float(np.median(np.abs(x[:: len(x) // MAX_FIT | 1])))
+
+
+def has_heavy_tails(x: Floats) -> bool:
+    """Say whether a few large steps between samples hold much of the energy of all steps."""
+    steps = np.diff(x)
+    large = steps[np.abs(steps) > (OUTLIER - 1) * robust_deviation(steps)]
+    return bool(large @ large > HEAVY_TAILS * (steps @ steps))
+
+
+def repeats(times: Bins) -> bool:
+    """Say whether events come more regularly than by chance. A few must be very regular."""
+    intervals = np.diff(times)
+    if len(intervals) < 2:
+        return False
+    short, long = np.quantile(intervals, [0.25, 0.75])
+    return bool(long < short * min(1 + 0.1 * len(intervals), REGULAR))
+
+
+def find_spikes(x: Floats) -> Bins:
+    """Return the samples of the short excursions that exceed the range of their neighbours.
+
+    There are none if the signal has such pulses of its own: if they repeat, are very many, or are
+    only the sharpest among others as tall.
+    """
+    none = np.empty(0, int)
+    if len(x) < 8 * WIDEST or not has_heavy_tails(x):
+        return none
+    median = ndimage.median_filter(x, 2 * WIDEST + 1, mode="mirror")
+    height = np.abs(x - median)
+    is_outlier = height > OUTLIER * robust_deviation(height[height > 0])
+    outliers = np.flatnonzero(is_outlier)
+    if not 0 < len(outliers) <= MOST_SPIKES * len(x):
+        return none
+
+    firsts = np.flatnonzero(np.diff(outliers, prepend=-2) > 1)
+    starts, widths = outliers[firsts], np.diff(firsts, append=len(outliers))
+    heights = np.maximum.reduceat(height[outliers], firsts)
+    beside = np.arange(WIDEST)
+    around = np.c_[starts[:, None] - 1 - beside, (starts + widths)[:, None] + beside]
+    neighbours = np.where(is_outlier, median, x).take(around, mode="clip")
+    is_spike = (widths <= WIDEST) & (heights > np.ptp(neighbours, axis=1))
+    if not is_spike.any():
+        return none
+
+    is_tall = heights > np.median(heights[is_spike]) / 2
+    if repeats(starts[is_tall]) or is_spike[is_tall].mean() < 0.5:
+        return none
+    spikes: Bins = outliers[np.repeat(is_spike, widths)]
+    return spikes
+
+
+def filled(x: Floats, gaps: Bins) -> Floats:
+    """Return `x` with those samples replaced by the values that a predictor finds likeliest."""
+    known, y = np.delete(np.arange(len(x)), gaps), x.copy()
+    y[gaps] = np.interp(gaps, known, x[known])
+    level = y.mean()
+    for _ in range(ROUNDS):
+        polynomial = Predictor(y[:MAX_FIT] - level, most=min(ORDER, len(x) // 8)).best
+        if polynomial is not None:
+            y[gaps] -= _excess(y - level, gaps, polynomial)
+    return y
+
+
+def _excess(x: Floats, gaps: Bins, polynomial: Floats) -> Floats:
+    """Return what to take from those samples to minimise the forward and backward errors."""
+    order = len(polynomial) - 1
+    windows = gaps[:, np.newaxis] - order + np.arange(order + 1)  # that hold each gap, by start
+    gap, tap = np.nonzero((windows >= 0) & (windows < len(x) - order))
+    normal = 1e-9 * scipy.sparse.identity(len(gaps))
+    gradient = np.zeros(len(gaps))
+    for taps in (polynomial, polynomial[::-1]):
+        effect = scipy.sparse.csr_matrix(
+            (taps[tap], (gap, windows[gap, tap])), (len(gaps), len(x) - order)
+        )
+        normal += effect @ effect.T
+        gradient += effect @ np.convolve(x, taps, "valid")
+    excess: Floats = scipy.sparse.linalg.spsolve(normal.tocsc(), gradient)
+    return excess
