@@ -18,9 +18,10 @@ BLURS = 2.5  # standard deviations of the Gaussian filter, after which an onset 
 OUTLASTS = 0.3  # of the peak, left by then: anything less is the filter's own tail
 FAINTEST = 0.08  # of a decay's start; below it, ripples and neighbours weigh too much
 ABOVE_NOISE = 3  # in amplitude: nearer to the noise, a decay seems to slow down
+MOST_NOISE = 0.1  # of a decay's start: a rougher envelope may well be a steady cycle's, wandering
 FEWEST_CYCLES = 3  # in the fitted stretch
 LEAST_FALL = 1.3  # a smaller fall is too like a straight line to be called a decay
-MOST_SCATTER = 0.12  # of the decay rate, between the thirds of the fitted stretch
+MOST_SCATTER = 0.12  # of the decay rate, between the stretch's thirds; noise excuses as much again
 DRIFT = 3  # times as much may the frequency scatter, for real structures soften as they swing
 
 
@@ -107,7 +108,7 @@ def fit_decay(outline: Outline, onset: int = 0) -> Damping:
         return Damping()
     scatter = math.hypot(np.std(np.real(thirds)), np.std(np.imag(thirds)) / DRIFT) / fall
     allowed = MOST_SCATTER * min(fall, 1)  # over a small fall, a straight line scatters less
-    if scatter > allowed + ABOVE_NOISE * noise:
+    if noise > MOST_NOISE or scatter > allowed + min(ABOVE_NOISE * noise, MOST_SCATTER):
         return Damping()
     ratio = float(fall / abs(pole))
     return Damping(ratio, float(ratio * scatter))

@@ -129,7 +129,9 @@ SOURCES = {
     "fmri": Source("cran/astsa", "data/fmri1.rda", r_data(1), 0.5),
     "vowel": Source("cran/astsa", "data/speech.rda", r_data(), 10_000),
     "earthquake": Source("cran/astsa", "data/EQ5.rda", r_data(), 40),
-    "england": Source("cran/multitaper", "data/CETdaily.rda", r_data("Temp"), 365.25, first(80_000)),
+    "england": Source(
+        "cran/multitaper", "data/CETdaily.rda", r_data("Temp"), 365.25, first(80_000)
+    ),
     "willamette": Source("cran/multitaper", "data/willamette.rda", r_data(), 12),
     "iowa_river": Source("cran/TSA", "data/flow.rda", r_data(), 12),
     "beijing_air": Source(BROWNLEE, "pollution.csv", column("TEMP"), 24),

@@ -9,7 +9,7 @@ from .detection import Broadband
 from .modulation import WIDEST_STEP
 from .peaks import FAINT, Peak, absorbed, touching
 from .pulses import FEWEST_HARMONICS
-from .spectrum import ABOVE_NOISE, Spectrum
+from .spectrum import ABOVE_NOISE, LOBE_BINS, Spectrum
 
 EXPLAINED = 0.7  # of a broadband peak's energy: finer peaks that hold more stand for themselves
 SLOW_SHARE = 0.1  # of a slope's energy: a resonance has less below half its frequency
@@ -64,8 +64,9 @@ def resonance(
     if top.last - top.first >= WIDEST_STEP * top.position and len(finer) < FEWEST_HARMONICS:
         detail = [peak for peak in detail if not peak.is_line]
     others = [peak for peak in finer if peak not in detail]
-    start = max([start, *(p.last + 1 for p in others if p.position < top.position)])
-    stop = min([stop, *(p.first for p in others if p.position >= top.position)])
+    lobe = spectrum.steps(LOBE_BINS)
+    start = max([start, *(p.last + lobe for p in others if p.position < top.position)])
+    stop = min([stop, *(p.first - lobe for p in others if p.position >= top.position)])
     if not start <= top.position < stop:
         return None
     first = max(min(peak.first for peak in (top, *detail)), start)

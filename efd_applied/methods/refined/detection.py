@@ -29,6 +29,7 @@ RAYLEIGH_BINS = 1.4  # maxima closer than this are one
 LEAST_RISE = 2  # however long the record, a ripple of under 3 dB is no peak
 DYNAMIC_RANGE = 1e-9  # of the tallest peak's power; below it lie the extension's own ripples
 SKIRT = 0.003  # of a line's power, at `NEAR_BINS`; nearer, its skirt rises as a resonance's does
+DIP = 0.15  # of a slow line's power: red noise is hardly ever so low at all lower frequencies
 MAX_LINES = 1000  # the tallest; this bounds the time
 
 
@@ -89,13 +90,17 @@ def near_noise(spectrum: Spectrum, tops: Bins) -> Floats:
 def red_noise_gain(spectrum: Spectrum, tops: Bins) -> Floats:
     """Return how much higher the noise may be at a slow top than in the cells above it.
 
-    The spectrum is taken to go on rising towards zero, but no faster than a random walk's.
+    The spectrum is taken to go on rising towards zero, but no faster than a random walk's, unless
+    all of it below the top's lobe is far lower.
     """
     distance = spectrum.steps(LOBE_BINS + NEAR_CELLS / 4)
     above = np.median(reference_cells(spectrum, tops, NEAR_CELLS)[:, 1], axis=1)
     walk = (1 + distance / np.maximum(tops, 1)) ** 2
     rise = np.clip(above / noise_level(spectrum, tops, WIDE_CELLS), 1, walk)
-    return np.where(tops < distance, rise, 1)
+    flank = tops - spectrum.steps(RAYLEIGH_BINS)
+    below = np.maximum.accumulate(spectrum.cautious[:distance]).take(flank, mode="clip")
+    dips = (flank >= spectrum.per_bin) & (below < DIP * spectrum.cautious[tops])
+    return np.where((tops < distance) & ~dips, rise, 1)
 
 
 def on_a_skirt(spectrum: Spectrum, tops: Bins) -> np.ndarray:

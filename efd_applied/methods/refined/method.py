@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from efd_applied.methods.common import CONSTANT, as_range, normalised
+from efd_applied.methods.common import CONSTANT, MAX_AUTOMATIC, as_range, normalised
 from efd_applied.prediction import extend
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_number, check_size
@@ -18,6 +18,9 @@ from efd_paper.methods.filter_bank import fourier_bank
 from efd_paper.methods.inputs import Signal, as_signal, check_n_modes, warn
 from efd_paper.methods.threads import run_all, thread_count
 
+from .background import with_background
+from .detection import broadband_peaks
+from .fit import remarks_on_fit
 from .parts import Parts
 from .segmentation import components, rounding_energy, segment
 from .selection import Band
@@ -153,10 +156,16 @@ def refine(
     else:
         span = range(math.ceil(limits[0] * length), math.floor(limits[1] * length) + 1)
         parts = Parts(transform, length, record)
-        peaks = components(spectrum, parts, span, resolution and resolution * length)
+        broadband = list(broadband_peaks(spectrum))
+        peaks = components(spectrum, parts, broadband, span, resolution and resolution * length)
         has_offset = bool((level**2).sum() > 25 * spectrum.floor / n**2 + 1e-9)  # five sigma
         least = rounding_energy(scaled, spectrum)
         bands, remarks = segment(spectrum, peaks, n_modes, span, least, has_offset=has_offset)
+        counted = n_modes is None
+        room = counted and len(bands) < MAX_AUTOMATIC
+        bands = with_background(spectrum, bands, broadband, span, room=room)
+        unit = signal.fs / length
+        remarks += remarks_on_fit(spectrum, parts, bands, peaks, span, unit=unit, counted=counted)
 
     check_size(samples.size, len(bands))
     stretches = [band.stretch for band in bands]

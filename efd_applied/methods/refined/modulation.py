@@ -6,18 +6,23 @@ alike. The sum of one tone's parts has a steady envelope (FM, drift) or a steady
 
 from __future__ import annotations
 
-from itertools import pairwise
+from functools import partial
+from itertools import pairwise, takewhile
 
 import numpy as np
 
 from .parts import Parts, whitened
 from .peaks import FAINT, OVERTONES, Peak, joined, runs_within, strong_ones
+from .selection import is_overtone
 from .spectrum import NEAR_BINS, Spectrum
 
 COHERENT = 0.13  # a beat costs 0.2 to 0.5 of the weaker parts' power; a modulation far less
+SLOW_ENVELOPE = 0.19  # of the squared bandwidth: beats owe half or more to their envelope
 WIDEST_STEP = 0.3  # of the carrier, between sidebands: a note's first overtones lie wider apart
 MOST_SIDEBANDS = 32  # in one run, which bounds the time
 OVERLAP = 0.5  # the correlation of two envelopes, below which they sound at different times
+DISTORTION = 0.015  # of a tone's energy: overtones with more are components, as an instrument's
+COPIED = 0.5  # of the misfit that a steady envelope leaves in an overtone
 RESOLVED_BINS = 3  # closer peaks beat too few times in the record to be judged
 STEADY_GAIN = 3  # in power: a steady tone gains more by the extension, a modulated one less
 
@@ -27,6 +32,16 @@ def beating(total: np.ndarray, carrier: np.ndarray) -> float:
     envelope = np.abs(total)
     along = (total * carrier.conj()).real / (np.abs(carrier) + 1e-30)
     return float(min(envelope.var(axis=1).mean(), 2 * np.mean(envelope * (envelope - along))))
+
+
+def envelope_share(total: np.ndarray, turning: np.ndarray) -> float:
+    """Return the share of a signal's squared bandwidth that its envelope causes (Cohen and Lee).
+
+    The rest is due to its phase. Beats share it evenly; FM under a slow envelope leaves little.
+    """
+    power, products = np.abs(total) ** 2, total.conj() * turning
+    spread = np.vdot(turning, turning).real - products.real.sum() ** 2 / power.sum()
+    return float(np.sum(products.imag**2 / (power + 1e-30)) / spread)
 
 
 def is_bridged(spectrum: Spectrum, left: Peak, right: Peak) -> bool:
@@ -54,7 +69,9 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
     if not any(linked):
         return peaks
     segments = zip(peaks, spectrum.segments(peaks), strict=True)
-    signals = parts([spectrum.band(peak, *segment) for peak, segment in segments])
+    bands = [spectrum.band(peak, *segment) for peak, segment in segments]
+    signals = parts(bands)
+    turnings = np.cumsum(np.concatenate((0 * signals[:1], parts.turning(bands, signals))), axis=0)
     powers = np.mean(np.abs(signals) ** 2, axis=(1, 2))
     envelopes = np.abs(whitened(signals)).reshape(len(peaks), -1)
     sums = np.cumsum(np.concatenate((0 * signals[:1], signals)), axis=0, dtype=complex)
@@ -68,8 +85,14 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
             carrier = start + int(powers[start:stop].argmax())
             overlap = (envelopes[start:stop] @ envelopes[carrier]).min()
             if overlap >= OVERLAP or all(bridged[start : stop - 1]):
-                allowed = COHERENT * (powers[start:stop].sum() - powers[carrier])
-                gains[start] = allowed - beating(sums[stop] - sums[start], signals[carrier])
+                weaker = powers[start:stop].sum() - powers[carrier]
+                total = sums[stop] - sums[start]
+                gains[start] = COHERENT * weaker - beating(total, signals[carrier])
+                if stop - start != 3:  # three even tones pass for AM and FM too easily
+                    share = envelope_share(total, turnings[stop] - turnings[start])
+                    gains[start] = max(
+                        gains[start], COHERENT * weaker * (1 - share / SLOW_ENVELOPE)
+                    )
         start = max(gains, key=lambda start: best[start][0] + gains[start])
         best.append((best[start][0] + gains[start], [*best[start][1], joined(peaks[start:stop])]))
     return best[-1][1]
@@ -82,7 +105,40 @@ def with_unresolved(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
         gain = spectrum.power[peak.position] / spectrum.bare_power[peak.position]
         return peak.is_line and bool(gain > STEADY_GAIN)
 
-    kept = [peak for peak in peaks if not peak.position]
-    for run in runs_within(peaks[len(kept) :], RESOLVED_BINS * spectrum.per_bin):
+    def is_continuum(peak: Peak) -> bool:
+        widest = max(WIDEST_STEP * peak.position, 2 * spectrum.steps(NEAR_BINS))
+        return not peak.position or peak.last - peak.first > widest
+
+    kept = list(filter(is_continuum, peaks))
+    oscillations = [peak for peak in peaks if not is_continuum(peak)]
+    for run in runs_within(oscillations, RESOLVED_BINS * spectrum.per_bin):
         kept += run if len(run) == 2 and all(map(is_steady, run)) else [joined(run)]
+    return sorted(kept)
+
+
+def with_distortion(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[Peak]:
+    """Join the faint overtones that follow a modulated tone, if they copy its modulation.
+
+    They are the shape of its wave. A steady tone's overtones, or a note's, have a life of their own.
+    """
+    kept, start = [], 0
+    while start < len(peaks):
+        tone = peaks[start]
+        later = takewhile(partial(is_overtone, spectrum, fundamental=tone), peaks[start + 1 :])
+        run = [tone, *later]
+        is_faint = 0 < sum(peak.energy for peak in run[1:]) < DISTORTION * tone.energy
+        if not (is_faint and follows(spectrum, parts, tone, run[1], peaks)):
+            run = [tone]
+        kept.append(joined(run))
+        start += len(run)
     return kept
+
+
+def follows(spectrum: Spectrum, parts: Parts, tone: Peak, other: Peak, peaks: list[Peak]) -> bool:
+    """Say whether an overtone is a scaled copy of a tone far better than of one held steady."""
+    segments = dict(zip(peaks, spectrum.segments(peaks), strict=True))
+    first, second = parts([spectrum.band(peak, *segments[peak]) for peak in (tone, other)])
+    steady = np.exp(1j * round(other.position / tone.position) * np.angle(first))
+    shapes = whitened(np.array([second, np.abs(first) * steady, steady]))
+    misfit, steady_misfit = (1 - abs(np.vdot(shapes[0], model)) ** 2 for model in shapes[1:])
+    return bool(misfit < COPIED * (steady_misfit - FAINT))

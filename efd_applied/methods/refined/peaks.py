@@ -32,6 +32,11 @@ def members_of(peaks: Sequence[Peak]) -> list[Peak]:
     return [member for peak in peaks for member in peak.members or (peak,)]
 
 
+def strongest_member(peak: Peak) -> Peak:
+    """Return the strongest of the peaks that were joined into this one."""
+    return max(members_of([peak]), key=lambda member: member.energy)
+
+
 def joined(run: Sequence[Peak]) -> Peak:
     """Return neighbouring peaks as one."""
     if len(run) == 1:

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import ndimage
 
 from .detection import Broadband
-from .parts import Parts, whitened
+from .parts import Parts
 from .peaks import (
     FAINT,
     OVERTONES,
@@ -30,29 +30,42 @@ PULSED = 1.4  # times the kurtosis of unrelated parts; three tones in phase stay
 UNRELATED = 0.95  # the same, about as low as noise gets; tones with vibrato stay under it
 FEWEST_HARMONICS = 6  # fewer peaks are a chord, not a comb
 MOST_LINES = 50  # more are one broadband component even if they are unrelated
-DOMINANT = 0.25  # of a slope's energy: no harmonic of a pulse has as much
+DOMINANT = 0.25  # of the energy from half its frequency up: no harmonic of a pulse has as much
+BLOCKS = 8  # of the record, of which most must hold pulses; no more than there are pulses
 PULSE_OCTAVES = 3  # the least that the spectrum of pulses on a slope spans
 
 
-def relative_kurtosis(parts: Parts, edges: Sequence[int]) -> float:
+def relative_kurtosis(parts: Parts, edges: Sequence[int], blocks: int = BLOCKS) -> float:
     """Return the mean fourth power of the whitened sum, over what unrelated parts would give.
 
-    The lower of the record's two halves counts, so that one transient is no train of pulses.
+    The lower quartile of the record's `blocks` counts: pulses repeat throughout, and spikes do not.
     """
-    ratios = []
-    for half in np.array_split(whitened(parts(list(pairwise(edges)))), 2, axis=-1):
-        powers = np.abs(half).astype(float) ** 2
-        unrelated = np.sum(2 * powers.sum(axis=0) ** 2 - (powers**2).sum(axis=0))
-        ratios.append(np.sum(np.abs(half.sum(axis=0)).astype(float) ** 4) / (unrelated + 1e-300))
-    return float(min(ratios))
+    powers = np.abs(parts(list(pairwise(edges)))).astype(float) ** 2
+    levels = powers.mean(axis=(1, 2)) + 1e-60
+    powers /= levels[:, np.newaxis, np.newaxis]
+    unrelated = 2 * powers.sum(axis=0) ** 2 - (powers**2).sum(axis=0)
+    observed = np.abs(parts.weighted_sum(edges, levels**-0.5)).astype(float) ** 4
+    pairs = zip(*(np.array_split(y, blocks, axis=-1) for y in (observed, unrelated)), strict=True)
+    return float(np.quantile([a.mean() / (b.mean() + 1e-300) for a, b in pairs], 0.25))
 
 
 def is_note(run: list[Peak]) -> bool:
     """Say whether the strong peaks mostly lie as far apart as a note's first overtones do."""
     strong = strong_ones(run)
+    energy = np.cumsum([peak.energy for peak in strong])
+    strong = strong[: 1 + energy.searchsorted(0.9 * energy[-1])]
     gaps = [right.first - left.last for left, right in pairwise(strong)]
     wide = sum(gap for gap in gaps if gap * OVERTONES > strong[-1].last)
     return 2 * wide >= strong[-1].last - strong[0].first
+
+
+def before_hum(spectrum: Spectrum, peaks: list[Peak], low: int, high: int) -> int:
+    """Return where pulses end: at `high`, or before a line that outweighs their whole tail."""
+    for peak in peaks[touching(peaks, spectrum.quantile(low, high), high - 1)]:
+        near = int(peak.first * (1 - 2 / OVERTONES))
+        if peak.is_line and 2 * peak.energy > spectrum.energy(near, high):
+            return spectrum.valley(near, peak.first)
+    return high
 
 
 def comb_in(run: list[Peak]) -> list[Peak]:
@@ -66,14 +79,17 @@ def comb_in(run: list[Peak]) -> list[Peak]:
     return run[run.index(large[0][0]) : run.index(large[-1][-1]) + 1]
 
 
-def is_comb(parts: Parts, run: list[Peak], broad: Broadband) -> bool:
+def is_comb(spectrum: Spectrum, parts: Parts, run: list[Peak], broad: Broadband) -> bool:
     """Say whether the peaks on a broadband peak add up to pulses, or are too many to tell apart."""
     if is_note(run):
         return False
     members = members_of(run)
-    cuts = ((left.last + right.first + 1) // 2 for left, right in pairwise(members))
+    cuts = [(left.last + right.first + 1) // 2 for left, right in pairwise(members)]
+    edges = sorted({broad.low, broad.high, *(cut for cut in cuts if broad.low < cut < broad.high)})
     least = UNRELATED if len(members) > MOST_LINES else PULSED
-    return relative_kurtosis(parts, [broad.low, *cuts, broad.high]) > least
+    pulses = np.median(np.diff([member.position for member in members])) / spectrum.per_bin
+    blocks = int(np.clip(pulses, 2, BLOCKS))
+    return relative_kurtosis(parts, edges, blocks) > least
 
 
 def with_combs(
@@ -83,17 +99,17 @@ def with_combs(
 
     Once the record is known to hold a strong one, its faint clusters of peaks count as combs too.
     """
-    faint, total = 0.0, spectrum.energy(0, len(spectrum.power))
+    faint = 0.0
     for broad in reversed(broadband):
         run = peaks[touching(peaks, broad.low, broad.high - 1)]
         run = comb_in([peak for peak in run if max(broad.low, 1) <= peak.position < broad.high])
         members = members_of(run)
         if not broad.peak.position or len(run) < 2 or len(members) < FEWEST_HARMONICS:
             continue
-        if sum(peak.energy for peak in members) < faint or is_comb(parts, run, broad):
+        if sum(peak.energy for peak in members) < faint or is_comb(spectrum, parts, run, broad):
             peaks = absorbed(peaks, joined(run))
-            if spectrum.energy(broad.low, broad.high) > FAINT * total:
-                faint = FAINT * total
+            if spectrum.energy(broad.low, broad.high) > FAINT * spectrum.total:
+                faint = FAINT * spectrum.total
     return peaks
 
 
@@ -120,8 +136,10 @@ def with_pulses_on_slope(
     if not (edges := dip_in_slope(spectrum, high)):
         return peaks
     low = edges[0]
-    narrow = (peak for peak in peaks[touching(peaks, low, high)] if peak.is_narrow)
-    if max((peak.energy for peak in narrow), default=0) > DOMINANT * spectrum.energy(low, high):
+    high = before_hum(spectrum, peaks, low, high)
+    narrow = [peak for peak in members_of(peaks) if peak.is_narrow and low <= peak.position < high]
+    top = max(narrow, key=lambda peak: peak.energy, default=None)
+    if top and top.energy > DOMINANT * spectrum.energy(max(low, top.first // 2), high):
         return peaks
     if relative_kurtosis(parts, edges) < PULSED:
         return peaks

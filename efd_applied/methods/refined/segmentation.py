@@ -9,8 +9,8 @@ from efd_paper.arrays import Floats
 from efd_paper.methods.inputs import fewer_modes
 
 from .continuum import with_continua
-from .detection import broadband_peaks, lines
-from .modulation import with_sidebands, with_unresolved
+from .detection import Broadband, lines
+from .modulation import with_distortion, with_sidebands, with_unresolved
 from .parts import Parts
 from .peaks import Peak, joined, members_of, runs_within
 from .pulses import with_combs, with_pulses_on_slope
@@ -18,12 +18,17 @@ from .selection import Band, bands_of, best, fundamental_first, stand_ins
 from .spectrum import Spectrum
 
 
-def components(spectrum: Spectrum, parts: Parts, span: range, distance: float | None) -> list[Peak]:
+def components(
+    spectrum: Spectrum,
+    parts: Parts,
+    broadband: list[Broadband],
+    span: range,
+    distance: float | None,
+) -> list[Peak]:
     """Return the components within `span`, then the peaks outside it.
 
     With a `distance`, peaks closer than that are one component, and no others are.
     """
-    broadband = list(broadband_peaks(spectrum))
     peaks = with_continua(spectrum, lines(spectrum), broadband)
     outside = [peak for peak in members_of(peaks) if peak.position not in span]
     if distance:
@@ -32,7 +37,8 @@ def components(spectrum: Spectrum, parts: Parts, span: range, distance: float | 
     peaks = with_combs(spectrum, parts, peaks, broadband)
     peaks = with_pulses_on_slope(spectrum, parts, peaks, broadband)
     inside = [part for peak in peaks if (part := _part_within(peak, span))]
-    return with_unresolved(spectrum, with_sidebands(spectrum, parts, inside)) + outside
+    inside = with_unresolved(spectrum, with_sidebands(spectrum, parts, inside))
+    return with_distortion(spectrum, parts, inside) + outside
 
 
 def _part_within(peak: Peak, span: range) -> Peak | None:

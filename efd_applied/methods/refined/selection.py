@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from bisect import bisect_left
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from efd_applied.methods.common import MAX_AUTOMATIC
+from efd_paper.arrays import Floats
 
+from .centre import centre_of
 from .detection import MAX_LINES, NEAR_CELLS, WIDE_CELLS, maxima, noise_level
-from .peaks import FAINT, Peak, joined, members_of
+from .peaks import FAINT, Peak, joined, members_of, strongest_member
 from .spectrum import LOBE_BINS, NEAR_BINS, Spectrum
 
 NEGLIGIBLE = 1e-3  # of the strongest oscillation's energy: its transients leave as much elsewhere
@@ -26,27 +29,46 @@ class Band(NamedTuple):
     lines: int = 0
 
 
-def significant(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
-    """Return the peaks that are not negligible, and the narrow ones far above their own noise."""
-    tops = [max(members_of([peak]), key=lambda member: member.energy) for peak in peaks]
+def gaps_between(bands: list[Band], span: range) -> list[tuple[int, int]]:
+    """Return the stretches of `span` below, between and above the bands. Some may be empty."""
+    edges = [edge for band in bands for edge in (band.stretch.start, band.stretch.stop)]
+    return list(pairwise([span.start, *edges, span.stop]))[::2]
+
+
+def contrasts(spectrum: Spectrum, peaks: list[Peak]) -> Floats:
+    """Return how far each peak's strongest member rises above its surroundings, if it is narrow."""
+    tops = list(map(strongest_member, peaks))
     position, first, last = np.array([top[:3] for top in tops], int).reshape(-1, 3).T
     noise = noise_level(spectrum, position, NEAR_CELLS, last - first)
+    heights: Floats = np.array([spectrum.height(top) if top.is_narrow else 0 for top in tops])
+    return np.maximum(heights / noise, 1)
+
+
+def significant(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
+    """Return the peaks that are not negligible, and the narrow ones far above their own noise."""
     least = NEGLIGIBLE * max((peak.energy for peak in peaks if peak.position), default=0)
     return [
         peak
-        for peak, top, level in zip(peaks, tops, noise, strict=True)
-        if peak.energy > least or (top.is_narrow and spectrum.height(top) > FAR_ABOVE * level)
+        for peak, contrast in zip(peaks, contrasts(spectrum, peaks), strict=True)
+        if peak.energy > least or contrast > FAR_ABOVE
     ]
 
 
 def ranked(spectrum: Spectrum, peaks: list[Peak], least: float) -> list[Peak]:
-    """Return the peaks above `least` by their energy, less of it the nearer a stronger one is."""
+    """Return the peaks above `least` by their energy, less of it the nearer a stronger one is.
+
+    Of those that are negligible in the whole record, a clear line goes before a swell of the noise.
+    """
     position, first, last, energy = np.reshape([peak[:4] for peak in peaks], (-1, 4)).T
     own, own_energy = position[:, np.newaxis], energy[:, np.newaxis]
     distance = np.where(energy > own_energy, np.maximum(own - last, first - own), np.inf)
     near = np.minimum(distance / spectrum.steps(NEAR_BINS), 1) ** 2
     split = np.clip((distance / (NEAR_SHARE * np.maximum(position, 1))) ** 2, 0.1, 1)
     scores = energy * np.minimum(near, split).min(axis=1, initial=1)
+    if (weak := energy < NEGLIGIBLE * spectrum.total).any():
+        tops = np.array([strongest_member(peak).energy for peak in peaks])
+        clear = np.minimum(contrasts(spectrum, peaks) / FAR_ABOVE, 1) * tops / (energy + 1e-300)
+        scores[weak] *= clear[weak]
     order = np.argsort(-scores, kind="stable")
     return [peaks[k] for k in order if energy[k] > least]
 
@@ -99,13 +121,17 @@ def best(spectrum: Spectrum, peaks: list[Peak], count: int, least: float) -> lis
     return order
 
 
+def is_overtone(spectrum: Spectrum, peak: Peak, fundamental: Peak) -> bool:
+    """Say whether a peak lies near a higher multiple of another's frequency."""
+    near, pitch = spectrum.steps(NEAR_BINS), fundamental.position
+    multiple = round(peak.position / pitch) if pitch > near else 0
+    return multiple > 1 and abs(peak.position - multiple * pitch) < near
+
+
 def belongs_to(spectrum: Spectrum, peak: Peak, owner: Peak) -> bool:
     """Say whether a peak without a mode lies near a chosen one, or is its faint overtone."""
-    near = spectrum.steps(NEAR_BINS)
-    multiple = round(peak.position / owner.position) if owner.position > near else 0
-    is_overtone = multiple > 1 and abs(peak.position - multiple * owner.position) < near
-    gap = max(peak.first - owner.last, owner.first - peak.last)
-    return gap < near or (is_overtone and peak.energy < FAINT * owner.energy)
+    is_near = max(peak.first - owner.last, owner.first - peak.last) < spectrum.steps(NEAR_BINS)
+    return is_near or (is_overtone(spectrum, peak, owner) and peak.energy < FAINT * owner.energy)
 
 
 def bands_of(spectrum: Spectrum, chosen: list[Peak], others: list[Peak], span: range) -> list[Band]:
@@ -132,7 +158,8 @@ def bands_of(spectrum: Spectrum, chosen: list[Peak], others: list[Peak], span: r
         start, stop = max(start, span.start), min(stop, span.stop)
         held = np.array([line.energy for line in lines if start <= line.position < stop])
         reach = near if peak.is_line else stop  # a line is not pulled aside by others in its band
-        centre = spectrum.quantile(max(start, peak.first - reach), min(stop, peak.last + reach + 1))
+        top = max(start, peak.first - reach), min(stop, peak.last + reach + 1)
+        centre = centre_of(spectrum, *top, may_be_trend=not peak.position)
         count = int(np.sum(held > NEGLIGIBLE * held.max(initial=0)))
-        bands.append(Band(slice(start, stop), centre if peak.position else 0.0, count))
+        bands.append(Band(slice(start, stop), centre, count))
     return bands

@@ -48,6 +48,11 @@ class Spectrum:
         size = min(self.steps(FLOOR_BINS), len(self.power) // 10 + 1)
         return float(np.quantile(_block_means(self.power, size), 0.1))
 
+    @cached_property
+    def total(self) -> float:
+        """The energy of the whole spectrum."""
+        return self.energy(0, len(self.power))
+
     def steps(self, bins: float) -> int:
         """Return so many bins as a difference of positions."""
         return max(round(bins * self.per_bin), 1)

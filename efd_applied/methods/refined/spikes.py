@@ -20,7 +20,9 @@ HEAVY_TAILS = 0.1  # of the energy of the steps between samples: outliers with l
 MOST_SPIKES = 0.05  # of the samples: a signal with more, such as rainfall, consists of them
 ORDER = 32  # of the predictor that fills them in
 ROUNDS = 3  # of fitting that predictor to the filled record
-REGULAR = 2.2  # the most by which a train's long intervals exceed its short ones; at random, 4.8
+ALIKE = 3  # times: heights that differ by less may be those of one train of pulses
+REGULAR = 1.8  # the most by which a train's long intervals exceed its short ones; at random, 4.8
+FEW = 10  # intervals, whose quartiles say little
 
 
 def without_spikes(x: Floats) -> tuple[Floats, int]:
@@ -46,21 +48,37 @@ def has_heavy_tails(x: Floats) -> bool:
     return bool(large @ large > HEAVY_TAILS * (steps @ steps))
 
 
-def repeats(times: Bins) -> bool:
-    """Say whether events come more regularly than by chance. A few must be very regular."""
+def repeats(times: Bins, n: int) -> bool:
+    """Say whether events among `n` samples come more regularly than by chance.
+
+    A few events may do so by accident, so then no pause may be long, not even at the ends.
+    """
     intervals = np.diff(times)
     if len(intervals) < 2:
         return False
     short, long = np.quantile(intervals, [0.25, 0.75])
-    return bool(long < short * min(1 + 0.1 * len(intervals), REGULAR))
+    if len(intervals) < FEW:
+        long = max(intervals.max(), times[0], n - times[-1])
+    return bool(long < REGULAR * short)
+
+
+def own_height(starts: Bins, heights: Floats, is_spike: np.ndarray, n: int) -> float:
+    """Return the height up to which excursions are the signal's own pulses, or 0 if none are.
+
+    Those of like height are judged together, the tallest first. They are its own if they repeat, or
+    if the spikes among them are only the sharpest few.
+    """
+    top = heights[is_spike].max(initial=0)
+    while top:
+        alike = (top / ALIKE < heights) & (heights <= top * ALIKE**0.5)
+        if repeats(starts[alike], n) or is_spike[alike].mean() < 0.5:
+            break
+        top = heights[is_spike & (heights <= top / ALIKE)].max(initial=0)
+    return float(top)
 
 
 def find_spikes(x: Floats) -> Bins:
-    """Return the samples of the short excursions that exceed the range of their neighbours.
-
-    There are none if the signal has such pulses of its own: if they repeat, are very many, or are
-    only the sharpest among others as tall.
-    """
+    """Return the samples of the short excursions that exceed the range of their neighbours."""
     none = np.empty(0, int)
     if len(x) < 8 * WIDEST or not has_heavy_tails(x):
         return none
@@ -78,12 +96,7 @@ def find_spikes(x: Floats) -> Bins:
     around = np.c_[starts[:, None] - 1 - beside, (starts + widths)[:, None] + beside]
     neighbours = np.where(is_outlier, median, x).take(around, mode="clip")
     is_spike = (widths <= WIDEST) & (heights > np.ptp(neighbours, axis=1))
-    if not is_spike.any():
-        return none
-
-    is_tall = heights > np.median(heights[is_spike]) / 2
-    if repeats(starts[is_tall]) or is_spike[is_tall].mean() < 0.5:
-        return none
+    is_spike &= heights > own_height(starts, heights, is_spike, len(x))
     spikes: Bins = outliers[np.repeat(is_spike, widths)]
     return spikes
 

@@ -1,0 +1,51 @@
+"""Keep the sloping background that slow oscillations have cut off from the trend."""
+
+from __future__ import annotations
+
+from .centre import centre_of
+from .detection import Broadband
+from .selection import Band, gaps_between
+from .spectrum import ABOVE_NOISE, NEAR_BINS, Spectrum
+
+LEAST_SHARE = 0.15  # of the energy: a background with less may stay in the residual
+STRONGER = 2  # times the background's energy: a slow band with as much keeps its own mode
+TALLER = 70  # times its level, likewise: a random swell that passes for a line has 20 to 60
+
+
+def with_background(
+    spectrum: Spectrum, bands: list[Band], broadband: list[Broadband], span: range, *, room: bool
+) -> list[Band]:
+    """Account for the gap between bands that holds the most of the slope from zero, if much.
+
+    It joins a trend or a swell below it. Otherwise it becomes a mode, if there is `room` for one.
+    """
+    ends = [spectrum.band(*broad)[1] for broad in broadband if not broad.peak.position]
+    gaps = [(start, min(stop, max(ends, default=0))) for start, stop in gaps_between(bands, span)]
+    noise = ABOVE_NOISE * spectrum.floor
+    excess = [spectrum.energy(start, stop) - noise * max(stop - start, 0) for start, stop in gaps]
+    if max(excess) < LEAST_SHARE * spectrum.total:
+        return bands
+    index = excess.index(max(excess))
+    (start, stop), below, above = gaps[index], bands[:index], bands[index:]
+    if below and is_part_of(spectrum, below[-1], spectrum.energy(start, stop)):
+        *lower, slow = below
+        start = slow.stretch.start if lower else span.start
+        return [*lower, slow._replace(stretch=slice(start, stop)), *above]
+    if not room:
+        return bands
+    centre = centre_of(spectrum, start, stop, may_be_trend=start == 0)
+    return [*below, Band(slice(start, stop), centre), *above]
+
+
+def is_part_of(spectrum: Spectrum, band: Band, background: float) -> bool:
+    """Say whether a band is a trend, or only a swell of the background above it, of that energy.
+
+    A swell is wide, and neither far stronger nor far taller than the background.
+    """
+    start, stop = band.stretch.start, band.stretch.stop
+    beside = spectrum.cautious[stop : stop + spectrum.steps(NEAR_BINS)].mean()
+    return not band.centre or bool(
+        2 * (stop - start) > band.centre
+        and spectrum.energy(start, stop) < STRONGER * background
+        and spectrum.cautious[start:stop].max() < TALLER * beside
+    )

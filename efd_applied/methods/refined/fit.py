@@ -1,0 +1,118 @@
+"""Say where the bands do not account for the signal, with the figure and the option to try."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import numpy as np
+import scipy  # loads scipy.signal, which is slow to import, on first use
+
+from efd_paper.printing import number
+
+from .centre import running_energy
+from .modulation import WIDEST_STEP
+from .parts import Parts
+from .peaks import FAINT, Peak, members_of
+from .selection import Band, gaps_between
+from .spectrum import Spectrum
+
+MUCH = 0.3  # of the energy, in the residual
+UNEVEN = 0.75  # of the residual's energy: steady noise has far less in its loudest quarter
+TIME_BLOCKS = 16  # over which that is judged
+STRONG = 0.1  # of a mode's energy, in each of the peaks that it hides
+MOST_HIDDEN = 4  # peaks: more are a comb
+MAJORITY = 0.7  # of a mode's energy, in those peaks together
+DEEP = 0.1  # of the lower of two peaks, in the valley between them
+ALL_THERE_IS = 0.99  # of the energy, in a trend: red noise that leaves a residual has less
+
+
+def remarks_on_fit(
+    spectrum: Spectrum,
+    parts: Parts,
+    bands: list[Band],
+    peaks: list[Peak],
+    span: range,
+    *,
+    unit: float,
+    counted: bool,
+) -> list[str]:
+    """Word what the bands leave out or hide. `unit` is the frequency of position 1.
+
+    `counted` says that the method chose the number of modes itself.
+    """
+    if not bands:
+        return []
+    remarks = []
+    whole = "the energy" + " in the frequency range" * (len(span) < len(spectrum.power))
+    if share := left_over(spectrum, parts, bands, peaks, span):
+        remarks.append(
+            f"the residual holds {100 * share:.0f} % of {whole} and is not noise; "
+            "try a larger n_modes, or boundaries"
+        )
+    for k, band in enumerate(bands, 1):
+        if places := [number(unit * place) for place in hidden_peaks(spectrum, band)]:
+            remarks.append(
+                f"mode {k} holds {len(places)} peaks that stand apart, at frequencies "
+                f"{', '.join(places[:-1])} and {places[-1]}; try a smaller resolution, or boundaries"
+            )
+    if counted and not remarks and (share := broad_share(spectrum, bands, span)):
+        remarks.append(
+            f"all there is to show is one broad mode, with {100 * share:.0f} % of {whole}; "
+            "to divide it, give n_modes or boundaries"
+        )
+    return remarks
+
+
+def left_over(
+    spectrum: Spectrum, parts: Parts, bands: list[Band], peaks: list[Peak], span: range
+) -> float | None:
+    """Return the residual's share of the energy in `span`, if it is much and is not noise.
+
+    It is not noise if peaks hold much of it, or if it comes and goes.
+    """
+    gaps = gaps_between(bands, span)
+    left = sum(spectrum.energy(*gap) for gap in gaps)
+    if left < MUCH / 2 * spectrum.energy(span.start, span.stop):
+        return None
+    edges = [edge for gap in gaps for edge in gap]
+    is_gap = np.arange(1, len(edges)) % 2
+    power, whole = (np.abs(parts.weighted_sum(edges, w)) ** 2 for w in (is_gap, is_gap**0))
+    share = float(power.sum() / whole.sum())
+    blocks = np.sort([block.sum() for block in np.array_split(power, TIME_BLOCKS, axis=-1)])
+    is_uneven = blocks[-TIME_BLOCKS // 4 :].sum() > UNEVEN * blocks.sum()
+    dropped = [p for p in members_of(peaks) if any(a <= p.position < b for a, b in gaps)]
+    has_peaks = sum(peak.energy for peak in dropped if peak.position) > left / 3
+    return share if share > MUCH and (is_uneven or has_peaks) else None
+
+
+def hidden_peaks(spectrum: Spectrum, band: Band) -> list[float]:
+    """Return the positions of a few strong peaks with deep valleys between them, or none.
+
+    Sidebands are no such thing. So they lie far apart, or are a pair that was not seen as lines.
+    """
+    start, stop = band.stretch.start, band.stretch.stop
+    total = spectrum.power[start:stop].sum()
+    if total < FAINT * spectrum.power.sum():
+        return []
+    for width, middles, energy in running_energy(spectrum, start, stop):
+        tops, shape = scipy.signal.find_peaks(energy, STRONG * total, prominence=0)
+        tops = tops[shape["prominences"] > (1 - DEEP) * energy[tops]]
+        if 1 < len(tops) <= MOST_HIDDEN and energy[tops].sum() > MAJORITY * total:
+            windows = np.clip(middles[tops, np.newaxis] + [-width // 2, width // 2], start, stop)
+            places = [spectrum.quantile(*window) for window in windows]
+            step = max(1 - low / high for low, high in pairwise(places))
+            if step > WIDEST_STEP or (len(places) == 2 and band.lines < 2):
+                return places
+    return []
+
+
+def broad_share(spectrum: Spectrum, bands: list[Band], span: range) -> float | None:
+    """Return the share of the energy in the only mode of any weight, if it spans over an octave."""
+    energies = [spectrum.energy(band.stretch.start, band.stretch.stop) for band in bands]
+    main = bands[energies.index(max(energies))]
+    if sum(energies) > (1 + FAINT) * max(energies) or any(b.lines for b in bands if b is not main):
+        return None
+    low, high = (spectrum.quantile(main.stretch.start, main.stretch.stop, q) for q in (0.1, 0.9))
+    share = max(energies) / spectrum.energy(span.start, span.stop)
+    is_broad = high > 2 * low if main.centre else share > ALL_THERE_IS
+    return share if is_broad else None
