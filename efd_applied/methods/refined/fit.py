@@ -13,6 +13,7 @@ from .centre import running_energy
 from .modulation import WIDEST_STEP
 from .parts import Parts
 from .peaks import FAINT, Peak, members_of
+from .pulses import FEWEST_HARMONICS, PULSED, relative_kurtosis
 from .selection import Band, gaps_between
 from .spectrum import Spectrum
 
@@ -55,7 +56,7 @@ def remarks_on_fit(
                 f"mode {k} holds {len(places)} peaks that stand apart, at frequencies "
                 f"{', '.join(places[:-1])} and {places[-1]}; try a smaller resolution, or boundaries"
             )
-    if counted and not remarks and (share := broad_share(spectrum, bands, span)):
+    if counted and not remarks and (share := broad_share(spectrum, parts, bands, span)):
         remarks.append(
             f"all there is to show is one broad mode, with {100 * share:.0f} % of {whole}; "
             "to divide it, give n_modes or boundaries"
@@ -106,8 +107,11 @@ def hidden_peaks(spectrum: Spectrum, band: Band) -> list[float]:
     return []
 
 
-def broad_share(spectrum: Spectrum, bands: list[Band], span: range) -> float | None:
-    """Return the share of the energy in the only mode of any weight, if it spans over an octave."""
+def broad_share(spectrum: Spectrum, parts: Parts, bands: list[Band], span: range) -> float | None:
+    """Return the share of the energy in the only mode of any weight, if it spans over an octave.
+
+    A train of pulses is as broad, but is one component.
+    """
     energies = [spectrum.energy(band.stretch.start, band.stretch.stop) for band in bands]
     main = bands[energies.index(max(energies))]
     if sum(energies) > (1 + FAINT) * max(energies) or any(b.lines for b in bands if b is not main):
@@ -115,4 +119,7 @@ def broad_share(spectrum: Spectrum, bands: list[Band], span: range) -> float | N
     low, high = (spectrum.quantile(main.stretch.start, main.stretch.stop, q) for q in (0.1, 0.9))
     share = max(energies) / spectrum.energy(span.start, span.stop)
     is_broad = high > 2 * low if main.centre else share > ALL_THERE_IS
-    return share if is_broad else None
+    edges = np.unique(np.geomspace(low + 1, high + 2, FEWEST_HARMONICS + 1).astype(int)).tolist()
+    if not is_broad or (main.centre and relative_kurtosis(parts, edges) > PULSED):
+        return None
+    return share

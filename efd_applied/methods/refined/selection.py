@@ -129,9 +129,15 @@ def is_overtone(spectrum: Spectrum, peak: Peak, fundamental: Peak) -> bool:
 
 
 def belongs_to(spectrum: Spectrum, peak: Peak, owner: Peak) -> bool:
-    """Say whether a peak without a mode lies near a chosen one, or is its faint overtone."""
-    is_near = max(peak.first - owner.last, owner.first - peak.last) < spectrum.steps(NEAR_BINS)
-    return is_near or (is_overtone(spectrum, peak, owner) and peak.energy < FAINT * owner.energy)
+    """Say whether a peak without a mode lies near a chosen one, or is its faint overtone.
+
+    An overtone must bring more energy than the noise on the way to it.
+    """
+    near = spectrum.steps(NEAR_BINS)
+    if max(peak.first - owner.last, owner.first - peak.last) < near:
+        return True
+    noise = spectrum.floor * (peak.first - owner.last)
+    return is_overtone(spectrum, peak, owner) and noise < peak.energy < FAINT * owner.energy
 
 
 def bands_of(spectrum: Spectrum, chosen: list[Peak], others: list[Peak], span: range) -> list[Band]:
