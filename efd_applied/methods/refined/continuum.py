@@ -56,13 +56,18 @@ def resonance(
 ) -> Peak | None:
     """Return a broadband peak with its detail, up to the nearest peaks that are none of it.
 
-    Those are the peaks beside its body, and a few lines on a wide continuum.
+    Those are the peaks beside its body, and a few lines that would make it a wide continuum.
     """
     if is_explained(spectrum, finer, start, stop):
         return None
     detail = finer[touching(finer, *spectrum.body(start, stop))]
-    if top.last - top.first >= WIDEST_STEP * top.position and len(finer) < FEWEST_HARMONICS:
-        detail = [peak for peak in detail if not peak.is_line]
+    if len(finer) < FEWEST_HARMONICS:
+        widest = WIDEST_STEP * top.position
+        detail = [
+            peak
+            for peak in detail
+            if not peak.is_line or max(top.last, peak.last) - min(top.first, peak.first) < widest
+        ]
     others = [peak for peak in finer if peak not in detail]
     lobe = spectrum.steps(LOBE_BINS)
     start = max([start, *(p.last + lobe for p in others if p.position < top.position)])

@@ -13,7 +13,7 @@ from .centre import running_energy
 from .modulation import WIDEST_STEP
 from .parts import Parts
 from .peaks import FAINT, Peak, members_of
-from .pulses import FEWEST_HARMONICS, PULSED, relative_kurtosis
+from .pulses import FEWEST_HARMONICS, envelope_of
 from .selection import Band, gaps_between
 from .spectrum import Spectrum
 
@@ -120,6 +120,6 @@ def broad_share(spectrum: Spectrum, parts: Parts, bands: list[Band], span: range
     share = max(energies) / spectrum.energy(span.start, span.stop)
     is_broad = high > 2 * low if main.centre else share > ALL_THERE_IS
     edges = np.unique(np.geomspace(low + 1, high + 2, FEWEST_HARMONICS + 1).astype(int)).tolist()
-    if not is_broad or (main.centre and relative_kurtosis(parts, edges) > PULSED):
+    if not is_broad or (main.centre and envelope_of(parts, edges).is_train()):
         return None
     return share

@@ -5,11 +5,15 @@ They are phase-locked, so their sum has a higher kurtosis than that of unrelated
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
+
+from efd_paper.arrays import Floats
 
 from .detection import Broadband
 from .parts import Parts
@@ -24,6 +28,7 @@ from .peaks import (
     strong_ones,
     touching,
 )
+from .rhythm import BLOCKS, pulse_times, repeats
 from .spectrum import LOBE_BINS, Spectrum
 
 PULSED = 1.4  # times the kurtosis of unrelated parts; three tones in phase stay under it
@@ -31,29 +36,48 @@ UNRELATED = 0.95  # the same, about as low as noise gets; tones with vibrato sta
 FEWEST_HARMONICS = 6  # fewer peaks are a chord, not a comb
 MOST_LINES = 50  # more are one broadband component even if they are unrelated
 DOMINANT = 0.25  # of the energy from half its frequency up: no harmonic of a pulse has as much
-BLOCKS = 8  # of the record, of which most must hold pulses; no more than there are pulses
+BULK = 0.8  # of a comb's energy: if its first overtones hold as much, it is a note
 PULSE_OCTAVES = 3  # the least that the spectrum of pulses on a slope spans
 
 
-def relative_kurtosis(parts: Parts, edges: Sequence[int], blocks: int = BLOCKS) -> float:
-    """Return the mean fourth power of the whitened sum, over what unrelated parts would give.
+class Envelope(NamedTuple):
+    """The amplitude of a whitened sum of parts, and the fourth power expected of unrelated parts.
 
-    The lower quartile of the record's `blocks` counts: pulses repeat throughout, and spikes do not.
+    Both have the shape (channels, instants).
     """
+
+    amplitude: Floats
+    unrelated: Floats
+
+    def relative_kurtosis(self) -> float:
+        """Return the mean fourth power over that expected, in the median block of the record.
+
+        So a few spikes are no train of pulses.
+        """
+        observed = np.array_split(self.amplitude**4, BLOCKS, axis=-1)
+        expected = np.array_split(self.unrelated + 1e-300, BLOCKS, axis=-1)
+        return float(np.median([a.mean() / b.mean() for a, b in zip(observed, expected, strict=True)]))
+
+    def is_train(self) -> bool:
+        """Say whether it consists of pulses, and they repeat."""
+        height = np.linalg.norm(self.amplitude, axis=0)
+        return self.relative_kurtosis() > PULSED and repeats(pulse_times(height), len(height))
+
+
+def envelope_of(parts: Parts, edges: Sequence[int]) -> Envelope:
+    """Return the envelope of the parts between `edges`, each scaled to unit power."""
     powers = np.abs(parts(list(pairwise(edges)))).astype(float) ** 2
     levels = powers.mean(axis=(1, 2)) + 1e-60
     powers /= levels[:, np.newaxis, np.newaxis]
     unrelated = 2 * powers.sum(axis=0) ** 2 - (powers**2).sum(axis=0)
-    observed = np.abs(parts.weighted_sum(edges, levels**-0.5)).astype(float) ** 4
-    pairs = zip(*(np.array_split(y, blocks, axis=-1) for y in (observed, unrelated)), strict=True)
-    return float(np.quantile([a.mean() / (b.mean() + 1e-300) for a, b in pairs], 0.25))
+    return Envelope(np.abs(parts.weighted_sum(edges, levels**-0.5)).astype(float), unrelated)
 
 
 def is_note(run: list[Peak]) -> bool:
     """Say whether the strong peaks mostly lie as far apart as a note's first overtones do."""
     strong = strong_ones(run)
     energy = np.cumsum([peak.energy for peak in strong])
-    strong = strong[: 1 + energy.searchsorted(0.9 * energy[-1])]
+    strong = strong[: max(energy.searchsorted(BULK * energy[-1]) + 1, FEWEST_HARMONICS)]
     gaps = [right.first - left.last for left, right in pairwise(strong)]
     wide = sum(gap for gap in gaps if gap * OVERTONES > strong[-1].last)
     return 2 * wide >= strong[-1].last - strong[0].first
@@ -79,7 +103,7 @@ def comb_in(run: list[Peak]) -> list[Peak]:
     return run[run.index(large[0][0]) : run.index(large[-1][-1]) + 1]
 
 
-def is_comb(spectrum: Spectrum, parts: Parts, run: list[Peak], broad: Broadband) -> bool:
+def is_comb(parts: Parts, run: list[Peak], broad: Broadband) -> bool:
     """Say whether the peaks on a broadband peak add up to pulses, or are too many to tell apart."""
     if is_note(run):
         return False
@@ -87,9 +111,7 @@ def is_comb(spectrum: Spectrum, parts: Parts, run: list[Peak], broad: Broadband)
     cuts = [(left.last + right.first + 1) // 2 for left, right in pairwise(members)]
     edges = sorted({broad.low, broad.high, *(cut for cut in cuts if broad.low < cut < broad.high)})
     least = UNRELATED if len(members) > MOST_LINES else PULSED
-    pulses = np.median(np.diff([member.position for member in members])) / spectrum.per_bin
-    blocks = int(np.clip(pulses, 2, BLOCKS))
-    return relative_kurtosis(parts, edges, blocks) > least
+    return envelope_of(parts, edges).relative_kurtosis() > least
 
 
 def with_combs(
@@ -106,7 +128,7 @@ def with_combs(
         members = members_of(run)
         if not broad.peak.position or len(run) < 2 or len(members) < FEWEST_HARMONICS:
             continue
-        if sum(peak.energy for peak in members) < faint or is_comb(spectrum, parts, run, broad):
+        if sum(peak.energy for peak in members) < faint or is_comb(parts, run, broad):
             peaks = absorbed(peaks, joined(run))
             if spectrum.energy(broad.low, broad.high) > FAINT * spectrum.total:
                 faint = FAINT * spectrum.total
@@ -141,11 +163,12 @@ def with_pulses_on_slope(
     top = max(narrow, key=lambda peak: peak.energy, default=None)
     if top and top.energy > DOMINANT * spectrum.energy(max(low, top.first // 2), high):
         return peaks
-    if relative_kurtosis(parts, edges) < PULSED:
+    middle, last = int(spectrum.quantile(low, high)), spectrum.body(low, high)[1]
+    edges = edges[: max(bisect_left(edges, last) + 1, FEWEST_HARMONICS + 1)]
+    if not envelope_of(parts, edges).is_train():
         return peaks
     below = [p._replace(last=min(p.last, low - 1)) for p in peaks if p.position < low]
     if not any(peak.position for peak in below):
         below = [Peak(0, 0, low - 1, spectrum.energy(0, low))]
     above = [p._replace(first=max(p.first, low)) for p in peaks if p.position >= low]
-    middle, last = int(spectrum.quantile(low, high)), spectrum.body(low, high)[1]
     return below + absorbed(above, Peak(middle, low, last, spectrum.energy(low, last)))

@@ -14,15 +14,16 @@ from scipy import ndimage
 from efd_applied.prediction import MAX_FIT, Predictor
 from efd_paper.arrays import Bins, Floats
 
+from .rhythm import repeats
+
 WIDEST = 5  # samples: a longer excursion is part of the signal
 OUTLIER = 5  # standard deviations from the running median, which noise all but never reaches
+FOOT = 0.1  # of a spike's height: what is lower beside it belongs to the signal
 HEAVY_TAILS = 0.1  # of the energy of the steps between samples: outliers with less do no harm
 MOST_SPIKES = 0.05  # of the samples: a signal with more, such as rainfall, consists of them
 ORDER = 32  # of the predictor that fills them in
 ROUNDS = 3  # of fitting that predictor to the filled record
 ALIKE = 3  # times: heights that differ by less may be those of one train of pulses
-REGULAR = 1.8  # the most by which a train's long intervals exceed its short ones; at random, 4.8
-FEW = 10  # intervals, whose quartiles say little
 
 
 def without_spikes(x: Floats) -> tuple[Floats, int]:
@@ -48,20 +49,6 @@ def has_heavy_tails(x: Floats) -> bool:
     return bool(large @ large > HEAVY_TAILS * (steps @ steps))
 
 
-def repeats(times: Bins, n: int) -> bool:
-    """Say whether events among `n` samples come more regularly than by chance.
-
-    A few events may do so by accident, so then no pause may be long, not even at the ends.
-    """
-    intervals = np.diff(times)
-    if len(intervals) < 2:
-        return False
-    short, long = np.quantile(intervals, [0.25, 0.75])
-    if len(intervals) < FEW:
-        long = max(intervals.max(), times[0], n - times[-1])
-    return bool(long < REGULAR * short)
-
-
 def own_height(starts: Bins, heights: Floats, is_spike: np.ndarray, n: int) -> float:
     """Return the height up to which excursions are the signal's own pulses, or 0 if none are.
 
@@ -85,6 +72,7 @@ def find_spikes(x: Floats) -> Bins:
     median = ndimage.median_filter(x, 2 * WIDEST + 1, mode="mirror")
     height = np.abs(x - median)
     is_outlier = height > OUTLIER * robust_deviation(height[height > 0])
+    is_outlier &= height > FOOT * ndimage.maximum_filter1d(height, WIDEST)
     outliers = np.flatnonzero(is_outlier)
     if not 0 < len(outliers) <= MOST_SPIKES * len(x):
         return none

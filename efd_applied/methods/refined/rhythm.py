@@ -1,0 +1,39 @@
+"""Tell a train of pulses, which repeats, from spikes, which come at random."""
+
+from __future__ import annotations
+
+import numpy as np
+import scipy  # loads scipy.signal, which is slow to import, on first use
+
+from efd_paper.arrays import Bins, Floats
+
+BLOCKS = 8  # of a record, in which a train has pulses throughout
+FEW = 10  # intervals, whose distribution says little
+ALIKE = 1.6  # intervals within this factor of each other are the same period, with its jitter
+USUAL = 0.4  # of a train's intervals are alike, even if it skips pulses; at random, 0.2 to 0.35
+TALL = 0.6  # of the tallest pulses: lower tops are their ripples, or noise
+
+
+def repeats(times: Bins, n: int) -> bool:
+    """Say whether events among `n` samples come more regularly than by chance.
+
+    A few events may do so by accident, so then no pause may be long, not even at the ends.
+    """
+    intervals = np.sort(np.diff(times))
+    if len(intervals) < 3:
+        return False
+    if len(intervals) < FEW:
+        longest = max(intervals[-1], times[0], n - times[-1])
+        return bool(longest < ALIKE * np.quantile(intervals, 0.25))
+    alike = intervals.searchsorted(ALIKE * intervals) - np.arange(len(intervals))
+    return bool(alike.max() > USUAL * len(intervals) + np.sqrt(len(intervals) / 2))
+
+
+def pulse_times(envelope: Floats) -> Bins:
+    """Return the tops that are nearly as tall as a typical block's tallest, each pulse only once."""
+    height = np.median([block.max() for block in np.array_split(envelope, BLOCKS)]) * TALL
+    times: Bins = scipy.signal.find_peaks(envelope, height)[0]
+    for _ in range(2):  # tops much closer than the mean interval are ripples of one pulse
+        closest = len(envelope) / (4 * len(times) + 1)
+        times = scipy.signal.find_peaks(envelope, height, distance=max(closest, 1))[0]
+    return times
