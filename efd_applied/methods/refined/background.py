@@ -19,8 +19,11 @@ def with_background(
 
     It joins a trend or a swell below it. Otherwise it becomes a mode, if there is `room` for one.
     """
+    gaps = gaps_between(bands, span)
+    if max(spectrum.energy(*gap) for gap in gaps) < LEAST_SHARE * spectrum.total:
+        return bands
     ends = [spectrum.band(*broad)[1] for broad in broadband if not broad.peak.position]
-    gaps = [(start, min(stop, max(ends, default=0))) for start, stop in gaps_between(bands, span)]
+    gaps = [(start, min(stop, max(ends, default=0))) for start, stop in gaps]
     noise = ABOVE_NOISE * spectrum.floor
     excess = [spectrum.energy(start, stop) - noise * max(stop - start, 0) for start, stop in gaps]
     if max(excess) < LEAST_SHARE * spectrum.total:

@@ -14,6 +14,7 @@ from .modulation import WIDEST_STEP
 from .parts import Parts
 from .peaks import FAINT, Peak, members_of
 from .pulses import FEWEST_HARMONICS, envelope_of
+from .rhythm import block_means
 from .selection import Band, gaps_between
 from .spectrum import Spectrum
 
@@ -77,9 +78,9 @@ def left_over(
         return None
     edges = [edge for gap in gaps for edge in gap]
     is_gap = np.arange(1, len(edges)) % 2
-    power, whole = (np.abs(parts.weighted_sum(edges, w)) ** 2 for w in (is_gap, is_gap**0))
+    power, whole = (parts.envelope(edges, kept) ** 2 for kept in (is_gap, np.ones_like(is_gap)))
     share = float(power.sum() / whole.sum())
-    blocks = np.sort([block.sum() for block in np.array_split(power, TIME_BLOCKS, axis=-1)])
+    blocks = np.sort(block_means(power, TIME_BLOCKS))
     is_uneven = blocks[-TIME_BLOCKS // 4 :].sum() > UNEVEN * blocks.sum()
     dropped = [p for p in members_of(peaks) if any(a <= p.position < b for a, b in gaps)]
     has_peaks = sum(peak.energy for peak in dropped if peak.position) > left / 3
@@ -93,7 +94,7 @@ def hidden_peaks(spectrum: Spectrum, band: Band) -> list[float]:
     """
     start, stop = band.stretch.start, band.stretch.stop
     total = spectrum.power[start:stop].sum()
-    if total < FAINT * spectrum.power.sum():
+    if total < FAINT * spectrum.total:
         return []
     for width, middles, energy in running_energy(spectrum, start, stop):
         tops, shape = scipy.signal.find_peaks(energy, STRONG * total, prominence=0)

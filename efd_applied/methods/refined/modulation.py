@@ -6,6 +6,7 @@ alike. The sum of one tone's parts has a steady envelope (FM, drift) or a steady
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise, takewhile
 
@@ -27,21 +28,21 @@ RESOLVED_BINS = 3  # closer peaks beat too few times in the record to be judged
 STEADY_GAIN = 3  # in power: a steady tone gains more by the extension, a modulated one less
 
 
-def beating(total: np.ndarray, carrier: np.ndarray) -> float:
-    """Return the power by which a sum departs from a steady envelope, or the carrier's phase."""
-    envelope = np.abs(total)
-    along = (total * carrier.conj()).real / (np.abs(carrier) + 1e-30)
-    return float(min(envelope.var(axis=1).mean(), 2 * np.mean(envelope * (envelope - along))))
+def beating(total: np.ndarray, envelope: np.ndarray, carrier: np.ndarray) -> float:
+    """Return the power by which a sum departs from a steady envelope, or the `carrier`'s phase."""
+    ripple, astray = envelope - envelope.mean(axis=1, keepdims=True), total - envelope * carrier
+    return float(min(np.vdot(ripple, ripple), np.vdot(astray, astray).real)) / total.size
 
 
-def envelope_share(total: np.ndarray, turning: np.ndarray) -> float:
+def envelope_share(total: np.ndarray, envelope: np.ndarray, turning: np.ndarray) -> float:
     """Return the share of a signal's squared bandwidth that its envelope causes (Cohen and Lee).
 
     The rest is due to its phase. Beats share it evenly; FM under a slow envelope leaves little.
     """
-    power, products = np.abs(total) ** 2, total.conj() * turning
-    spread = np.vdot(turning, turning).real - products.real.sum() ** 2 / power.sum()
-    return float(np.sum(products.imag**2 / (power + 1e-30)) / spread)
+    centre = np.vdot(total, turning).real / np.vdot(envelope, envelope)
+    centred = turning - centre * total
+    swelling = (total.conj() * centred).imag / (envelope + 1e-30)
+    return float(np.vdot(swelling, swelling) / np.vdot(centred, centred).real)
 
 
 def is_bridged(spectrum: Spectrum, left: Peak, right: Peak) -> bool:
@@ -71,30 +72,35 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
     segments = zip(peaks, spectrum.segments(peaks), strict=True)
     bands = [spectrum.band(peak, *segment) for peak, segment in segments]
     signals = parts(bands)
-    turnings = np.cumsum(np.concatenate((0 * signals[:1], parts.turning(bands, signals))), axis=0)
-    powers = np.mean(np.abs(signals) ** 2, axis=(1, 2))
+    turnings = parts.turning(bands)
+    carriers = signals / (np.abs(signals) + 1e-30)
+    powers = np.mean(np.abs(signals) ** 2, axis=(1, 2), dtype=float)
     envelopes = np.abs(whitened(signals)).reshape(len(peaks), -1)
-    sums = np.cumsum(np.concatenate((0 * signals[:1], signals)), axis=0, dtype=complex)
+    overlaps = envelopes @ envelopes.T
     bridged = [is_bridged(spectrum, *pair) for pair in pairwise(peaks)]
+
+    def gains_up_to(last: int) -> Iterator[tuple[int, float]]:
+        """Yield each first peak of a run that could be one tone, and how little that run beats."""
+        total, turning = signals[last], turnings[last]
+        for first in reversed(range(max(last + 1 - MOST_SIDEBANDS, 0), last)):
+            run = slice(first, last + 1)
+            if not linked[first] or are_harmonics(peaks[run], peaks):
+                return
+            total = total + signals[first]
+            turning = turning + turnings[first] + (bands[first][0] - bands[last][0]) * signals[first]
+            carrier = first + int(powers[run].argmax())
+            if overlaps[carrier, run].min() < OVERLAP and not all(bridged[first:last]):
+                continue
+            allowed, envelope = COHERENT * (powers[run].sum() - powers[carrier]), np.abs(total)
+            yield first, allowed - beating(total, envelope, carriers[carrier])
+            if last - first != 2:  # three evenly spaced tones pass for AM and FM too easily
+                yield first, allowed * (1 - envelope_share(total, envelope, turning) / SLOW_ENVELOPE)
+
     best: list[tuple[float, list[Peak]]] = [(0.0, [])]
-    for stop in range(1, len(peaks) + 1):
-        gains = {stop - 1: 0.0}
-        for start in reversed(range(max(stop - MOST_SIDEBANDS, 0), stop - 1)):
-            if not linked[start] or are_harmonics(peaks[start:stop], peaks):
-                break
-            carrier = start + int(powers[start:stop].argmax())
-            overlap = (envelopes[start:stop] @ envelopes[carrier]).min()
-            if overlap >= OVERLAP or all(bridged[start : stop - 1]):
-                weaker = powers[start:stop].sum() - powers[carrier]
-                total = sums[stop] - sums[start]
-                gains[start] = COHERENT * weaker - beating(total, signals[carrier])
-                if stop - start != 3:  # three even tones pass for AM and FM too easily
-                    share = envelope_share(total, turnings[stop] - turnings[start])
-                    gains[start] = max(
-                        gains[start], COHERENT * weaker * (1 - share / SLOW_ENVELOPE)
-                    )
-        start = max(gains, key=lambda start: best[start][0] + gains[start])
-        best.append((best[start][0] + gains[start], [*best[start][1], joined(peaks[start:stop])]))
+    for last in range(len(peaks)):
+        options = [(last, 0.0), *gains_up_to(last)]
+        first, gain = max(options, key=lambda option: best[option[0]][0] + option[1])
+        best.append((best[first][0] + gain, [*best[first][1], joined(peaks[first : last + 1])]))
     return best[-1][1]
 
 

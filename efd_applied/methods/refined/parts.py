@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
 
+from efd_paper.arrays import Floats
+
 INSTANTS = 2048  # at which the parts are compared: enough for a mean to a few per cent
 FINE_INSTANTS = 8 * INSTANTS  # for a sum of many parts, whose pulses are short
+FEWEST_INSTANTS = 256  # narrow parts need fewer: four for each bin of their width
 
 
 class Parts:
@@ -20,26 +24,36 @@ class Parts:
 
     def __call__(self, stretches: Sequence[tuple[int, int]]) -> np.ndarray:
         """Return shape (stretches, channels, instants)."""
-        return self._sampled([(start, self.transform[:, start:stop]) for start, stop in stretches])
+        return self._sampled([(a, self.transform[:, a:b]) for a, b in stretches], INSTANTS)
 
-    def weighted_sum(self, edges: Sequence[int], weights: np.ndarray) -> np.ndarray:
-        """Return a sum of the adjoining stretches between `edges`, as (channels, fine instants)."""
-        piece = self.transform[:, edges[0] : edges[-1]] * np.repeat(weights, np.diff(edges))
-        total: np.ndarray = self._sampled([(edges[0], piece)], FINE_INSTANTS)[0]
-        return total
+    def turning(self, stretches: Sequence[tuple[int, int]]) -> np.ndarray:
+        """Return them with each frequency weighted by its distance from the stretch's start.
 
-    def turning(self, stretches: Sequence[tuple[int, int]], signals: np.ndarray) -> np.ndarray:
-        """Return the `signals` of the stretches with each frequency weighted by its position.
-
-        That is their derivative in time, but for a factor of i.
+        But for a factor of i, that is their derivative in time, as seen from that frequency.
         """
         weighted = [(a, self.transform[:, a:b] * np.arange(b - a)) for a, b in stretches]
-        starts = np.reshape([start for start, _ in stretches], (-1, 1, 1))
-        turning: np.ndarray = self._sampled(weighted) + starts * signals
-        return turning
+        return self._sampled(weighted, INSTANTS)
+
+    def powers(self, edges: Sequence[int]) -> Floats:
+        """Return the squared envelopes of the stretches between `edges`, as finely as they need."""
+        pieces = [(a, self.transform[:, a:b]) for a, b in pairwise(edges)]
+        instants = self._instants_for(np.diff(edges).max(), INSTANTS)
+        powers: Floats = np.abs(self._sampled(pieces, instants)).astype(float) ** 2
+        return powers
+
+    def envelope(self, edges: Sequence[int], weights: np.ndarray) -> Floats:
+        """Return the envelope of a weighted sum of those stretches, as (channels, instants)."""
+        piece = self.transform[:, edges[0] : edges[-1]] * np.repeat(weights, np.diff(edges))
+        instants = self._instants_for(edges[-1] - edges[0], FINE_INSTANTS)
+        envelope: Floats = np.abs(self._sampled([(edges[0], piece)], instants)[0]).astype(float)
+        return envelope
+
+    def _instants_for(self, width: int, most: int) -> int:
+        bins = width * (self.record.stop - self.record.start) // self.length
+        return int(np.clip(4 * bins, FEWEST_INSTANTS, most))
 
     def _sampled(
-        self, pieces: list[tuple[int, np.ndarray]], instants: int = INSTANTS
+        self, pieces: list[tuple[int, np.ndarray]], instants: int
     ) -> np.ndarray:
         """Return the signals of pieces of spectrum, each given with its start.
 

@@ -28,7 +28,7 @@ from .peaks import (
     strong_ones,
     touching,
 )
-from .rhythm import BLOCKS, pulse_times, repeats
+from .rhythm import block_means, pulse_times, repeats
 from .spectrum import LOBE_BINS, Spectrum
 
 PULSED = 1.4  # times the kurtosis of unrelated parts; three tones in phase stay under it
@@ -54,9 +54,8 @@ class Envelope(NamedTuple):
 
         So a few spikes are no train of pulses.
         """
-        observed = np.array_split(self.amplitude**4, BLOCKS, axis=-1)
-        expected = np.array_split(self.unrelated + 1e-300, BLOCKS, axis=-1)
-        return float(np.median([a.mean() / b.mean() for a, b in zip(observed, expected, strict=True)]))
+        observed, expected = block_means(np.square(self.amplitude**2)), block_means(self.unrelated)
+        return float(np.median(observed / (expected + 1e-300)))
 
     def is_train(self) -> bool:
         """Say whether it consists of pulses, and they repeat."""
@@ -66,18 +65,19 @@ class Envelope(NamedTuple):
 
 def envelope_of(parts: Parts, edges: Sequence[int]) -> Envelope:
     """Return the envelope of the parts between `edges`, each scaled to unit power."""
-    powers = np.abs(parts(list(pairwise(edges)))).astype(float) ** 2
+    powers = parts.powers(edges)
     levels = powers.mean(axis=(1, 2)) + 1e-60
     powers /= levels[:, np.newaxis, np.newaxis]
     unrelated = 2 * powers.sum(axis=0) ** 2 - (powers**2).sum(axis=0)
-    return Envelope(np.abs(parts.weighted_sum(edges, levels**-0.5)).astype(float), unrelated)
+    return Envelope(parts.envelope(edges, levels**-0.5), unrelated)
 
 
 def is_note(run: list[Peak]) -> bool:
     """Say whether the strong peaks mostly lie as far apart as a note's first overtones do."""
     strong = strong_ones(run)
-    energy = np.cumsum([peak.energy for peak in strong])
-    strong = strong[: max(energy.searchsorted(BULK * energy[-1]) + 1, FEWEST_HARMONICS)]
+    if len(members_of(run)) <= MOST_LINES:
+        energy = np.cumsum([peak.energy for peak in strong])
+        strong = strong[: energy.searchsorted(BULK * energy[-1]) + 1]
     gaps = [right.first - left.last for left, right in pairwise(strong)]
     wide = sum(gap for gap in gaps if gap * OVERTONES > strong[-1].last)
     return 2 * wide >= strong[-1].last - strong[0].first

@@ -29,6 +29,13 @@ def repeats(times: Bins, n: int) -> bool:
     return bool(alike.max() > USUAL * len(intervals) + np.sqrt(len(intervals) / 2))
 
 
+def block_means(values: Floats, blocks: int = BLOCKS) -> Floats:
+    """Return the mean of (channels, instants) in each block of the record."""
+    edges = np.arange(blocks + 1) * values.shape[-1] // blocks
+    means: Floats = np.add.reduceat(values.mean(axis=0), edges[:-1]) / np.diff(edges).clip(1)
+    return means
+
+
 def pulse_times(envelope: Floats) -> Bins:
     """Return the tops that are nearly as tall as a typical block's tallest, each pulse only once."""
     height = np.median([block.max() for block in np.array_split(envelope, BLOCKS)]) * TALL

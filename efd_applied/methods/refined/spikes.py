@@ -8,8 +8,8 @@ IEEE Trans. Acoust. Speech Signal Process. 34 (1986) 317-330).
 from __future__ import annotations
 
 import numpy as np
-import scipy  # loads scipy.sparse on first use
-from scipy import ndimage
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import linalg, ndimage
 
 from efd_applied.prediction import MAX_FIT, Predictor
 from efd_paper.arrays import Bins, Floats
@@ -91,7 +91,7 @@ def find_spikes(x: Floats) -> Bins:
 
 def filled(x: Floats, gaps: Bins) -> Floats:
     """Return `x` with those samples replaced by the values that a predictor finds likeliest."""
-    known, y = np.delete(np.arange(len(x)), gaps), x.copy()
+    known, y = np.setdiff1d(np.r_[gaps - 1, gaps + 1].clip(0, len(x) - 1), gaps), x.copy()
     y[gaps] = np.interp(gaps, known, x[known])
     level = y.mean()
     for _ in range(ROUNDS):
@@ -102,17 +102,16 @@ def filled(x: Floats, gaps: Bins) -> Floats:
 
 
 def _excess(x: Floats, gaps: Bins, polynomial: Floats) -> Floats:
-    """Return what to take from those samples to minimise the forward and backward errors."""
+    """Return what to take from those samples to minimise the squared errors of prediction."""
     order = len(polynomial) - 1
-    windows = gaps[:, np.newaxis] - order + np.arange(order + 1)  # that hold each gap, by start
-    gap, tap = np.nonzero((windows >= 0) & (windows < len(x) - order))
-    normal = 1e-9 * scipy.sparse.identity(len(gaps))
-    gradient = np.zeros(len(gaps))
-    for taps in (polynomial, polynomial[::-1]):
-        effect = scipy.sparse.csr_matrix(
-            (taps[tap], (gap, windows[gap, tap])), (len(gaps), len(x) - order)
-        )
-        normal += effect @ effect.T
-        gradient += effect @ np.convolve(x, taps, "valid")
-    excess: Floats = scipy.sparse.linalg.spsolve(normal.tocsc(), gradient)
+    kernel = np.convolve(polynomial, polynomial[::-1])
+    gradient = sliding_window_view(np.pad(x, order, "reflect"), len(kernel))[gaps] @ kernel
+    coupling = np.append(kernel[order:], 0)  # of two gaps, by their distance
+    reach = int((gaps.searchsorted(gaps + order, "right") - np.arange(len(gaps))).max())
+    banded = np.zeros((reach, len(gaps)))
+    for k, row in enumerate(banded):
+        distances = gaps[k:] - gaps[: len(gaps) - k]
+        row[: len(distances)] = coupling.take(distances, mode="clip")
+    banded[0] *= 1 + 1e-9  # so that a long run of gaps in a smooth signal stays solvable
+    excess: Floats = linalg.solveh_banded(banded, gradient, lower=True)
     return excess
