@@ -23,10 +23,10 @@ from pyarrow import csv as arrow_csv
 from efd_applied import Recording, read_signal
 from efd_paper import Decomposition, DecompositionWarning, __version__
 from efd_paper.atomic import staged
-from efd_paper.printing import energy_shares
+from efd_paper.printing import energy_shares, spike_notes
 from efd_paper.progress import reporting, tell
 
-from .errors import explain
+from .errors import explain, with_flags
 from .measures.modes import Measures, measure
 from .methods.by_name import is_slow, run_method
 from .readers.recording import INTERPOLATED
@@ -117,7 +117,8 @@ def _run(job: Job) -> Outcome:
         if is_slow(job.method, n):
             tell(f"{job.label}: {job.method} on {n:,} samples may take minutes")
         result = run_method(job.method, recording.samples, job.n_modes, recording.fs, **steering)
-        remarks = [str(w.message) for w in caught or () if w.category is DecompositionWarning]
+        warned = (str(w.message) for w in caught or () if w.category is DecompositionWarning)
+        remarks = list(map(with_flags, warned))
         if job.method == "causal" and any(INTERPOLATED in note for note in recording.notes):
             remarks.append("interpolated samples depend on later ones, so they are not causal")
         stage = "writing"
@@ -207,5 +208,5 @@ def _summary(
             for k, frequency in enumerate(result.frequencies.tolist())
         ],
         "residual_energy_share": residual_share,
-        "notes": [*recording.notes, *remarks],
+        "notes": [*recording.notes, *remarks, *spike_notes(result)],
     }

@@ -8,6 +8,7 @@ from pathlib import Path
 FLAGS = {
     "n_modes": "--modes",
     "frequency_range": "--range",
+    "boundaries": "--boundaries",
     "resolution": "--resolution",
     "train": "--train",
     "delay": "--delay",
@@ -22,5 +23,9 @@ def explain(error: Exception, file: Path | None = None) -> str:
     if isinstance(error, MemoryError) and not isinstance(error, ValueError):
         return "not enough memory; ask for fewer modes or split the record"
     kind = "" if isinstance(error, ValueError) else f"{type(error).__name__}: "
-    text = " ".join(str(error).split())
-    return kind + re.sub(rf"(?<![-\w'])({'|'.join(FLAGS)})\b", lambda name: FLAGS[name[0]], text)
+    return kind + with_flags(" ".join(str(error).split()))
+
+
+def with_flags(text: str) -> str:
+    """Name the library's arguments as the command's options."""
+    return re.sub(rf"(?<![-\w'])({'|'.join(FLAGS)})\b", lambda name: FLAGS[name[0]], text)

@@ -85,6 +85,7 @@ class Decomposition:
     fundamental: Floats | None = None
     _tracks: tuple[Floats, Floats] | None = None  # from a method that finds them itself
     _lines: list[int] | None = None  # the spectral lines in each mode, from one that counts them
+    _spikes: int = 0  # that a method has left in the residual
 
     @property
     def time(self) -> Floats:

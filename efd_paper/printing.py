@@ -73,5 +73,11 @@ def table(
     }
     columns |= {header: list(cells) for header, cells in optional.items() if any(cells)}
     text = str(tabulate(columns, "keys", style, disable_numparse=True, stralign="right"))
-    footnote = f"<p>{JOINED}</p>" if style == "html" else f"\n\n{JOINED}"
-    return text + footnote if "lines" in columns else text
+    footnotes = [JOINED] * ("lines" in columns) + spike_notes(result)
+    return text + "".join(f"<p>{n}</p>" if style == "html" else f"\n\n{n}" for n in footnotes)
+
+
+def spike_notes(result: Decomposition) -> list[str]:
+    """Return a sentence on the spikes in the residual, if there are any."""
+    count = f"{result._spikes:,} isolated spike{'s' * (result._spikes != 1)}"
+    return [f"The residual holds {count}, kept out of the modes."] * bool(result._spikes)

@@ -9,7 +9,7 @@ import numpy as np
 from joblib import Parallel, delayed
 from tabulate import tabulate
 
-from . import real, simulated
+from . import ratchet, real, simulated
 
 DRAWS = 20
 
@@ -24,23 +24,32 @@ def by_energy(spectrum, peaks, least):
 
 
 STAND_INS = {
+    "method.without_spikes": lambda x: (x, 0),
     "segmentation.lines": lambda spectrum: [],
     "detection.red_noise_gain": lambda spectrum, tops: 1,
     "detection.on_a_skirt": lambda spectrum, tops: np.zeros(len(tops), bool),
+    "detection.fundamentals": lambda spectrum, tops: tops[:0],
     "continuum.resonance": lambda *_: None,
     "continuum.trend": lambda *_: None,
     "segmentation.with_combs": unchanged,
     "pulses.is_note": lambda run: False,
     "segmentation.with_pulses_on_slope": unchanged,
+    "pulses.repeats": lambda *_: True,
+    "pulses.before_hum": lambda spectrum, peaks, low, high: high,
     "segmentation.with_sidebands": unchanged,
+    "modulation.envelope_share": lambda *_: 1,
     "modulation.are_harmonics": lambda *_: False,
     "modulation.is_bridged": lambda *_: False,
     "segmentation.with_unresolved": unchanged,
+    "segmentation.with_distortion": unchanged,
     "selection.significant": unchanged,
     "method.rounding_energy": lambda *_: 0.0,
     "selection.ranked": by_energy,
     "segmentation.fundamental_first": unchanged,
     "selection.belongs_to": lambda *_: False,
+    "segmentation.with_background": lambda spectrum, bands, *_, room: bands,
+    "centre.dominant_peak": lambda *_: None,
+    "centre.rises_to": lambda *_: False,
 }
 
 
@@ -52,7 +61,13 @@ def failures(step):
             stack.enter_context(patch(f"efd_applied.methods.refined.{step}", STAND_INS[step]))
         failed = {name: DRAWS - simulated.passes(name, DRAWS) for name in simulated.CASES}
         checks = real.CHECKS if real.AVAILABLE else {}
-        return Counter(failed), [name for name, check in checks.items() if not check()]
+        lost = [name for name, check in checks.items() if not check()]
+        return Counter(failed), lost + [name for name, _ in ratchet.lost(ratchet.read_answers())]
+
+
+def warned_of(name):
+    """Return for each right draw of a case whether its fit is warned of."""
+    return [warned for is_right, warned in simulated.outcomes(name, DRAWS) if is_right]
 
 
 if __name__ == "__main__":
@@ -63,6 +78,7 @@ if __name__ == "__main__":
         worst = [name for name, _ in (failed - scores[0][0] if step else failed).most_common(1)]
         label = f"`{step.split('.')[1]}`" if step else "nothing"
         rows.append([label, failed.total(), len(checks), "; ".join(worst + checks[:1])])
-    draws, records = DRAWS * len(simulated.CASES), len(real.CHECKS) * real.AVAILABLE
-    headers = ["Switched off", f"Failed draws of {draws}", f"Failed real checks of {records}"]
+    headers = ["Switched off", f"Failed draws of {DRAWS * len(simulated.CASES)}", "Real failures"]
     print(tabulate(rows, [*headers, "For example"], "github"))
+    warned = np.concatenate(Parallel(n_jobs=-1)(map(delayed(warned_of), simulated.CASES)))
+    print(f"\nThe fit of {warned.sum():.0f} of the {len(warned)} right draws is warned of.")

@@ -124,12 +124,23 @@ def found_today(question, rows, change=None, seed=0):
     return [is_found(row, x, options["fs"], *outcome) for row in rows]
 
 
+def lost(answers):
+    """Return the record and value of each component that a release found, and today's does not."""
+    return [
+        (question.record, row["value"])
+        for question, rows in answers.items()
+        if is_there(question.record)
+        for row, found in zip(rows, found_today(question, rows), strict=True)
+        if row["found_by"] and not found
+    ]
+
+
 def add_release(commit, answers):
     """Run the code of a commit, and write its name beside each component that it finds."""
     calls = {question: question.call() for question in answers if is_there(question.record)}
     archive = subprocess.check_output(["git", "archive", commit], cwd=ANSWERS.parents[2])
-    with tempfile.TemporaryDirectory() as folder:
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+    with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
+        tar.extractall(folder, filter="data")
         command, given = [sys.executable, "-c", RUN_A_RELEASE], pickle.dumps([*calls.values()])
         outcomes = pickle.loads(subprocess.check_output(command, input=given, cwd=folder))
     for (question, (x, options)), outcome in zip(calls.items(), outcomes, strict=True):

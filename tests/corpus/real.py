@@ -1,5 +1,6 @@
 """Real records with known answers. They are not ours to ship, and count only where they exist."""
 
+import warnings
 from functools import cache, partial
 
 import numpy as np
@@ -89,6 +90,18 @@ def heartbeat_in_pieces():
     return sum(any(0.25 < low < 2 and high > 20 for low, high in bands) for bands in pieces) >= 27
 
 
+def nothing_decays(name):
+    x, fs = record(name)
+    return refined_efd(x, fs=fs).describe()["damping_ratio"].isna().all()
+
+
+def says_that_it_fits_poorly(name, words):
+    x, fs = record(name)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        refined_efd(x, fs=fs)
+    return any(words in str(warning.message) for warning in caught)
+
+
 CHECKS = {
     "star": partial(finds, "star", [1 / 29, 1 / 24], 0.04, most=2),
     "polar motion": partial(finds, "polar", [0, 365.25 / 433, 1], 0.04, most=3),
@@ -109,6 +122,9 @@ CHECKS = {
     "year without weather": year_without_weather,
     "oboe": partial(only_partials, "oboe", 442),
     "vibraphone": partial(only_partials, "vibraphone", 1054.4),
+    "demand does not decay": partial(nothing_decays, "uk_load"),
+    "prices do not decay": partial(nothing_decays, "power_price"),
+    "chapel": partial(says_that_it_fits_poorly, "chapel", "% of the energy and is not noise"),
     "ECG": wander_heartbeat_and_mains,
     "ECG in pieces": heartbeat_in_pieces,
     **{

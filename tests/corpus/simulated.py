@@ -1,5 +1,7 @@
 """Simulated cases: the families of notebook 11, and forms closer to real records."""
 
+import re
+import warnings
 from functools import partial
 
 import numpy as np
@@ -24,6 +26,8 @@ from .shapes import (
     tone,
     worst_error,
 )
+
+POOR_FIT = "is not noise|stand apart|one broad mode"
 
 
 def separates(x, parts, limit, others=0):
@@ -223,6 +227,52 @@ def rounded_tones(rng):
     return len(refined_efd(x).modes) == 2
 
 
+def resonances_among_spikes(rng):
+    n, centres = 30_000, rng.uniform(0.005, 0.01) * np.array([1, 3.2, 9])
+    parts = [a * resonance(rng, n, f, 0.05) for a, f in zip((1, 0.4, 0.4), centres, strict=True)]
+    glitches = rng.uniform(5, 25, n) * (rng.random(n) < log_uniform(rng, 0.002, 0.03))
+    return separates(noisy(rng, sum(parts) + glitches, 0.2), parts, 0.5)
+
+
+def resonances_among_ringing_spikes(rng):
+    n, centres = 30_000, rng.uniform(0.005, 0.01) * np.array([1, 4])
+    ringing = np.sinc(0.8 * np.arange(-10, 11) + 0.3) * np.hanning(21)  # an anti-alias filter's
+    glitches = np.convolve(rng.uniform(10, 30, n) * (rng.random(n) < 0.004), ringing, "same")
+    x = sum(resonance(rng, n, f, 0.03) for f in centres) + glitches
+    found = refined_efd(noisy(rng, x, 0.1)).frequencies
+    return all(np.isclose(found, centre, rtol=0.05).any() for centre in centres)
+
+
+def daily_cycle_with_price_peaks(rng):
+    hours = np.arange(24 * rng.integers(50, 100))
+    days = rng.choice(len(hours) // 24, rng.integers(3, 9), replace=False)
+    peaks = sum(rng.uniform(6, 25) * np.exp(-((hours - 24 * day - 18) ** 2) / 2) for day in days)
+    x = tone(rng, len(hours), 1 / 24) + 0.8 * tone(rng, len(hours), 1 / 12) + peaks
+    found = refined_efd(noisy(rng, x, 0.3), fs=24).frequencies
+    return all(np.isclose(found, cycles, rtol=0.01).any() for cycles in (1, 2))
+
+
+def slow_line_among_surges(rng):
+    n = 26_280
+    slow = filtered_noise(rng, n, [np.exp(-1 / 120)]) + 0.9 * tone(rng, n, 3 / n)
+    parts = [slow, 0.3 * tone(rng, n, 0.0805)]
+    return separates(noisy(rng, sum(parts), 0.05), parts, 0.2)
+
+
+def fm_under_a_slow_envelope(rng):
+    n = 4000
+    envelope = 1 + rng.uniform(0.3, 0.6) * tone(rng, n, rng.uniform(4, 12) / n)
+    rate = rng.uniform(8, 20) / n
+    path = rng.uniform(0.06, 0.1) + rng.uniform(1, 3) * rate * tone(rng, n, rate)
+    parts = [envelope * tone(rng, n, path), 0.7 * tone(rng, n, rng.uniform(0.2, 0.3))]
+    return separates(noisy(rng, sum(parts), 0.05), parts, 0.1)
+
+
+def sig3(rng):
+    case = signals.sig3(int(rng.integers(900, 2500)), rng.uniform(0, 2 * pi, 3))
+    return len(refined_efd(case.with_noise(40, rng).x).modes) == 2
+
+
 CASES = {
     **{
         name: partial(family, make=make, limit=0.15) for name, make in families.STEADY_BANDS.items()
@@ -267,13 +317,25 @@ CASES = {
             seasons,
             cycles_on_a_trend,
             rounded_tones,
+            resonances_among_spikes,
+            resonances_among_ringing_spikes,
+            daily_cycle_with_price_peaks,
+            slow_line_among_surges,
+            fm_under_a_slow_envelope,
+            sig3,
         )
     },
 }
 
 
+def outcomes(name, draws):
+    """Yield for each draw whether it comes out right, and whether its fit is warned of."""
+    for draw in range(draws):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            is_right = bool(CASES[name](signals.generator(3, f"corpus {name}", draw)))
+        yield is_right, any(re.search(POOR_FIT, str(warning.message)) for warning in caught)
+
+
 def passes(name, draws):
     """Count the draws of a case that come out right."""
-    return sum(
-        bool(CASES[name](signals.generator(3, f"corpus {name}", draw))) for draw in range(draws)
-    )
+    return sum(is_right for is_right, _ in outcomes(name, draws))

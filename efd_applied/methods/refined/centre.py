@@ -52,7 +52,7 @@ def rises_to(spectrum: Spectrum, position: float, fall: float, chance: float) ->
     return bool(around.mean() > max(by_chance, LEAST_RISE) * below.mean())
 
 
-def centre_of(spectrum: Spectrum, start: int, stop: int, *, may_be_trend: bool) -> float:
+def centre_of(spectrum: Spectrum, start: int, stop: int, *, may_be_trend: bool = False) -> float:
     """Return the position that halves the energy of the dominant peak, or else of the band.
 
     A band from zero is a trend, at position 0, unless its power is clearly higher elsewhere.

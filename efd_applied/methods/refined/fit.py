@@ -53,13 +53,14 @@ def remarks_on_fit(
         )
     for k, band in enumerate(bands, 1):
         if places := [number(unit * place) for place in hidden_peaks(spectrum, band)]:
+            listed = f"{', '.join(places[:-1])} and {places[-1]}"
             remarks.append(
-                f"mode {k} holds {len(places)} peaks that stand apart, at frequencies "
-                f"{', '.join(places[:-1])} and {places[-1]}; try a smaller resolution, or boundaries"
+                f"mode {k} holds {len(places)} peaks that stand apart, at frequencies {listed}; "
+                "try a smaller resolution, or boundaries"
             )
     if counted and not remarks and (share := broad_share(spectrum, parts, bands, span)):
         remarks.append(
-            f"all there is to show is one broad mode, with {100 * share:.0f} % of {whole}; "
+            f"all there is to show is one broad mode, with about {100 * share:.0f} % of {whole}; "
             "to divide it, give n_modes or boundaries"
         )
     return remarks

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from efd_applied.methods.common import CONSTANT, MAX_AUTOMATIC, as_range, normalised
+from efd_applied.methods.common import CONSTANT, as_range, normalised
 from efd_applied.prediction import extend
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_number, check_size
@@ -18,11 +18,9 @@ from efd_paper.methods.filter_bank import fourier_bank
 from efd_paper.methods.inputs import Signal, as_signal, check_n_modes, warn
 from efd_paper.methods.threads import run_all, thread_count
 
-from .background import with_background
-from .detection import broadband_peaks
-from .fit import remarks_on_fit
+from .centre import centre_of
 from .parts import Parts
-from .segmentation import components, rounding_energy, segment
+from .segmentation import Search, find_bands, rounding_energy
 from .selection import Band
 from .spectrum import LOBE_BINS, Spectrum
 from .spikes import without_spikes
@@ -43,11 +41,11 @@ def refined_efd(
 ) -> Decomposition:
     """An EFD for measured signals: predicted ends, significant peaks, disjoint bands.
 
-    This is our method, not the paper's. The record is continued by linear prediction; peaks that
-    noise does not explain are joined where they are one modulated tone or one train of pulses,
-    and ranked by energy; each band reaches as far as it holds more signal
-    than noise; ideal filters cut the bands out. All else is the residual, including a constant
-    offset unless the lowest band starts at zero.
+    This is our method, not the paper's. Isolated spikes are set aside, and the record is continued
+    by linear prediction. Peaks that noise does not explain are joined where they are one modulated
+    tone or one train of pulses, and ranked by energy. Each band reaches as far as it holds more
+    signal than noise, and ideal filters cut the bands out. All else is the residual: noise, the
+    spikes, and a constant offset unless the lowest band starts at zero.
 
     Parameters
     ----------
@@ -65,6 +63,7 @@ def refined_efd(
     boundaries : array_like, optional
         Your own band edges, from 0 to ``fs / 2``, instead of `n_modes`: N + 1 ascending edges of
         adjoining bands, or N ascending (low, high) pairs. A band includes its low edge.
+        These bands are filtered from the samples as they are, spikes and all.
     resolution : float, optional
         Peaks closer than this, in the units of `fs`, are one component, and no others are. A small
         value gives single lines. By default, phase-locked peaks are one.
@@ -77,7 +76,14 @@ def refined_efd(
     -------
     Decomposition
         `bands` holds each mode's edges, and `boundaries` the middle of any gap between them.
-        Each of the `frequencies` halves the energy of its peak; a trend's is 0.
+        Each of the `frequencies` is that of the mode's dominant line or peak, or else halves its
+        energy. A trend's is 0. The printed table says how many spikes are in the residual.
+
+    Warns
+    -----
+    DecompositionWarning
+        If the residual holds much of the energy and is not noise, if a mode holds several peaks
+        that stand clearly apart, or if all there is to show is one broad mode.
 
     References
     ----------
@@ -150,22 +156,20 @@ def refine(
     if given is not None:
         edges = np.ceil(given * length - 1e-9).astype(int)
         edges[given == 0.5] = len(power)
-        bands = [Band(slice(*pair), spectrum.quantile(*pair)) for pair in edges.tolist()]
+        bands = [Band(slice(*pair), centre_of(spectrum, *pair)) for pair in edges.tolist()]
     elif is_constant:
         bands, remarks = [Band(slice(0, len(power)), 0.0)], [CONSTANT]
     else:
         span = range(math.ceil(limits[0] * length), math.floor(limits[1] * length) + 1)
+        search = Search(
+            span,
+            n_modes,
+            distance=resolution and resolution * length,
+            least=rounding_energy(scaled, spectrum),
+            has_offset=bool((level**2).sum() > 25 * spectrum.floor / n**2 + 1e-9),  # five sigma
+        )
         parts = Parts(transform, length, record)
-        broadband = list(broadband_peaks(spectrum))
-        peaks = components(spectrum, parts, broadband, span, resolution and resolution * length)
-        has_offset = bool((level**2).sum() > 25 * spectrum.floor / n**2 + 1e-9)  # five sigma
-        least = rounding_energy(scaled, spectrum)
-        bands, remarks = segment(spectrum, peaks, n_modes, span, least, has_offset=has_offset)
-        counted = n_modes is None
-        room = counted and len(bands) < MAX_AUTOMATIC
-        bands = with_background(spectrum, bands, broadband, span, room=room)
-        unit = signal.fs / length
-        remarks += remarks_on_fit(spectrum, parts, bands, peaks, span, unit=unit, counted=counted)
+        bands, remarks = find_bands(spectrum, parts, search, signal.fs / length)
 
     check_size(samples.size, len(bands))
     stretches = [band.stretch for band in bands]
@@ -183,7 +187,7 @@ def refine(
         "Refined EFD", modes.astype(samples.dtype, copy=False), frequencies, cuts, pairs
     )
     lines = [band.lines for band in bands] if given is None else None
-    return replace(result, _lines=lines), remarks
+    return replace(result, _lines=lines, _spikes=spikes), remarks
 
 
 def _faded(extended: Floats, record: slice) -> Floats:

@@ -1,7 +1,8 @@
 """Join the carrier and the sidebands of a modulated tone.
 
 Unrelated oscillations drift in and out of phase, so their sum beats in amplitude and in phase
-alike. The sum of one tone's parts has a steady envelope (FM, drift) or a steady phase (AM).
+alike. The sum of one tone's parts has a steady envelope (FM, drift) or a steady phase (AM), or an
+envelope that varies slowly beside its phase (AM and FM at once).
 """
 
 from __future__ import annotations
@@ -87,14 +88,16 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
             if not linked[first] or are_harmonics(peaks[run], peaks):
                 return
             total = total + signals[first]
-            turning = turning + turnings[first] + (bands[first][0] - bands[last][0]) * signals[first]
+            shift = bands[first][0] - bands[last][0]  # so that all are seen from one frequency
+            turning = turning + turnings[first] + shift * signals[first]
             carrier = first + int(powers[run].argmax())
             if overlaps[carrier, run].min() < OVERLAP and not all(bridged[first:last]):
                 continue
             allowed, envelope = COHERENT * (powers[run].sum() - powers[carrier]), np.abs(total)
             yield first, allowed - beating(total, envelope, carriers[carrier])
             if last - first != 2:  # three evenly spaced tones pass for AM and FM too easily
-                yield first, allowed * (1 - envelope_share(total, envelope, turning) / SLOW_ENVELOPE)
+                share = envelope_share(total, envelope, turning)
+                yield first, allowed * (1 - share / SLOW_ENVELOPE)
 
     best: list[tuple[float, list[Peak]]] = [(0.0, [])]
     for last in range(len(peaks)):
@@ -125,7 +128,7 @@ def with_unresolved(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
 def with_distortion(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[Peak]:
     """Join the faint overtones that follow a modulated tone, if they copy its modulation.
 
-    They are the shape of its wave. A steady tone's overtones, or a note's, have a life of their own.
+    They are the shape of its wave. The overtones of a note rise and fall on their own.
     """
     kept, start = [], 0
     while start < len(peaks):

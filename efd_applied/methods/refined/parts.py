@@ -52,9 +52,7 @@ class Parts:
         bins = width * (self.record.stop - self.record.start) // self.length
         return int(np.clip(4 * bins, FEWEST_INSTANTS, most))
 
-    def _sampled(
-        self, pieces: list[tuple[int, np.ndarray]], instants: int
-    ) -> np.ndarray:
+    def _sampled(self, pieces: list[tuple[int, np.ndarray]], instants: int) -> np.ndarray:
         """Return the signals of pieces of spectrum, each given with its start.
 
         Folding a spectrum samples its signal.

@@ -37,7 +37,7 @@ def block_means(values: Floats, blocks: int = BLOCKS) -> Floats:
 
 
 def pulse_times(envelope: Floats) -> Bins:
-    """Return the tops that are nearly as tall as a typical block's tallest, each pulse only once."""
+    """Return the tops that are nearly as tall as a typical block's tallest, one for a pulse."""
     height = np.median([block.max() for block in np.array_split(envelope, BLOCKS)]) * TALL
     times: Bins = scipy.signal.find_peaks(envelope, height)[0]
     for _ in range(2):  # tops much closer than the mean interval are ripples of one pulse

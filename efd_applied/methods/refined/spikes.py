@@ -1,8 +1,8 @@
 """Find the spikes of a record, such as a logger's glitches, and fill them in from their neighbours.
 
-A spike raises the whole spectrum, and makes every band look impulsive. Candidates come from a Hampel
-filter. They are filled by least-squares autoregressive interpolation (Janssen, Veldhuis and Vries,
-IEEE Trans. Acoust. Speech Signal Process. 34 (1986) 317-330).
+A spike raises the whole spectrum, and makes every band look impulsive. Candidates come from a
+Hampel filter. They are filled by least-squares autoregressive interpolation (Janssen, Veldhuis and
+Vries, IEEE Trans. Acoust. Speech Signal Process. 34 (1986) 317-330).
 """
 
 from __future__ import annotations
@@ -71,6 +71,8 @@ def find_spikes(x: Floats) -> Bins:
         return none
     median = ndimage.median_filter(x, 2 * WIDEST + 1, mode="mirror")
     height = np.abs(x - median)
+    if not height.any():
+        return none
     is_outlier = height > OUTLIER * robust_deviation(height[height > 0])
     is_outlier &= height > FOOT * ndimage.maximum_filter1d(height, WIDEST)
     outliers = np.flatnonzero(is_outlier)

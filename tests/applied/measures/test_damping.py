@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy import cos, pi
 
 from efd_applied import refined_efd
-from tests.corpus import decays
+from tests.corpus import decays, shapes
 
 
 @settings(max_examples=15)
@@ -40,3 +40,12 @@ def test_the_uncertainty_of_a_damping_ratio_covers_its_error(noise):
     stated = np.array([row.damping_uncertainty / truth for row, truth in found])
     assert errors.max() < 0.05 and np.median(stated) < 0.05
     assert np.mean(errors < stated) >= 0.9
+
+
+def test_a_cycle_whose_strength_wanders_has_no_damping_ratio(rng):
+    n, ratios = 4000, []
+    for _ in range(30):
+        strength = np.linspace(1, 0.45, n) + 0.15 * shapes.filtered_noise(rng, n, [0.99])
+        x = shapes.noisy(rng, strength * shapes.tone(rng, n, 1 / 16), 0.05)
+        ratios.append(refined_efd(x, 1).describe()["damping_ratio"][1])
+    assert np.isnan(ratios).sum() >= 24

@@ -13,6 +13,7 @@ from efd_applied.trials.families import T
 from efd_paper import vmd
 from efd_paper.experiments.signals import generator
 from tests.conftest import rms, tones
+from tests.corpus import shapes
 
 AM = (1 + 0.5 * cos(10 * pi * T)) * cos(400 * pi * T)
 
@@ -145,3 +146,19 @@ def test_a_free_decay_keeps_its_skirts(hertz, rng):
     modes = refined_efd(sum(rings) + 0.01 * rng.normal(size=4000)).modes
     assert len(modes) == 2
     assert max(rms(mode - ring) / rms(ring) for mode, ring in zip(modes, rings, strict=True)) < 0.1
+
+
+def test_clear_lines_go_before_a_swell_of_the_noise_in_a_quiet_range(rng):
+    n, frequencies = 60_000, [0.05, 0.1, 0.15]
+    lines = sum(3e-5 * shapes.tone(rng, n, frequency) for frequency in frequencies)
+    swell = 6e-5 * shapes.band_noise(rng, n, 0.2, 0.22, 2)
+    x = shapes.noisy(rng, 0.1 * shapes.band_noise(rng, n, 0.002, 0.005, 6) + lines + swell, 1e-4)
+    found = refined_efd(x, 3, frequency_range=(0.03, 0.3)).frequencies
+    assert_allclose(found, frequencies, atol=1 / n)
+
+
+def test_strong_mains_hum_stays_out_of_the_heartbeat(rng):
+    t = np.arange(15_000) / 1000
+    hum = 0.05 * cos(2 * pi * 50 * t)
+    x = shapes.noisy(rng, shapes.heartbeats(rng, t, 0.9, 0.05) + hum, 0.002)
+    assert shapes.worst_error(refined_efd(x).modes, [hum]) < 0.1
