@@ -19,17 +19,15 @@ def with_background(
 
     It joins a trend or a swell below it. Otherwise it becomes a mode, if there is `room` for one.
     """
-    gaps = gaps_between(bands, span)
-    if max(spectrum.energy(*gap) for gap in gaps) < LEAST_SHARE * spectrum.total:
-        return bands
-    ends = [spectrum.band(*broad)[1] for broad in broadband if not broad.peak.position]
-    gaps = [(start, min(stop, max(ends, default=0))) for start, stop in gaps]
+    end = max((broad.high for broad in broadband if not broad.peak.position), default=0)
+    gaps = [(start, min(stop, end)) for start, stop in gaps_between(bands, span)]
     noise = ABOVE_NOISE * spectrum.floor
     excess = [spectrum.energy(start, stop) - noise * max(stop - start, 0) for start, stop in gaps]
     if max(excess) < LEAST_SHARE * spectrum.total:
         return bands
     index = excess.index(max(excess))
     (start, stop), below, above = gaps[index], bands[:index], bands[index:]
+    stop = start + 1 + int((spectrum.power[start:stop] - noise).cumsum().argmax())
     if below and is_part_of(spectrum, below[-1], spectrum.energy(start, stop)):
         *lower, slow = below
         start = slow.stretch.start if lower else span.start

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -53,7 +54,7 @@ def rises_to(spectrum: Spectrum, position: float, fall: float, chance: float) ->
 
 
 def centre_of(spectrum: Spectrum, start: int, stop: int, *, may_be_trend: bool = False) -> float:
-    """Return the position that halves the energy of the dominant peak, or else of the band.
+    """Return the middle of the dominant peak, or else the position that halves the band's energy.
 
     A band from zero is a trend, at position 0, unless its power is clearly higher elsewhere.
     """
@@ -62,4 +63,8 @@ def centre_of(spectrum: Spectrum, start: int, stop: int, *, may_be_trend: bool =
         for share, red in RED_NOISE.items()
     ):
         return 0.0
-    return spectrum.quantile(*(dominant_peak(spectrum, start, stop) or (start, stop)))
+    if not (peak := dominant_peak(spectrum, start, stop)):
+        return spectrum.quantile(start, stop)
+    top = spectrum.power[slice(*peak)]
+    sharpened = replace(spectrum, power=(top / top.max()) ** 2)  # so that its tallest lines decide
+    return peak[0] + sharpened.quantile(0, len(top))

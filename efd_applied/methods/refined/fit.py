@@ -10,13 +10,12 @@ import scipy  # loads scipy.signal, which is slow to import, on first use
 from efd_paper.printing import number
 
 from .centre import running_energy
-from .modulation import WIDEST_STEP
 from .parts import Parts
 from .peaks import FAINT, Peak, members_of
 from .pulses import FEWEST_HARMONICS, envelope_of
 from .rhythm import block_means
 from .selection import Band, gaps_between
-from .spectrum import Spectrum
+from .spectrum import NEAR_BINS, Spectrum
 
 MUCH = 0.3  # of the energy, in the residual
 UNEVEN = 0.75  # of the residual's energy: steady noise has far less in its loudest quarter
@@ -24,8 +23,10 @@ TIME_BLOCKS = 16  # over which that is judged
 STRONG = 0.1  # of a mode's energy, in each of the peaks that it hides
 MOST_HIDDEN = 4  # peaks: more are a comb
 MAJORITY = 0.7  # of a mode's energy, in those peaks together
+APART = 0.15  # of the higher frequency, between two of those peaks
 DEEP = 0.1  # of the lower of two peaks, in the valley between them
-ALL_THERE_IS = 0.99  # of the energy, in a trend: red noise that leaves a residual has less
+ALL_THERE_IS = 0.995  # of the energy, in a trend: steady red noise leaves more in the residual
+DRIFT_BINS = 2.5  # below which a random walk has most of its energy
 
 
 def remarks_on_fit(
@@ -91,7 +92,7 @@ def left_over(
 def hidden_peaks(spectrum: Spectrum, band: Band) -> list[float]:
     """Return the positions of a few strong peaks with deep valleys between them, or none.
 
-    Sidebands are no such thing. So they lie far apart, or are a pair that was not seen as lines.
+    They must lie further apart than the sidebands of a modulated tone usually do.
     """
     start, stop = band.stretch.start, band.stretch.stop
     total = spectrum.power[start:stop].sum()
@@ -103,8 +104,7 @@ def hidden_peaks(spectrum: Spectrum, band: Band) -> list[float]:
         if 1 < len(tops) <= MOST_HIDDEN and energy[tops].sum() > MAJORITY * total:
             windows = np.clip(middles[tops, np.newaxis] + [-width // 2, width // 2], start, stop)
             places = [spectrum.quantile(*window) for window in windows]
-            step = max(1 - low / high for low, high in pairwise(places))
-            if step > WIDEST_STEP or (len(places) == 2 and band.lines < 2):
+            if max(1 - low / high for low, high in pairwise(places)) > APART:
                 return places
     return []
 
@@ -112,16 +112,19 @@ def hidden_peaks(spectrum: Spectrum, band: Band) -> list[float]:
 def broad_share(spectrum: Spectrum, parts: Parts, bands: list[Band], span: range) -> float | None:
     """Return the share of the energy in the only mode of any weight, if it spans over an octave.
 
-    A train of pulses is as broad, but is one component.
+    A train of pulses is as broad, but is one component. A trend counts if it is a random walk's, or
+    is all of the signal.
     """
     energies = [spectrum.energy(band.stretch.start, band.stretch.stop) for band in bands]
     main = bands[energies.index(max(energies))]
     if sum(energies) > (1 + FAINT) * max(energies) or any(b.lines for b in bands if b is not main):
         return None
-    low, high = (spectrum.quantile(main.stretch.start, main.stretch.stop, q) for q in (0.1, 0.9))
+    start, stop = main.stretch.start, main.stretch.stop
+    low, middle, high = (spectrum.quantile(start, stop, share) for share in (0.1, 0.5, 0.9))
     share = max(energies) / spectrum.energy(span.start, span.stop)
-    is_broad = high > 2 * low if main.centre else share > ALL_THERE_IS
+    if middle < DRIFT_BINS * spectrum.per_bin:
+        return share if stop > spectrum.steps(NEAR_BINS) and share > MAJORITY else None
+    if not main.centre:
+        return share if share > ALL_THERE_IS else None
     edges = np.unique(np.geomspace(low + 1, high + 2, FEWEST_HARMONICS + 1).astype(int)).tolist()
-    if not is_broad or (main.centre and envelope_of(parts, edges).is_train()):
-        return None
-    return share
+    return share if high > 2 * low and not envelope_of(parts, edges).is_train() else None

@@ -35,15 +35,16 @@ def beating(total: np.ndarray, envelope: np.ndarray, carrier: np.ndarray) -> flo
     return float(min(np.vdot(ripple, ripple), np.vdot(astray, astray).real)) / total.size
 
 
-def envelope_share(total: np.ndarray, envelope: np.ndarray, turning: np.ndarray) -> float:
-    """Return the share of a signal's squared bandwidth that its envelope causes (Cohen and Lee).
+def envelope_share(
+    total: np.ndarray, envelope: np.ndarray, turning: np.ndarray, spread: float
+) -> float:
+    """Return the share of the squared bandwidth that a sum's envelope causes (Cohen and Lee).
 
-    The rest is due to its phase. Beats share it evenly; FM under a slow envelope leaves little.
+    `spread` is the bandwidth between its parts. The rest of it is due to the phase. Beats share it
+    evenly; FM under a slow envelope leaves little to the envelope.
     """
-    centre = np.vdot(total, turning).real / np.vdot(envelope, envelope)
-    centred = turning - centre * total
-    swelling = (total.conj() * centred).imag / (envelope + 1e-30)
-    return float(np.vdot(swelling, swelling) / np.vdot(centred, centred).real)
+    swelling = (total.conj() * turning).imag / (envelope + 1e-30)
+    return float(np.vdot(swelling, swelling) / np.vdot(envelope, envelope)) / spread**2
 
 
 def is_bridged(spectrum: Spectrum, left: Peak, right: Peak) -> bool:
@@ -76,6 +77,7 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
     turnings = parts.turning(bands)
     carriers = signals / (np.abs(signals) + 1e-30)
     powers = np.mean(np.abs(signals) ** 2, axis=(1, 2), dtype=float)
+    centres = np.array([spectrum.quantile(*band) for band in bands])
     envelopes = np.abs(whitened(signals)).reshape(len(peaks), -1)
     overlaps = envelopes @ envelopes.T
     bridged = [is_bridged(spectrum, *pair) for pair in pairwise(peaks)]
@@ -96,7 +98,9 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
             allowed, envelope = COHERENT * (powers[run].sum() - powers[carrier]), np.abs(total)
             yield first, allowed - beating(total, envelope, carriers[carrier])
             if last - first != 2:  # three evenly spaced tones pass for AM and FM too easily
-                share = envelope_share(total, envelope, turning)
+                weights = powers[run] / powers[run].sum()
+                spread = np.sqrt(weights @ (centres[run] - weights @ centres[run]) ** 2)
+                share = envelope_share(total, envelope, turning, spread)
                 yield first, allowed * (1 - share / SLOW_ENVELOPE)
 
     best: list[tuple[float, list[Peak]]] = [(0.0, [])]

@@ -87,7 +87,7 @@ def before_hum(spectrum: Spectrum, peaks: list[Peak], low: int, high: int) -> in
     """Return where pulses end: at `high`, or before a line that outweighs their whole tail."""
     for peak in peaks[touching(peaks, spectrum.quantile(low, high), high - 1)]:
         near = int(peak.first * (1 - 2 / OVERTONES))
-        if peak.is_line and 2 * peak.energy > spectrum.energy(near, high):
+        if peak.is_line and near > low and 2 * peak.energy > spectrum.energy(near, high):
             return spectrum.valley(near, peak.first)
     return high
 

@@ -65,7 +65,7 @@ def own_height(starts: Bins, heights: Floats, is_spike: np.ndarray, n: int) -> f
 
 
 def find_spikes(x: Floats) -> Bins:
-    """Return the samples of the short excursions that exceed the range of their neighbours."""
+    """Return the samples of the short, lone excursions that exceed their neighbours' range."""
     none = np.empty(0, int)
     if len(x) < 8 * WIDEST or not has_heavy_tails(x):
         return none
@@ -82,13 +82,24 @@ def find_spikes(x: Floats) -> Bins:
     firsts = np.flatnonzero(np.diff(outliers, prepend=-2) > 1)
     starts, widths = outliers[firsts], np.diff(firsts, append=len(outliers))
     heights = np.maximum.reduceat(height[outliers], firsts)
-    beside = np.arange(WIDEST)
-    around = np.c_[starts[:, None] - 1 - beside, (starts + widths)[:, None] + beside]
-    neighbours = np.where(is_outlier, median, x).take(around, mode="clip")
-    is_spike = (widths <= WIDEST) & (heights > np.ptp(neighbours, axis=1))
+    around = _around(starts, starts + widths, len(x))
+    neighbours = np.where(is_outlier, median, x)[around]
+    is_ringing = np.sum(ALIKE * height[around] > heights[:, np.newaxis], axis=1) > 1
+    is_spike = (widths <= WIDEST) & (heights > np.ptp(neighbours, axis=1)) & ~is_ringing
     is_spike &= heights > own_height(starts, heights, is_spike, len(x))
     spikes: Bins = outliers[np.repeat(is_spike, widths)]
     return spikes
+
+
+def _around(starts: Bins, stops: Bins, n: int) -> Bins:
+    """Return the samples on both sides of each run; at an end of the record, more on one side."""
+    before = starts[:, np.newaxis] - 1 - np.arange(WIDEST)
+    after = stops[:, np.newaxis] + np.arange(WIDEST)
+    sides = (
+        np.where(before < 0, after + WIDEST, before),
+        np.where(after < n, after, before - WIDEST),
+    )
+    return np.hstack(sides).clip(0, n - 1)
 
 
 def filled(x: Floats, gaps: Bins) -> Floats:

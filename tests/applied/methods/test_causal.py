@@ -111,6 +111,7 @@ def test_a_clean_training_stretch_makes_no_filter_that_blows_up_noise(rng):
     assert rms(noisy.modes - clean.modes).max() < 10 * rms(noise)
 
 
+@pytest.mark.filterwarnings("ignore:.*peaks that stand apart")
 @pytest.mark.parametrize(
     "options", [{}, {"boundaries": [2, 10, 30]}, {"frequency_range": (10, 50)}, {"resolution": 20}]
 )

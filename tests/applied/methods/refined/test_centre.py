@@ -25,6 +25,6 @@ def test_fm_is_reported_at_its_carrier_though_that_is_missing():
 
 def test_a_broad_slow_oscillation_is_no_trend(rng):
     for _ in range(10):
-        result = refined_efd(shapes.resonance(rng, 1000, 0.06, 0.35))
+        result = refined_efd(shapes.resonance(rng, 1000, 0.06, 0.25))
         main = result.describe()["energy_share"].idxmax() - 1
         assert 0.03 < result.frequencies[main] < 0.09

@@ -162,3 +162,11 @@ def test_strong_mains_hum_stays_out_of_the_heartbeat(rng):
     hum = 0.05 * cos(2 * pi * 50 * t)
     x = shapes.noisy(rng, shapes.heartbeats(rng, t, 0.9, 0.05) + hum, 0.002)
     assert shapes.worst_error(refined_efd(x).modes, [hum]) < 0.1
+
+
+@pytest.mark.parametrize("height", [0.1, 0.2, 0.4])
+def test_a_weak_tone_beside_a_sweep_keeps_its_mode(height, rng):
+    sweep = shapes.tone(rng, 4000, np.linspace(0.1, 0.12, 4000))
+    tone = height * shapes.tone(rng, 4000, 0.126)
+    modes = refined_efd(shapes.noisy(rng, sweep + tone, 0.01)).modes
+    assert shapes.worst_error(modes, [sweep, tone]) < 0.5

@@ -59,9 +59,10 @@ K = np.arange(6000)
 OWN_PULSES = {
     "impulse train": lambda rng: 1.0 * (K % 97 == 0),
     "five even impulses": lambda rng: 1.0 * (K % 1200 == 500),
-    "square wave": lambda rng: np.sign(np.sin(K / 40)),
+    "square wave": lambda rng: np.sign(np.cos(K / 40)),
     "one step": lambda rng: 1.0 * (K > 2500),
     "a hit that rings": lambda rng: shapes.ring(6000, 0.2, 0.02, 1000),
+    "a hit at a quarter of the rate": lambda rng: shapes.ring(6000, 0.25, 0.03, 1000),
     "heartbeats at 100 Hz": lambda rng: shapes.heartbeats(rng, K / 100, 0.8, 0.1),
     "rainfall": lambda rng: rng.exponential(size=6000) * (rng.random(6000) < 0.3),
 }
