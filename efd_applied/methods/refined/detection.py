@@ -129,6 +129,7 @@ def fundamentals(spectrum: Spectrum, tops: Bins) -> Bins:
     distance = np.abs(places[:, np.newaxis] - tops).min(1, initial=len(spectrum.power))
     places = places[distance > spectrum.steps(LOBE_BINS)]
     least = cfar_factor(NEAR_CELLS, 10 * LOCAL_ALARM) * noise_level(spectrum, places, NEAR_CELLS)
+    least = np.maximum(least, FAINT * spectrum.cautious[tops[:PAIRED]].min(initial=np.inf))
     found: Bins = places[spectrum.cautious[places] > least]
     return found
 

@@ -112,7 +112,10 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
 
 
 def with_unresolved(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
-    """Join the oscillations that are too close to be judged, unless they are two steady tones."""
+    """Join the oscillations that are too close to be judged.
+
+    A steady tone stays apart from one other, and from a wide continuum.
+    """
 
     def is_steady(peak: Peak) -> bool:
         gain = spectrum.power[peak.position] / spectrum.bare_power[peak.position]
@@ -120,13 +123,14 @@ def with_unresolved(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
 
     def is_continuum(peak: Peak) -> bool:
         widest = max(WIDEST_STEP * peak.position, 2 * spectrum.steps(NEAR_BINS))
-        return not peak.position or peak.last - peak.first > widest
+        return peak.last - peak.first > widest
 
-    kept = list(filter(is_continuum, peaks))
-    oscillations = [peak for peak in peaks if not is_continuum(peak)]
-    for run in runs_within(oscillations, RESOLVED_BINS * spectrum.per_bin):
-        kept += run if len(run) == 2 and all(map(is_steady, run)) else [joined(run)]
-    return sorted(kept)
+    kept = [peak for peak in peaks if not peak.position]
+    for run in runs_within(peaks[len(kept) :], RESOLVED_BINS * spectrum.per_bin):
+        steady = list(map(is_steady, run))
+        are_apart = steady == [True, True] or (any(steady) and any(map(is_continuum, run)))
+        kept += run if are_apart else [joined(run)]
+    return kept
 
 
 def with_distortion(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[Peak]:

@@ -150,6 +150,18 @@ def dip_in_slope(spectrum: Spectrum, high: int) -> list[int]:
     return edges[depth.argmax() :: steps // 2].tolist() if depth.any() else []
 
 
+def is_tonal(spectrum: Spectrum, peaks: list[Peak], low: int, high: int) -> bool:
+    """Say whether one line dominates a stretch, or a note's overtones hold the bulk of it."""
+    narrow = [peak for peak in members_of(peaks) if peak.is_narrow and low <= peak.position < high]
+    if not narrow:
+        return False
+    top = max(narrow, key=lambda peak: peak.energy)
+    energy = spectrum.energy(max(low, top.first // 2), high)
+    return top.energy > DOMINANT * energy or (
+        is_note(narrow) and sum(peak.energy for peak in narrow) > BULK * spectrum.energy(low, high)
+    )
+
+
 def with_pulses_on_slope(
     spectrum: Spectrum, parts: Parts, peaks: list[Peak], broadband: list[Broadband]
 ) -> list[Peak]:
@@ -159,9 +171,7 @@ def with_pulses_on_slope(
         return peaks
     low = edges[0]
     high = before_hum(spectrum, peaks, low, high)
-    narrow = [peak for peak in members_of(peaks) if peak.is_narrow and low <= peak.position < high]
-    top = max(narrow, key=lambda peak: peak.energy, default=None)
-    if top and top.energy > DOMINANT * spectrum.energy(max(low, top.first // 2), high):
+    if is_tonal(spectrum, peaks, low, high):
         return peaks
     middle, last = int(spectrum.quantile(low, high)), spectrum.body(low, high)[1]
     edges = edges[: max(bisect_left(edges, last) + 1, FEWEST_HARMONICS + 1)]
