@@ -111,13 +111,14 @@ def test_a_clean_training_stretch_makes_no_filter_that_blows_up_noise(rng):
     assert rms(noisy.modes - clean.modes).max() < 10 * rms(noise)
 
 
-@pytest.mark.filterwarnings("ignore:.*peaks that stand apart")
 @pytest.mark.parametrize(
     "options", [{}, {"boundaries": [2, 10, 30]}, {"frequency_range": (10, 50)}, {"resolution": 20}]
 )
 def test_the_bands_are_those_of_the_training_stretch(options):
-    result = causal_efd(X, train=600, fs=100, **options)
-    learnt = refined_efd(X[:600], fs=100, **options)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*peaks that stand apart")  # which `resolution` joins
+        result = causal_efd(X, train=600, fs=100, **options)
+        learnt = refined_efd(X[:600], fs=100, **options)
     assert_array_equal(result.bands, learnt.bands)
     assert_allclose(result.frequencies, learnt.frequencies)
 
