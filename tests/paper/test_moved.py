@@ -129,7 +129,10 @@ def test_pickles_open_whole(folder):
 
 def test_every_moved_name_loads_without_a_warning():
     code = """
+import warnings
 from importlib import import_module
+import matplotlib.pyplot  # old versions warn of their own use of pyparsing
+warnings.simplefilter("error")
 from efd_paper import _moved
 for name, place in _moved.MOVED.items():
     present = _moved.load(name)
@@ -137,7 +140,7 @@ for name, place in _moved.MOVED.items():
         released = import_module(name)
         assert released is present or hasattr(present, "__path__"), name
 """
-    subprocess.run([sys.executable, "-W", "error", "-c", code], cwd=ROOT, check=True)
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)
 
 
 def test_a_released_name_is_the_same_object_not_a_copy():
