@@ -76,6 +76,11 @@ class _Embedding(mistune.HTMLRenderer):
         return f'<p class="math">{_equation(text)}</p>'
 
 
+def _with_fenced_math(text: str) -> str:
+    """Put the ``$$`` of an equation on lines of their own, as older versions of mistune need."""
+    return re.sub(r"(?m)^\$\$(.+)\$\$$", r"$$\n\1\n$$", text)
+
+
 def _doc(name: str) -> str:
     """Return a page of the docs as a section of the report: no title, and its headings lower."""
     body = (SOURCES / "docs" / f"{name}.md").read_text("utf-8").split("\n", 1)[1]
@@ -93,7 +98,7 @@ def page(out: Path, settings: dict[str, Any], text: str | None = None) -> str:
         article.templates(out)
         .get_template("report.html.j2")
         .render(
-            article=to_html(text or article.text(out, settings)),
+            article=to_html(_with_fenced_math(text or article.text(out, settings))),
             image=renderer.image,
             doc=lambda name: to_html(_doc(name)),
             readings=READINGS.to_frame(),
