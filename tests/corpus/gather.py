@@ -128,7 +128,6 @@ SOURCES = {
     "enso": Source("cran/astsa", "data/ENSO.rda", r_data(), 12),
     "fmri": Source("cran/astsa", "data/fmri1.rda", r_data(1), 0.5),
     "vowel": Source("cran/astsa", "data/speech.rda", r_data(), 10_000),
-    "earthquake": Source("cran/astsa", "data/EQ5.rda", r_data(), 40),
     "england": Source(
         "cran/multitaper", "data/CETdaily.rda", r_data("Temp"), 365.25, first(80_000)
     ),
@@ -156,7 +155,6 @@ SOURCES = {
     "violin": Source(SMS, "sounds/violin-B3.wav", sound, 22_050),
     "organ": Source(SMS, "sounds/organ-C3.wav", sound, 22_050),
     "bell": Source(THINK, "soln/18871__zippi1__sound-bell-440hz.wav", sound, 22_050, first(10**5)),
-    "gunshot": Source(THINK, "soln/180960__kleeb__gunshot.wav", sound, 22_050),
     "share_price": Source(THINK, "data/FB_2.csv", column("Close"), 252),
     "bitcoin": Source(NIXTLA, "datasets/bitcoin_price_usd.csv", column("Close"), 365.25),
     "inner_race": Source(CWRU, "Data/12k_DE/IR007_0.mat", drive_end, 12_000, first(48_000)),
