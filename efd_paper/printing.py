@@ -73,11 +73,15 @@ def table(
     }
     columns |= {header: list(cells) for header, cells in optional.items() if any(cells)}
     text = str(tabulate(columns, "keys", style, disable_numparse=True, stralign="right"))
-    footnotes = [JOINED] * ("lines" in columns) + spike_notes(result)
-    return text + "".join(f"<p>{n}</p>" if style == "html" else f"\n\n{n}" for n in footnotes)
+    footnotes = [JOINED] if "lines" in columns else []
+    for note in (*footnotes, *spike_notes(result)):
+        text += f"<p>{note}</p>" if style == "html" else f"\n\n{note}"
+    return text
 
 
 def spike_notes(result: Decomposition) -> list[str]:
     """Return a sentence on the spikes in the residual, if there are any."""
+    if not result._spikes:
+        return []
     count = f"{result._spikes:,} isolated spike{'s' * (result._spikes != 1)}"
-    return [f"The residual holds {count}, kept out of the modes."] * bool(result._spikes)
+    return [f"The residual holds {count}, kept out of the modes."]

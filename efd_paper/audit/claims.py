@@ -293,8 +293,8 @@ def mode_mixing(ratios: pd.DataFrame) -> Claim:
     )
 
 
-def _on_the_map(text: str, quotation: str, *checks: Check) -> Claim:
-    return Claim(text, quotation, "4.3", "Fig. 14", checks)
+def _on_the_map(text: str, quotation: str, *checks: Check, is_testable: bool = True) -> Claim:
+    return Claim(text, quotation, "4.3", "Fig. 14", checks, is_testable=is_testable)
 
 
 def _efd_fails_least(ratios: pd.DataFrame) -> Check:
@@ -333,12 +333,10 @@ def two_tones(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Iterator[Claim]:
     yield mode_mixing(ratios)
     yield from _map_ranking(ratios)
     for method in ("EFD", "VMD"):
-        yield Claim(
+        yield _on_the_map(
             f"{method} separates tones as their frequency ratio approaches 1",
             "approaches to 1, ... can still be well decomposed",
-            "4.3",
-            "Fig. 14",
-            [resolves_close_tones(ratios, method)],
+            resolves_close_tones(ratios, method),
             is_testable=_is_fine(ratios),
         )
     yield _on_the_map(

@@ -9,7 +9,7 @@ from .spectrum import ABOVE_NOISE, NEAR_BINS, Spectrum
 
 LEAST_SHARE = 0.15  # of the energy: a background with less may stay in the residual
 STRONGER = 2  # times the background's energy: a slow band with as much keeps its own mode
-TALLER = 70  # times its level, likewise: a random swell that passes for a line has 20 to 60
+TALLER = 70  # times its level, likewise: a weak slow line that belongs to it has 20 to 60
 
 
 def with_background(
@@ -17,17 +17,17 @@ def with_background(
 ) -> list[Band]:
     """Account for the gap between bands that holds the most of the slope from zero, if much.
 
-    It joins a trend or a swell below it. Otherwise it becomes a mode, if there is `room` for one.
+    It joins a trend or a weak slow band below it, or else becomes a mode if there is `room`.
     """
     end = max((broad.high for broad in broadband if not broad.peak.position), default=0)
     gaps = [(start, min(stop, end)) for start, stop in gaps_between(bands, span)]
-    noise = ABOVE_NOISE * spectrum.floor
-    excess = [spectrum.energy(start, stop) - noise * max(stop - start, 0) for start, stop in gaps]
+    excess = [spectrum.excess(*gap) for gap in gaps]
     if max(excess) < LEAST_SHARE * spectrum.total:
         return bands
     index = excess.index(max(excess))
     (start, stop), below, above = gaps[index], bands[:index], bands[index:]
-    stop = start + 1 + int((spectrum.power[start:stop] - noise).cumsum().argmax())
+    gain = spectrum.power[start:stop] - ABOVE_NOISE * spectrum.floor
+    stop = start + 1 + int(gain.cumsum().argmax())  # where it sinks into the noise
     if below and is_part_of(spectrum, below[-1], spectrum.energy(start, stop)):
         *lower, slow = below
         start = slow.stretch.start if lower else span.start
@@ -39,9 +39,9 @@ def with_background(
 
 
 def is_part_of(spectrum: Spectrum, band: Band, background: float) -> bool:
-    """Say whether a band is a trend, or only a swell of the background above it, of that energy.
+    """Say whether a band belongs to the background above it, whose energy is `background`.
 
-    A swell is wide, and neither far stronger nor far taller than the background.
+    A trend does. So does a wide band that is neither far stronger nor far taller than that.
     """
     start, stop = band.stretch.start, band.stretch.stop
     beside = spectrum.cautious[stop : stop + spectrum.steps(NEAR_BINS)].mean()

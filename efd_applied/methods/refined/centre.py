@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from scipy import special
 
 from efd_paper.arrays import Bins, Floats
 
-from .spectrum import LOBE_BINS, Spectrum
+from .spectrum import LOBE_BINS, Spectrum, energy_quantile
 
 LEAST_SHARE = 0.25  # of a band's energy, for a peak to stand for it
 LEAD = 2.5  # times the energy of the next stretch as wide: an FM tone's sidebands lead by less
-# At the frequency below which lies a share of its energy, red noise has fallen to so much of its
-# power further down. It seems to rise there instead with the given chance.
+# Where a rise is sought, as a quantile of the band's energy. For each: the ratio of red noise's
+# power there to its power below half that frequency, and the test's false-alarm rate.
 RED_NOISE = {0.02: (1.0, 0.002), 0.5: (0.6, 0.05)}
 LEAST_RISE = 1.25  # however long the record, a top that rises by less is flat
 
@@ -66,5 +65,4 @@ def centre_of(spectrum: Spectrum, start: int, stop: int, *, may_be_trend: bool =
     if not (peak := dominant_peak(spectrum, start, stop)):
         return spectrum.quantile(start, stop)
     top = spectrum.power[slice(*peak)]
-    sharpened = replace(spectrum, power=(top / top.max()) ** 2)  # so that its tallest lines decide
-    return peak[0] + sharpened.quantile(0, len(top))
+    return energy_quantile((top / top.max()) ** 2, *peak)  # squared, so its tallest lines decide

@@ -9,7 +9,7 @@ from .detection import Broadband
 from .modulation import WIDEST_STEP
 from .peaks import FAINT, Peak, absorbed, touching
 from .pulses import FEWEST_HARMONICS
-from .spectrum import ABOVE_NOISE, LOBE_BINS, Spectrum
+from .spectrum import LOBE_BINS, Spectrum
 
 EXPLAINED = 0.7  # of a broadband peak's energy: finer peaks that hold more stand for themselves
 SLOW_SHARE = 0.1  # of a slope's energy: a resonance has less below half its frequency
@@ -36,8 +36,7 @@ def is_side_lobe(spectrum: Spectrum, top: Peak, peaks: list[Peak], start: int, s
 
 def is_explained(spectrum: Spectrum, finer: list[Peak], start: int, stop: int) -> bool:
     """Say whether the finer peaks hold most of what a stretch has above the noise."""
-    excess = spectrum.energy(start, stop) - ABOVE_NOISE * spectrum.floor * (stop - start)
-    return sum(peak.energy for peak in finer) > EXPLAINED * excess
+    return sum(peak.energy for peak in finer) > EXPLAINED * spectrum.excess(start, stop)
 
 
 def trend(spectrum: Spectrum, top: Peak, finer: list[Peak], start: int, stop: int) -> Peak | None:

@@ -36,15 +36,15 @@ def beating(total: np.ndarray, envelope: np.ndarray, carrier: np.ndarray) -> flo
 
 
 def envelope_share(
-    total: np.ndarray, envelope: np.ndarray, turning: np.ndarray, spread: float
+    total: np.ndarray, envelope: np.ndarray, derivative: np.ndarray, spread: float
 ) -> float:
     """Return the share of the squared bandwidth that a sum's envelope causes (Cohen and Lee).
 
     `spread` is the bandwidth between its parts. The rest of it is due to the phase. Beats share it
     evenly; FM under a slow envelope leaves little to the envelope.
     """
-    swelling = (total.conj() * turning).imag / (envelope + 1e-30)
-    return float(np.vdot(swelling, swelling) / np.vdot(envelope, envelope)) / spread**2
+    envelope_slope = (total.conj() * derivative).imag / (envelope + 1e-30)
+    return float(np.vdot(envelope_slope, envelope_slope) / np.vdot(envelope, envelope)) / spread**2
 
 
 def is_bridged(spectrum: Spectrum, left: Peak, right: Peak) -> bool:
@@ -74,7 +74,7 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
     segments = zip(peaks, spectrum.segments(peaks), strict=True)
     bands = [spectrum.band(peak, *segment) for peak, segment in segments]
     signals = parts(bands)
-    turnings = parts.turning(bands)
+    derivatives = parts.derivatives(bands)
     carriers = signals / (np.abs(signals) + 1e-30)
     powers = np.mean(np.abs(signals) ** 2, axis=(1, 2), dtype=float)
     centres = np.array([spectrum.quantile(*band) for band in bands])
@@ -84,14 +84,14 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
 
     def gains_up_to(last: int) -> Iterator[tuple[int, float]]:
         """Yield each first peak of a run that could be one tone, and how little that run beats."""
-        total, turning = signals[last], turnings[last]
+        total, derivative = signals[last], derivatives[last]
         for first in reversed(range(max(last + 1 - MOST_SIDEBANDS, 0), last)):
             run = slice(first, last + 1)
             if not linked[first] or are_harmonics(peaks[run], peaks):
                 return
             total = total + signals[first]
             shift = bands[first][0] - bands[last][0]  # so that all are seen from one frequency
-            turning = turning + turnings[first] + shift * signals[first]
+            derivative = derivative + derivatives[first] + shift * signals[first]
             carrier = first + int(powers[run].argmax())
             if overlaps[carrier, run].min() < OVERLAP and not all(bridged[first:last]):
                 continue
@@ -100,7 +100,7 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
             if last - first != 2:  # three evenly spaced tones pass for AM and FM too easily
                 weights = powers[run] / powers[run].sum()
                 spread = np.sqrt(weights @ (centres[run] - weights @ centres[run]) ** 2)
-                share = envelope_share(total, envelope, turning, spread)
+                share = envelope_share(total, envelope, derivative, spread)
                 yield first, allowed * (1 - share / SLOW_ENVELOPE)
 
     best: list[tuple[float, list[Peak]]] = [(0.0, [])]

@@ -26,10 +26,10 @@ class Parts:
         """Return shape (stretches, channels, instants)."""
         return self._sampled([(a, self.transform[:, a:b]) for a, b in stretches], INSTANTS)
 
-    def turning(self, stretches: Sequence[tuple[int, int]]) -> np.ndarray:
-        """Return them with each frequency weighted by its distance from the stretch's start.
+    def derivatives(self, stretches: Sequence[tuple[int, int]]) -> np.ndarray:
+        """Return their derivatives in time over i, without the rotation at each stretch's start.
 
-        But for a factor of i, that is their derivative in time, as seen from that frequency.
+        That is each frequency weighted by its distance from the start.
         """
         weighted = [(a, self.transform[:, a:b] * np.arange(b - a)) for a, b in stretches]
         return self._sampled(weighted, INSTANTS)

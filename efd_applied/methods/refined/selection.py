@@ -57,7 +57,7 @@ def significant(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
 def ranked(spectrum: Spectrum, peaks: list[Peak], least: float) -> list[Peak]:
     """Return the peaks above `least` by their energy, less of it the nearer a stronger one is.
 
-    Of those that are negligible in the whole record, a clear line goes before a swell of the noise.
+    Of those that are negligible in the whole record, a clear line goes before a broadband peak.
     """
     position, first, last, energy = np.reshape([peak[:4] for peak in peaks], (-1, 4)).T
     own, own_energy = position[:, np.newaxis], energy[:, np.newaxis]

@@ -61,18 +61,17 @@ class Spectrum:
         """Return the energy of a stretch, by the more cautious of the two spectra."""
         return float(min(self.power[start:stop].sum(), self.bare_power[start:stop].sum()))
 
+    def excess(self, start: int, stop: int) -> float:
+        """Return the energy of a stretch above what the noise can explain."""
+        return self.energy(start, stop) - ABOVE_NOISE * self.floor * max(stop - start, 0)
+
     def height(self, peak: Peak) -> float:
         """Return the mean power over a peak's top."""
         return float(self.cautious[peak.first : peak.last + 1].mean())
 
     def quantile(self, start: int, stop: int, share: float = 0.5) -> float:
         """Return the position below which lies that share of a stretch's energy."""
-        total = np.cumsum(self.power[start:stop])
-        if not len(total) or total[-1] == 0:
-            return (start + stop - 1) / 2
-        index = int(total.searchsorted(share * total[-1]))
-        within = (total[index] - share * total[-1]) / self.power[start + index]
-        return start + min(max(index + 0.5 - float(within), 0), stop - start - 1)
+        return energy_quantile(self.power[start:stop], start, stop, share)
 
     def body(self, start: int, stop: int) -> tuple[int, int]:
         """Return the first and last position of a stretch without its faint tails."""
@@ -108,6 +107,16 @@ class Spectrum:
             for side, (_, reach) in zip(sides, plateaus, strict=True)
         )
         return max(first - down, low), min(last + up + 1, high)
+
+
+def energy_quantile(power: Floats, start: int, stop: int, share: float = 0.5) -> float:
+    """Return the position below which lies that share of `power`, given from `start` to `stop`."""
+    total = np.cumsum(power)
+    if not len(total) or total[-1] == 0:
+        return (start + stop - 1) / 2
+    index = int(total.searchsorted(share * total[-1]))
+    within = (total[index] - share * total[-1]) / power[index]
+    return start + min(max(index + 0.5 - float(within), 0), stop - start - 1)
 
 
 def _block_means(power: Floats, size: int) -> Floats:
