@@ -9,6 +9,7 @@ import numpy as np
 
 from . import printing
 from .arrays import Floats
+from .labels import Labels, parts_frame
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -35,7 +36,7 @@ class DecompositionWarning(UserWarning):
 class Decomposition:
     """Modes of a signal ``x``. The arrays are its own, and share no memory with ``x``.
 
-    Its methods are conveniences that load ``efd_applied``; all else works without that package.
+    `instantaneous`, `describe` and `plot` load ``efd_applied``; all else works without it.
 
     Attributes
     ----------
@@ -86,6 +87,8 @@ class Decomposition:
     _tracks: tuple[Floats, Floats] | None = None  # from a method that finds them itself
     _lines: list[int] | None = None  # the spectral lines in each mode, from one that counts them
     _spikes: int = 0  # that a method has left in the residual
+    _train: int | None = None  # the samples from which a causal method has learnt
+    _labels: Labels | None = None  # of a pandas input
 
     @property
     def time(self) -> Floats:
@@ -111,9 +114,40 @@ class Decomposition:
         >>> list(efd(x, 2, fs=1000).to_frame().columns)
         ['mode_1', 'mode_2', 'residual']
         """
-        from efd_applied.views.tables import modes_frame
+        import pandas as pd
 
-        return modes_frame(self)
+        time = pd.Index(self.time, name="time")
+        count = self.residual.size // len(time)
+        channels = pd.Index(range(count) if count > 1 else [None])
+        return parts_frame(self.modes, self.residual, self.axis, Labels(time, channels))
+
+    def to_pandas(self) -> DataFrame:
+        """Return the modes and the residual on the index of the input, with its time zone.
+
+        The columns are named after a Series. Those of a DataFrame each get a mode for every band,
+        in a second level. For an input that was no pandas object, this is `to_frame`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each sample.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import pandas as pd
+        >>> from efd_paper import efd
+        >>> hours = pd.date_range("2024-01-01", periods=240, freq="h", tz="Europe/Oslo")
+        >>> load = pd.Series(5 + np.cos(2 * np.pi * np.arange(240) / 24), hours, name="load")
+        >>> frame = efd(load, 2).to_pandas()
+        >>> frame.columns.name, frame.columns.tolist()
+        ('load', ['mode_1', 'mode_2', 'residual'])
+        >>> print(frame.index[0])
+        2024-01-01 00:00:00+01:00
+        """
+        if self._labels is None:
+            return self.to_frame()
+        return parts_frame(self.modes, self.residual, self.axis, self._labels)
 
     def instantaneous(self) -> tuple[Floats, Floats]:
         """Return each mode's amplitude and frequency, shaped like `modes`, right to the ends.
@@ -182,7 +216,7 @@ class Decomposition:
             A heading for the figure.
         start : datetime or float, optional
             The first sample's date or second, as in `Recording.start`. With it, `fs` is taken to
-            be in Hz.
+            be in Hz. Without it, the axis has the dates of a pandas input.
 
         Returns
         -------

@@ -12,7 +12,6 @@ import pandas as pd
 from efd_applied.measures.modes import Measures, measure
 from efd_applied.units import YEAR as YEAR  # released notebooks import it from here
 from efd_applied.units import TimeUnit, period_text, readable_units
-from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
 from efd_paper.printing import energy_shares, number, table
 
@@ -57,27 +56,3 @@ def description(result: Decomposition) -> pd.DataFrame:
     columns |= zip(Measures._fields, measures.T, strict=True)
     columns["spectral_lines"] = np.array(result._lines) if result._lines else np.full(count, np.nan)
     return pd.DataFrame(columns, pd.RangeIndex(1, count + 1, name="mode"))
-
-
-def by_channel(result: Decomposition) -> Floats:
-    """Return the modes, then the residual, with shape (channels, n_modes + 1, samples)."""
-    parts = np.concatenate((result.modes, result.residual[np.newaxis]))
-    parts = np.moveaxis(parts, result.axis + 1, -1)
-    return parts.reshape(len(parts), -1, parts.shape[-1]).swapaxes(0, 1)
-
-
-def part_names(result: Decomposition) -> list[str]:
-    """Return the column names of the modes and the residual."""
-    return [*(f"mode_{k + 1}" for k in range(len(result.modes))), "residual"]
-
-
-def modes_frame(result: Decomposition) -> pd.DataFrame:
-    """Return the table behind `Decomposition.to_frame`."""
-    parts = by_channel(result)
-    names = part_names(result)
-    levels = pd.MultiIndex.from_product((range(len(parts)), names), names=("channel", "part"))
-    return pd.DataFrame(
-        parts.reshape(-1, parts.shape[-1]).T,
-        index=pd.Index(result.time, name="time"),
-        columns=names if len(parts) == 1 else levels,
-    )

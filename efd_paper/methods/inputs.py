@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,10 @@ from numpy.typing import ArrayLike
 from efd_paper.arrays import Floats
 from efd_paper.checks import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
 from efd_paper.decomposition import Decomposition, DecompositionWarning
+from efd_paper.labels import Labels, holes, labels_of, times_of
+
+CLOCK_CHANGE = np.timedelta64(1, "h")  # by which local time steps back in autumn
+_BACKWARDS = "the index of x runs backwards, and so do the modes; pass x.sort_index()"
 
 
 class Signal(NamedTuple):
@@ -21,6 +25,7 @@ class Signal(NamedTuple):
     shape: tuple[int, ...]
     axis: int
     fs: float
+    labels: Labels | None = None
 
     def result(
         self,
@@ -52,11 +57,15 @@ class Signal(NamedTuple):
             fs=self.fs,
             method=method,
             axis=self.axis,
+            _labels=self.labels,
         )
 
 
-def as_signal(x: ArrayLike, fs: float, axis: int | None = None) -> Signal:
-    """Check a signal. Without `axis`, only one channel is accepted."""
+def as_signal(x: ArrayLike, fs: float, axis: int | None = None, *, causal: bool = False) -> Signal:
+    """Check a signal. Without `axis`, only one channel is accepted.
+
+    For a `causal` method, an index that is out of order is an error, and no advice looks ahead.
+    """
     array = as_real_array(x)
     shape = array.shape
     if axis is not None:
@@ -79,27 +88,51 @@ def as_signal(x: ArrayLike, fs: float, axis: int | None = None) -> Signal:
         raise ValueError(
             f"x is too short: {array.shape[-1]} samples, at least {MIN_SAMPLES} are needed"
         )
-    if axis == 0 and (fault := _hole_in_index(x)):
+    labels = labels_of(x, axis)
+    if labels and (fault := _wrong_axis(labels, axis) or _fault_in_index(labels, causal=causal)):
         warnings.warn(fault, DecompositionWarning, stacklevel=3)
-    return Signal(array, shape, axis, check_number("fs", fs))
+    return Signal(array, shape, axis, check_number("fs", fs), labels)
 
 
-def _hole_in_index(x: ArrayLike) -> str | None:
-    """Word a warning if `x` is a pandas object whose index of times is not evenly spaced."""
-    index: Any = getattr(x, "index", None)
-    if hasattr(index, "asi8"):  # dates, durations or periods
-        steps = np.diff(index.asi8)
-    elif getattr(index, "dtype", None) == np.float64:
-        steps = np.diff(index)
-    else:
+def _wrong_axis(labels: Labels, axis: int) -> str | None:
+    """Word a warning if a table is decomposed across its columns, but time runs down its rows."""
+    if axis == 0:
         return None
-    usual = np.median(steps)
-    odd = np.flatnonzero(np.abs(steps - usual) > abs(usual) / 2)  # months and clock changes pass
-    if not len(odd):
+    across, down = (t is not None and t.dtype.kind in "mM" for t in map(times_of, labels))
+    if across or not down:
+        return None
+    return (
+        "the index of x holds times, but x was decomposed across its "
+        f"{len(labels.samples)} columns; give axis=0"
+    )
+
+
+def _fault_in_index(labels: Labels, *, causal: bool) -> str | None:
+    """Word a warning if the samples' labels are times that run backwards or are uneven."""
+    index, times = labels.samples, times_of(labels.samples)
+    if times is None:
+        return None
+    falls = times[1:] < times[:-1]
+    is_backwards = falls.sum() > np.sum(times[1:] > times[:-1])
+    if times.dtype.kind in "iu" and index.name is None:  # may number the rows before a sorting
+        return _BACKWARDS + "; if it only numbers the rows, reset it" if falls.all() else None
+    if times.dtype.kind == "M":
+        falls &= times[:-1] - times[1:] > CLOCK_CHANGE
+    if causal and (is_backwards or falls.any()):
+        raise ValueError(
+            f"the index of x runs backwards after {index[(falls | is_backwards).argmax()]}, so "
+            "the modes would look into the future; pass x.sort_index()"
+        )
+    if is_backwards:
+        return _BACKWARDS
+    if getattr(index, "freq", None) and not hasattr(index, "to_timestamp"):
+        return None  # pandas vouches for every step, though not between periods
+    if not len(odd := holes(times)):
         return None
     return (
         f"the index of x has {len(odd)} holes or uneven steps, the first after {index[odd[0]]}, "
-        "but the samples were taken as evenly spaced; resample and interpolate x first"
+        "but the samples were taken as evenly spaced; take a stretch without them, or resample "
+        f"and {'forward fill' if causal else 'interpolate'} x first"
     )
 
 

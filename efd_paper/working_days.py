@@ -1,0 +1,42 @@
+"""Tell a series of trading or working days, whose weekends and holidays are no gaps."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .arrays import Bins
+
+LONGEST_HOLIDAY = 8  # working days in a row, as East Asian exchanges close for the lunar new year
+HOLIDAYS = 0.15  # at most, for each working day; the year of an exchange has up to 0.09
+RARE = 0.25  # of the commonest weekday's rows: a day off has fewer, from special sessions
+SAME_HOUR = 0.2  # of a day, by which a clock change or an early close may move a date
+THREE_WEEKS = 21  # days, from which a weekend shows by recurring, whichever days it is on
+
+
+def working_week(days: np.ndarray) -> np.ndarray:
+    """Say of each day from Monday on whether these dates are often on it.
+
+    So a weekend may be Friday and Saturday, or lie where a time zone has moved it.
+    """
+    weekday = (days - np.datetime64("1970-01-05")).astype(int) % 7
+    rows = np.bincount(weekday, minlength=7)
+    return rows > RARE * rows.max()
+
+
+def days_skipped(dates: np.ndarray) -> Bins | None:
+    """Return the working days between each two rising dates; None if they keep to no such week."""
+    day = np.timedelta64(24, "h")
+    if len(dates) < 2 or np.diff(dates[:99]).min() < day / 2 or np.isnat(dates).any():
+        return None
+    elapsed = (dates - dates[0]) / day
+    days = np.rint(elapsed).astype(int)
+    if np.abs(elapsed - days).max() > SAME_HOUR or np.diff(days).min() < 1:
+        return None
+    days = dates[0].astype("M8[D]") + days
+    is_working = working_week(days)
+    is_usual_week = is_working.tolist() == [True] * 5 + [False] * 2
+    if is_working.sum() not in (5, 6) or not (is_usual_week or elapsed[-1] >= THREE_WEEKS):
+        return None
+    skipped: Bins = np.busday_count(days[:-1] + 1, days[1:], weekmask=is_working)
+    holidays = skipped[skipped <= LONGEST_HOLIDAY].sum()
+    return skipped if holidays <= HOLIDAYS * len(days) + 2 else None
