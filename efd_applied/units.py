@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Literal, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from efd_paper.printing import number
 
 DAY = 86_400.0
 YEAR = 365.25 * DAY
-TimeUnit = Literal["s", "sample"] | None  # None: whatever 1 / fs is in
-PERIODS = [(YEAR * 0.95, YEAR, "years"), (2 * DAY, DAY, "days"), (7200, 3600, "h")]
+TRADING_DAY: Final = "trading day"
+TimeUnit = Literal["s", "sample", "trading day"] | None  # None: whatever 1 / fs is in
+PERIODS = [(1e6 * YEAR, 1e6 * YEAR, "Myr"), (1e4 * YEAR, 1e3 * YEAR, "kyr")]
+PERIODS += [(YEAR * 0.95, YEAR, "years"), (2 * DAY, DAY, "days"), (7200, 3600, "h")]
 PERIODS += [(120, 60, "min"), (1, 1, "s"), (1e-3, 1e-3, "ms"), (0, 1e-6, "\N{MICRO SIGN}s")]
 
 
@@ -25,8 +27,10 @@ def readable_units(fs: float, unit: TimeUnit) -> Units:
     """Return the units in which a record sampled at `fs` is best read."""
     if unit is None:
         return Units(1, "1 / fs", "units of fs")
-    if unit == "sample":
-        return Units(1, "samples", "cycles/sample")
+    if unit != "s":
+        return Units(1, f"{unit}s", f"cycles/{unit}")
+    if fs < 1 / (50 * YEAR):
+        return Units(1e3 * YEAR, "kyr", "cycles/kyr")
     if fs < 1 / (3 * DAY):
         return Units(YEAR, "years", "cycles/year")
     return Units(DAY, "days", "cycles/day") if fs < 1 / 50 else Units(1, "s", "Hz")
@@ -37,6 +41,6 @@ def period_text(frequency: float, unit: TimeUnit) -> str:
     if frequency == 0:
         return "trend"
     if unit != "s":
-        return number(1 / frequency) + (" samples" if unit else "")
+        return number(1 / frequency) + (f" {unit}s" if unit else "")
     size, name = next((size, name) for least, size, name in PERIODS if 1 / frequency >= least)
     return f"{number(1 / frequency / size)} {name}"

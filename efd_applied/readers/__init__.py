@@ -9,13 +9,13 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
 
-from efd_paper.checks import check_integer, check_number, check_option
+from efd_paper.checks import MIN_SAMPLES, check_integer, check_number, check_option
 
 from .recording import WARNING, Recording
 
@@ -40,6 +40,9 @@ def read_signal(
     sheet: str | None = None,
     skip: int = 0,
     skip_empty: bool = False,
+    forward_fill: bool = False,
+    rows: tuple[int, int] | None = None,
+    at: Mapping[str, object] | Sequence[str] | None = None,
 ) -> Recording:
     """Read a signal from a table of text, a workbook, an array file or an instrument's file.
 
@@ -55,7 +58,7 @@ def read_signal(
         The time column, if it is not recognised; "none" ignores all time columns.
     interpolate : bool
         Sort the times, fill gaps and resample uneven times linearly, instead of refusing them.
-        A gap at either end takes the nearest value.
+        A gap at either end then takes the nearest value; otherwise it is left out, with a note.
     missing : str, float or a sequence of them, optional
         Words or numbers that mark a gap, beyond the usual ones. "none" says that a far-off value
         such as 999 is data.
@@ -71,6 +74,14 @@ def read_signal(
         Lines to ignore at the top of a text file or sheet.
     skip_empty : bool
         In a table without times, rows of empty cells are only spacing, and not lost samples.
+    forward_fill : bool
+        As `interpolate`, but a gap takes the latest value before it, so nothing looks ahead.
+        Gaps at the ends are left out, and trading days get no weekends.
+    rows : (int, int), optional
+        The first and the last row of data to read, counted from 1 as they stand in the file.
+    at : mapping, optional
+        A point of a gridded variable, such as ``{"latitude": 52.5, "longitude": 4}``; or a list of
+        ``"NAME=VALUE"``. The nearest point of the grid is taken.
 
     Returns
     -------
@@ -115,12 +126,26 @@ def read_signal(
         check_option("decimal", decimal, (".", ","))
     marks = tuple(str(mark).strip() for mark in _as_list(missing))
     skip = check_integer("skip", skip, 0)
+    if interpolate and forward_fill:
+        raise ValueError("--interpolate and --forward-fill both fill the gaps; choose one")
     options = Options(
-        fs, time, interpolate, marks, date_order, decimal, encoding, sheet, skip, skip_empty
+        fs,
+        time,
+        interpolate,
+        marks,
+        date_order,
+        decimal,
+        encoding,
+        sheet,
+        skip,
+        skip_empty,
+        forward_fill,
+        _as_point(at),
     )
+    stretch = None if rows is None else _as_stretch(rows)
     try:
         with np.errstate(all="ignore"):  # a file may hold infinities, which are found as gaps
-            recording = assemble(load(Path(path), options), _as_list(column), options)
+            recording = assemble(load(Path(path), options), _as_list(column), stretch, options)
     except MemoryError:
         raise OutOfMemory("not enough memory to read the file; split the record") from None
     for note in recording.notes:
@@ -131,3 +156,22 @@ def read_signal(
 
 def _as_list(given: object) -> list[Any]:
     return [] if given is None else np.ravel(np.array(given, dtype=object)).tolist()
+
+
+def _as_stretch(rows: object) -> tuple[int, int]:
+    if len(ends := _as_list(rows)) != 2:
+        raise ValueError(f"--rows takes the first and the last row, got {rows!r}")
+    first = check_integer("the first of --rows", ends[0], 1)
+    return first, check_integer("the last of --rows", ends[1], first + MIN_SAMPLES - 1)
+
+
+def _as_point(at: object) -> dict[str, str]:
+    if isinstance(at, Mapping):
+        at = [f"{name}={value}" for name, value in at.items()]
+    point: dict[str, str] = {}
+    for entry in _as_list(at):
+        name, _, value = (part.strip() for part in str(entry).partition("="))
+        if not (name and value) or name.casefold() in point:
+            raise ValueError(f"--at takes NAME=VALUE, once for each name; got {entry!r}")
+        point[name.casefold()] = value
+    return point

@@ -1,4 +1,4 @@
-"""From a table to a recording: the chosen columns, made even, with their rate and start."""
+"""From a table to a recording: the chosen columns, made even, with their rate and dates."""
 
 from __future__ import annotations
 
@@ -7,68 +7,143 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from .gaps import with_gaps
+from efd_applied.units import TRADING_DAY
+
+from .gaps import gap_fault, mark_gaps, with_empty_rows
 from .recording import INTERPOLATED, Recording
 from .selection import select
-from .table import Options, Table
+from .stretch import keep_rows, keep_values, too_few_rows
+from .table import Column, Options, Table
 from .times import sampling
+from .times.dating import dates_of
 from .times.ordering import in_order
-from .times.ownership import shared_time
+from .times.ownership import Groups, shared_time
 from .times.rate import settled_rate
 from .times.recognition import time_groups
-from .times.timeline import Timeline
+from .times.timeline import WORKING_DAYS, Timeline
+from .times.working_days import count_working_days
 
 
-def assemble(table: Table, keys: Sequence[str | int], options: Options) -> Recording:
+def assemble(
+    table: Table, keys: Sequence[str | int], rows: tuple[int, int] | None, options: Options
+) -> Recording:
     """Return the chosen columns as evenly spaced samples."""
+    if options.at and not table.is_at_point:
+        raise ValueError("--at is for the grids of NetCDF and HDF5 files; choose with --column")
     notes = list(table.notes)
-    groups = time_groups(table.columns) if table.may_hold_time else []
     named = [] if options.time in (None, "none") else table.find(options.time or 0)
-    chosen = select(table, keys, [c for group in (*groups, named) for c in group], notes)
-    line, stated = shared_time(table, chosen, groups, named, options, notes)
+    chosen, groups = _choose(table, keys, rows, named, notes)
+    marks = [mark_gaps(column, options) for column in chosen]
+    if not options.interpolate and keep_values(table, chosen, notes):
+        groups = _time_groups(table)  # a time column may end with its signal
+        if any(marks):
+            notes[-1] += f"; {max(marks)[0]:g} counts as missing, unless you give --missing none"
+    found, stated = shared_time(table, chosen, groups, named, options, notes)
+    line = None if options.time == "none" else found
 
-    # Times show whether an empty row is a lost sample. Without them, only the user can say.
-    lost = () if line or options.skip_empty else table.empty_lines
-    if table.empty_lines and not lost:
-        notes.append(f"skipped {len(table.empty_lines):,} rows of empty cells among the data")
-    rows, gaps = zip(*(with_gaps(column, options, lost) for column in chosen), strict=True)
-    samples = np.array(rows) if len(rows) > 1 else rows[0][np.newaxis]
+    lost = _lost_rows(table, chosen[0], notes, is_spacing=bool(line or options.skip_empty))
+    columns = [with_empty_rows(column, lost) for column in chosen]
+    values = [column.values for column in columns]
+    samples = np.array(values) if len(values) > 1 else values[0][np.newaxis]
 
     ticks, step, first = None, 1.0, 0
     if line:
+        if not options.interpolate:
+            samples = count_working_days(line, samples)
         notes += line.notes
         samples, ticks, step, first = in_order(line, samples, options, stated, notes)
-    if any(gaps) and not options.interpolate:  # only now, as a wrong time may be their cause
-        raise ValueError(next(filter(None, gaps)))
-    missing, shift = int(np.count_nonzero(np.isnan(samples))), 0.0
-    if missing or ticks is not None:
-        ticks = np.arange(samples.shape[1], dtype=float) if ticks is None else ticks
-        samples, shift = sampling.resample(ticks, samples)
+    gaps, shift = np.count_nonzero(np.isnan(samples), axis=1), 0.0
+    if gaps.any() and not options.fills:  # only now, as a wrong time may be their cause
+        k = int(np.flatnonzero(gaps)[0])
+        used, filler = (
+            (line.rows, line.filler) if line else (range(len(values[k])), "--interpolate")
+        )
+        raise ValueError(
+            gap_fault(columns[k], np.asarray(used), marks[k], filler, has_empty_rows=bool(lost))
+        )
+    if gaps.any() or ticks is not None:
+        at = np.arange(samples.shape[1], dtype=float) if ticks is None else ticks
+        samples, shift = sampling.resample(at, samples, forward=options.forward_fill)
         notes.append(
-            f"{INTERPOLATED}: {missing:,} missing values; "
-            f"{len(rows[0]):,} rows became {samples.shape[1]:,} even samples"
+            f"{'filled forward' if options.forward_fill else INTERPOLATED}: {gaps.sum():,} missing "
+            f"values; {len(values[0]):,} rows became {samples.shape[1]:,} even samples"
         )
     rate, source = settled_rate(stated, line, step, options.fs, notes)
 
-    start = chosen[0].start if table.start is None or not rate else table.start
-    if line and line.seconds and (line.dated is not None or not options.fs):
-        start = _start(line, first, shift * step)
-    elif line and line.seconds is None and rate and table.start is not None:
-        start = table.start + float(line.times[first]) / rate
+    dates, count = None, samples.shape[1]
+    if found and not lost and (found.dated is not None or not options.fs):
+        is_each_row = ticks is None and count == len(found.times)
+        grid = None if is_each_row else found.times[first] + step * (shift + np.arange(count))
+        dates = dates_of(found, grid, backwards=first > 0)
+    in_working_days = line and line.remark == WORKING_DAYS
     return Recording(
         samples=np.require(samples[0] if len(chosen) == 1 else samples, requirements=["C", "W"]),
         columns=tuple(column.label for column in chosen),
         fs=rate or 1.0,
-        time_unit="s" if rate else "sample",
+        time_unit="s" if rate else TRADING_DAY if in_working_days else "sample",
         fs_source=source,
-        start=start,
+        start=(
+            _timed_start(line, first, shift * step)
+            if line and (line.dated is not None or (line.seconds and not options.fs))
+            else _stated_start(table, chosen[0], line, first, rate)
+        ),
         notes=tuple(notes),
+        _dates=dates,
     )
 
 
-def _start(line: Timeline, row: int, later: float) -> datetime | float:
+def _time_groups(table: Table) -> Groups:
+    return time_groups(table.columns) if table.may_hold_time else []
+
+
+def _choose(
+    table: Table,
+    keys: Sequence[str | int],
+    rows: tuple[int, int] | None,
+    named: list[Column],
+    notes: list[str],
+) -> tuple[list[Column], Groups]:
+    """Return the signal's columns, cut to the `rows`, and the columns that may tell its time."""
+    short = keep_rows(table, *rows) if rows else []
+    groups = _time_groups(table)
+    chosen = select(table, keys, [c for group in (*groups, named) for c in group], notes)
+    if rows:
+        for column in set(chosen) & set(short):
+            raise ValueError(too_few_rows(column.described, column.size, rows[1]))
+        notes.append(f"took rows {rows[0]:,} to {rows[1]:,} of the data")
+    return chosen, groups
+
+
+def _lost_rows(table: Table, signal: Column, notes: list[str], *, is_spacing: bool) -> list[int]:
+    """Return the lines of empty rows that are lost samples.
+
+    Times show whether a sample is lost. Without them, only the user can say.
+    """
+    empty = list(table.empty_lines)
+    if signal.lines is not None and signal.size > len(signal.values):
+        empty = [line for line in empty if signal.lines[0] < line < signal.lines[-1]]
+    if empty and is_spacing:
+        notes.append(f"skipped {len(empty):,} rows of empty cells among the data")
+    return [] if is_spacing else empty
+
+
+def _timed_start(line: Timeline, row: int, later: float) -> datetime | float:
     """Return the date or the second that is `later`, in the times' own unit, than a row."""
     moment, seconds = line.moment(row), line.seconds or 1.0
     if isinstance(moment, datetime):
         return moment + timedelta(seconds=later * seconds)
-    return moment * seconds + later * seconds
+    return float(line.times[row]) * seconds + later * seconds
+
+
+def _stated_start(
+    table: Table, signal: Column, line: Timeline | None, row: int, rate: float | None
+) -> datetime | float | None:
+    """Return the start that the file states, moved on past the rows that were cut off."""
+    if not rate:
+        return signal.start
+    if line and line.seconds is None and table.start is not None:  # a column counts the samples
+        return table.start + float(line.times[row]) / rate
+    start, later = signal.start if table.start is None else table.start, signal.before / rate
+    if isinstance(start, datetime):
+        return start + timedelta(seconds=later)
+    return (start or 0.0) + later if later else start

@@ -15,6 +15,7 @@ from pyarrow import compute as pc
 from efd_paper.arrays import Floats
 
 Kind = Literal["number", "stamp", "missing", "text", "aside"]  # only a column is "aside"
+NO_NUMBER = "which is not a number"
 
 # These patterns serve both Python, for a sample of cells, and Arrow, for whole columns.
 ERROR = r"#[A-Z/0\-]+[!?]|#N/?[AV]|#{3,}|Err:\d+"  # of a spreadsheet
@@ -97,9 +98,7 @@ def to_numbers(cells: Any, decimal: str, marks: Sequence[str] = ()) -> tuple[Flo
 def not_a_number(cell: str, where: str) -> str:
     """Word the fault of a column that has this cell."""
     cell = cell[:40]
-    return (
-        f"has {cell!r} {where}, which is not a number; if it marks a gap, give --missing {cell!r}"
-    )
+    return f"has {cell!r} {where}, {NO_NUMBER}; if it marks a gap, give --missing {cell!r}"
 
 
 @lru_cache(maxsize=256)

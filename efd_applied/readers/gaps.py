@@ -11,21 +11,12 @@ import numpy as np
 from efd_paper.arrays import Floats
 
 from .cells import to_number
+from .stretch import offer_of_rows
 from .table import Column, Options
 
 
-def with_gaps(
-    column: Column, options: Options, empty_lines: Sequence[int]
-) -> tuple[Floats, str | None]:
-    """Return the values with NaN in the gaps, and a message about those, if there are any.
-
-    The rows on `empty_lines`, which the column leaves out, are gaps too.
-    """
-    if empty_lines:
-        lines = np.asarray(column.lines)
-        at = lines.searchsorted(empty_lines)
-        values = np.insert(column.values, at, np.nan)
-        column = replace(column, values=values, lines=np.insert(lines, at, empty_lines))
+def mark_gaps(column: Column, options: Options) -> list[float]:
+    """Put NaN in a column's gaps, and return the placeholders that stood for some of them."""
     values = column.values
     gaps = ~np.isfinite(values)
     for mark in map(to_number, options.missing):
@@ -35,20 +26,41 @@ def with_gaps(
     )
     if found:
         gaps |= np.isin(values, found)
-    if not gaps.any():
-        return values, None
     if gaps.all():
         raise ValueError(f"{column.described} has nothing but gaps; choose another --column")
+    if gaps.any():
+        column.values = np.where(gaps, np.nan, values)
+    return found
+
+
+def with_empty_rows(column: Column, empty_lines: Sequence[int]) -> Column:
+    """Return the column with a gap for each of the `empty_lines`, which it leaves out."""
+    if not empty_lines:
+        return column
+    lines = np.asarray(column.lines)
+    at = lines.searchsorted(empty_lines)
+    values = np.insert(column.values, at, np.nan)
+    return replace(column, values=values, lines=np.insert(lines, at, empty_lines))
+
+
+def gap_fault(
+    column: Column, rows: np.ndarray, marks: list[float], filler: str, *, has_empty_rows: bool
+) -> str:
+    """Word the gaps in these rows of a column. The option that fills them is advised last."""
+    gaps = np.isnan(column.values[rows])
     edges = np.flatnonzero(np.diff(np.r_[False, gaps, False])).reshape(-1, 2)
     places = ", ".join(
-        f"{stop - start} from {column.where(start)}" for start, stop in edges[:3].tolist()
+        f"{stop - start} from {column.where(rows[start])}" for start, stop in edges[:3].tolist()
     )
-    what = f"missing (such as the placeholder {found[0]:g})" if found else "missing or infinite"
-    return np.where(gaps, np.nan, values), (
+    what = f"missing (such as the placeholder {marks[0]:g})" if marks else "missing or infinite"
+    advice = ["--missing none keeps a true value"] * bool(marks)
+    if has_empty_rows:
+        advice.append("if the empty rows are only spacing, give --skip-empty")
+    else:
+        advice += offer_of_rows(column, rows, ~(gaps[1:] | gaps[:-1]))
+    return (
         f"{column.described} has gaps: {gaps.sum()} values are {what}: {places}"
-        f"{' and more' * (len(edges) > 3)}; --interpolate fills them"
-        f"{', and --missing none keeps a true value' * bool(found)}"
-        f"{', or if the empty rows are only spacing, give --skip-empty' * bool(empty_lines)}"
+        f"{' and more' * (len(edges) > 3)}; {', or '.join([*advice, f'{filler} fills them'])}"
     )
 
 

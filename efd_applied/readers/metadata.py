@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -36,7 +38,7 @@ _HERTZ |= dict.fromkeys(["khz", "ks/s", "ksa/s", "ksps"], 1e3)
 _HERTZ |= {"mhz": 1e6, "ms/s": 1e6, "msa/s": 1e6, "gs/s": 1e9, "gsa/s": 1e9}
 RATE_NAME = (
     r"fs|f_s|sr|srate|sfreq"
-    r"|(?:sampl(?:e|ing)|scan|frame|data|update|output)[ _]?(?:rate|freq(?:uency)?)"
+    r"|(?:samp(?:le|ling|l)?|scan|frame|data|update|output)[ _]?(?:rate|freq(?:uency)?)"
 )
 STEP_NAME = (
     r"dt|[tx]inc|delta[ _]?[tx]|time[ _]?(?:step|interval)|sampl(?:e|ing)[ _]?(?:interval|period)"
@@ -97,3 +99,18 @@ def rates_among(scalars: Mapping[str, object]) -> tuple[dict[str, float], list[s
                     f"'{name}' = {value:g} need not be the sampling rate; if it is, give --fs"
                 )
     return rates, [] if rates else notes
+
+
+def axis_among(about: Mapping[str, object]) -> tuple[dict[str, float], float | None]:
+    """Return the rate and the start of an x axis, if its attributes say that it is in time."""
+    entries = {re.sub("[ _]", "", key.casefold()): (key, value) for key, value in about.items()}
+
+    def entry(*names: str) -> tuple[str, Any]:
+        return next((entries[name] for name in names if name in entries), ("", None))
+
+    unit = SECONDS.get(str(entry("xunit", "xunits")[1]).casefold())
+    (name, step), (_, start) = entry("dx", "xspacing", "xstep", "xdelta"), entry("x0", "xstart")
+    if not (unit and isinstance(step, Real) and 0 < float(step) < math.inf):
+        return {}, None
+    rate = float(f"{1 / (float(step) * unit):.15g}")
+    return {name: rate}, float(start) * unit if isinstance(start, Real) else None

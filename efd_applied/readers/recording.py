@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
+
+import numpy as np
 
 from efd_paper.arrays import Floats
 
@@ -14,6 +16,19 @@ MAX_COLUMNS = 4096
 UNFINISHED = "the recording is unfinished or cut short; it was read up to its last whole record"
 INTERPOLATED = "interpolated linearly"
 WARNING = "Warning: "  # starts a note that doubts the reading itself
+
+
+class Dates(NamedTuple):
+    """What a file says of each sample's date."""
+
+    values: np.ndarray  # datetimes, in UTC if they have `offsets`; or years or ages
+    offsets: np.ndarray | None = None  # of the file's local time from UTC
+    name: str = "Date"  # for an axis
+
+    @property
+    def local(self) -> np.ndarray:
+        """The values as the file's own clock shows them."""
+        return self.values if self.offsets is None else self.values + self.offsets
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -27,12 +42,15 @@ class Recording:
     columns : tuple of str
         The names of the chosen columns.
     fs : float
-        The sampling rate: in Hz if `time_unit` is "s", and 1 if the rate is unknown.
-    time_unit : {"s", "sample"}
+        The sampling rate: in Hz if `time_unit` is "s", and otherwise 1.
+    time_unit : {"s", "sample", "trading day"}
+        The unit of ``1 / fs``; "sample" if the rate is unknown.
     fs_source : str
         Where the rate came from, in words.
     start : datetime, float or None
         The first sample's date, or its time in seconds, if the file gives one.
+    dates : ndarray, shape (n,), or None
+        Each sample's date, in UTC if the file gives offsets; or its year or age, as a number.
     notes : tuple of str
         Everything that was assumed, skipped or interpolated.
 
@@ -52,13 +70,25 @@ class Recording:
     samples: Floats = field(repr=False)
     columns: tuple[str, ...]
     fs: float
-    time_unit: Literal["s", "sample"]
+    time_unit: Literal["s", "sample", "trading day"]
     fs_source: str
     start: datetime | float | None
     notes: tuple[str, ...]
+    _dates: Dates | None = field(default=None, repr=False)
+
+    @property
+    def dates(self) -> np.ndarray | None:
+        """Each sample's date, year or age; None if the file has none."""
+        if self._dates:
+            return self._dates.values
+        if not isinstance(self.start, datetime) or self.time_unit != "s":
+            return None
+        elapsed = np.rint(np.arange(self.samples.shape[-1]) * 1e6 / self.fs).astype("m8[us]")
+        return np.datetime64(self.start, "us") + elapsed
 
     def __str__(self) -> str:
-        rate = f"{self.fs:.9g} Hz" if self.time_unit == "s" else "unknown"
+        rates = {"s": f"{self.fs:.9g} Hz", "sample": "unknown"}
+        rate = rates.get(self.time_unit, f"1 a {self.time_unit}")
         what = f"{', '.join(self.columns)}: {self.samples.shape[-1]:,} samples"
         lines = f"Read {what}", f"Rate {rate}, {self.fs_source}"
         notes = (note if note.startswith(WARNING) else f"Note: {note}" for note in self.notes)

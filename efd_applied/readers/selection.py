@@ -56,9 +56,9 @@ def _named(
 
 def _only_candidate(table: Table, timing: list[Column]) -> Column:
     found = [c for c in table.columns if (c.is_numeric or c.nearly) and c not in timing]
+    found = [column for column in found if not column.aside]
     for likelier in (
-        lambda c: not c.aside,
-        lambda c: c.nearly or len(c.values) >= MIN_SAMPLES,
+        lambda c: c.nearly or np.count_nonzero(np.isfinite(c.values)) >= MIN_SAMPLES,
         lambda c: c.nearly or np.nanmin(c.values) < np.nanmax(c.values),
     ):
         found = list(filter(likelier, found)) or found

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from efd_paper.arrays import Floats
 
-from .cells import decimal_mark, kind_of, not_a_number, to_numbers
+from .cells import NO_NUMBER, decimal_mark, kind_of, not_a_number, to_numbers
 from .recording import MAX_COLUMNS, check_limit
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -32,6 +33,13 @@ class Options(NamedTuple):
     sheet: str | None
     skip: int
     skip_empty: bool
+    forward_fill: bool = False
+    at: Mapping[str, str] = MappingProxyType({})
+
+    @property
+    def fills(self) -> bool:
+        """Whether gaps are filled, in either way."""
+        return self.interpolate or self.forward_fill
 
 
 @dataclass(eq=False)
@@ -41,6 +49,7 @@ class Column:
     name: str
     values: Floats
     stamps: Any = None  # for dates or times of day: Arrow strings, or NumPy datetimes
+    zone: str | None = None  # in which datetimes, given in UTC, are shown
     fault: str | None = None  # why the column cannot be a signal
     nearly: bool = False  # it has no readable number, yet may be what the user is after
     aside: bool = False  # it is never taken unasked
@@ -48,6 +57,10 @@ class Column:
     aliases: Sequence[str] = ()  # its cells in the other rows of the header
     lines: Sequence[int] | np.ndarray | None = None
     number: int = 0
+    before: int = 0  # rows that were cut off the top
+    after: int = 0  # and off the bottom
+    origin: float = np.inf  # the first value in the file, once rows are cut off
+    dates: np.ndarray | None = None  # of times in a model's calendar, which are not even in ours
     # In some formats each channel has its own times, or its own rate and start.
     axis: Column | None = None
     rates: dict[str, float] = field(default_factory=dict)
@@ -74,9 +87,8 @@ class Column:
     def of_stamps(cls, name: str, stamps: Any, **details: Any) -> Column:
         """Return a column of dates or times of day, which has no values."""
         nothing = np.broadcast_to(np.nan, len(stamps))
-        return cls(
-            name, nothing, stamps, "holds dates or times; choose another --column", **details
-        )
+        fault = "holds dates or times; choose another --column"
+        return cls(name, nothing, stamps, fault=fault, **details)
 
     @classmethod
     def of_text(cls, name: str, cells: Any, options: Options) -> Column:
@@ -116,9 +128,30 @@ class Column:
         """Whether it holds any number at all."""
         return bool(np.isfinite(self.values[:99]).any() or np.isfinite(self.values).any())
 
+    @property
+    def size(self) -> int:
+        """The number of its rows in the file."""
+        return self.before + len(self.values) + self.after
+
+    def row(self, index: int) -> int:
+        """Return a value's row of data in the file, counted from 1."""
+        return self.before + index + 1
+
     def where(self, index: int) -> str:
         """Say where a value is in the file."""
-        return f"sample {index + 1}" if self.lines is None else f"line {self.lines[index]}"
+        return f"sample {self.row(index)}" if self.lines is None else f"line {self.lines[index]}"
+
+    def keep(self, rows: slice) -> None:
+        """Cut off the other rows. A cell that is no number is no fault once it is cut off."""
+        self.origin = self.origin if self.before else self.values[0]
+        self.before += rows.start
+        self.after += len(self.values) - rows.stop
+        self.values = self.values[rows]
+        self.stamps = None if self.stamps is None else self.stamps[rows]
+        self.dates = None if self.dates is None else self.dates[rows]
+        self.lines = None if self.lines is None else self.lines[rows]
+        if NO_NUMBER in (self.fault or "") and not np.isnan(self.values).any():
+            self.fault = None
 
 
 @dataclass
@@ -133,6 +166,7 @@ class Table:
     start: float | None = None  # the stated time, in seconds, of sample 0
     nested: bool = False  # columns and rates have names such as group.struct.channel
     empty_lines: Sequence[int] = ()  # rows among the data that have separators but no values
+    is_at_point: bool = False  # its format has grids, and the chosen point was taken
 
     def __post_init__(self) -> None:
         if not self.columns:
@@ -154,6 +188,7 @@ class Table:
             [c for c in self.columns if UNIT_IN_NAME.sub("", c.name).casefold() == text.casefold()],
             [c for c in self.columns if c.bare_name == text.casefold()],
             [c for c in self.columns if text in c.aliases and not is_number],
+            [c for c in self.columns if text.casefold() in _folded(c.aliases) and not is_number],
         ):
             if len(found) > 1:
                 raise ValueError(f"'{text}' fits {listed(found)}; choose by number")
@@ -164,6 +199,10 @@ class Table:
         if "," in text:
             return [column for part in text.split(",") for column in self.find(part)]
         raise ValueError(f"there is no column '{text}'; the file has {listed(self.columns)}")
+
+
+def _folded(names: Sequence[str]) -> list[str]:
+    return [name.casefold() for name in names]
 
 
 def listed(columns: Sequence[Column], *, preview: bool = False) -> str:

@@ -50,7 +50,7 @@ def series_of(name: str, array: np.ndarray, **details: Any) -> list[Column]:
     return [Column.of(*pair, **details) for pair in zip(names, rows, strict=True)]
 
 
-def table_of(named: Iterable[tuple[str, Any]]) -> Table:
+def table_of(named: Iterable[tuple[str, Any]], last: Iterable[Column] = ()) -> Table:
     """Scalars may be the rate; vectors are columns; a matrix has time along its longer side."""
     columns: list[Column] = []
     dates: list[Column] = []  # written as text; they come last, so they shift no column's number
@@ -71,4 +71,4 @@ def table_of(named: Iterable[tuple[str, Any]]) -> Table:
             if kind_of(str(texts[0])) == "stamp":
                 dates.append(Column.of_stamps(name, pa.chunked_array([texts])))
     rates, doubts = rates_among(scalars)
-    return Table(columns + dates, rates, notes + doubts, nested=True)
+    return Table([*columns, *dates, *last], rates, notes + doubts, nested=True)

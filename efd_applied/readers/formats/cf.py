@@ -11,9 +11,12 @@ import numpy as np
 from efd_applied.readers.cells import to_number
 from efd_applied.readers.metadata import SECONDS
 from efd_applied.readers.table import Column
+from efd_applied.readers.times.dates import from_parts
+from efd_applied.units import DAY
 from efd_paper.arrays import Floats
 
 REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
+DAYS_A_YEAR = {"noleap": 365, "365_day": 365, "360_day": 360, "all_leap": 366, "366_day": 366}
 DEFAULT_FILLS = {  # what NetCDF leaves where nothing was written; bytes have none
     "i2": -32_767,
     "u2": 65_535,
@@ -90,6 +93,24 @@ def time_column(name: str, values: Floats, about: dict[str, Any], notes: list[st
                 years = [moment.year + (moment.month - 1) / 12 for moment in dates]
                 return Column(f"{name} (year)", np.array(years))
         notes.append(f"'{name}' has the calendar {calendar}; periods in years are of 365.25 days")
+        elapsed.dates = _model_dates(date(values[0]), (values - values[0]) * size, calendar)
     except (ValueError, OverflowError):
         notes.append(f"'{name}' counts from {since!r} ({calendar}), which gives no usable date")
     return elapsed
+
+
+def _model_dates(first: Any, seconds: Floats, calendar: str) -> np.ndarray | None:
+    """Return the dates so long after the first; decimal years if there is a February 30."""
+    if calendar not in DAYS_A_YEAR:
+        return None
+    into_day = 3600 * first.hour + 60 * first.minute + first.second
+    year_length = DAYS_A_YEAR[calendar] * DAY
+    years, into_year = np.divmod((first.dayofyr - 1) * DAY + into_day + seconds, year_length)
+    years += first.year
+    if DAYS_A_YEAR[calendar] == 365:
+        from_march = into_year - (31 + 28) * DAY
+        january = from_parts(years, seconds=into_year)
+        dates = np.where(from_march < 0, january, from_parts(years, 3, seconds=from_march))
+        if not np.isnat(dates).any():
+            return dates
+    return years + into_year / year_length

@@ -115,7 +115,7 @@ def _load(opener: Callable[[], IO[bytes]], path: Path, options: Options, *, pack
     elif head.startswith(b"PAR1\x15"):
         reader = partial(parquet.read_parquet, options=options)
     elif not reader and any(start.startswith(b"\x89HDF\r\n", at) for at in HDF5_STARTS):
-        reader = hdf5.read_hdf5
+        reader = partial(hdf5.read_hdf5, options=options)
     elif not reader and (is_binary or suffix != ".mat"):
         reader = BY_SUFFIX.get(suffix)
     if reader and not packed:

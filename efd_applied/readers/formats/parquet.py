@@ -32,6 +32,8 @@ def read_parquet(path: Path, options: Options) -> Table:
         if column := _column(name, cells, types.get(name, ""), options):
             columns.append(column)
             column.is_index = name in indexes
+            if len(about.get("column_indexes", ())) > 1:  # its name is a tuple of the levels
+                column.aliases = re.findall(r"""['"](.*?)['"](?=, |\)$)""", name)
             if re.fullmatch(r"__index_level_\d+__", name):  # it has no name
                 column.name = column.name.removeprefix(name).strip()
                 # Whole numbers label rows. They are no time, but as a count they show lost rows.
@@ -73,8 +75,9 @@ def _column(name: str, cells: Any, pandas_type: str, options: Options) -> Column
         periods = pd.PeriodIndex.from_ordinals(cells.to_numpy(), freq=period[1])
         return Column.of(name, periods.to_timestamp().to_numpy())
     if pa.types.is_timestamp(cells.type):
-        cells = cells.cast(pa.timestamp(cells.type.unit))  # to UTC
-    elif pa.types.is_decimal(cells.type):
+        in_utc = cells.cast(pa.timestamp(cells.type.unit))
+        return Column.of(name, in_utc.to_numpy(), zone=cells.type.tz)
+    if pa.types.is_decimal(cells.type):
         cells = cells.cast(pa.float64())
     if pa.types.is_primitive(cells.type) and not pa.types.is_time(cells.type):
         values = cells.to_numpy()

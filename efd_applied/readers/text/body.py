@@ -34,6 +34,7 @@ class Parsed(NamedTuple):
     empty: Sequence[int] = ()  # lines that have separators but no values
     continued: int = 0  # lines that go on with a quoted cell
     comments: int = 0
+    beside: Sequence[int] = ()  # lines that have cells to the right of the table
 
 
 def count_lines(block: bytes) -> int:
@@ -50,11 +51,13 @@ def read_body(
     parts: list[Any] = [[] if kind == "stamp" else np.empty(size) for kind in layout.kinds]
     lines, faults, empty = np.empty(size, np.int32), dict[int, str](), list[int]()
     filled = comments = continued = 0
+    beside: list[int] = []
 
     for parsed in _ahead(partial(_parse_block, separator, layout), _data_blocks(blocks, layout)):
         rows = slice(filled, filled := filled + len(parsed.lines))
         lines[rows] = parsed.lines
         empty += parsed.empty
+        beside += parsed.beside
         comments, continued = comments + parsed.comments, continued + parsed.continued
         for k, column in enumerate(parsed.cells):
             if layout.kinds[k] == "stamp":
@@ -79,7 +82,9 @@ def read_body(
     blank = size - filled - len(empty) - comments - continued
     others = {"blank": blank, "comments": comments, "inside quoted cells": continued}
     counted = ", ".join(f"{count:,} {kind}" for kind, count in others.items() if count)
-    return columns, empty, [f"lines among the data that are no samples: {counted}"] * bool(counted)
+    notes = [f"lines among the data that are no samples: {counted}"] * bool(counted)
+    notes += [f"ignored cells to the right of the table, from line {line}" for line in beside[:1]]
+    return columns, empty, notes
 
 
 def _fault(cell: str, line: int, k: int, layout: Layout) -> str:
@@ -218,15 +223,16 @@ def _parse(
     cells = [pc.utf8_trim(column, TRIMMED) for column in table.columns]
     filled = np.array([np.asarray(pc.binary_length(column)) > 0 for column in cells])
     extra = filled[width:].any(axis=0)
-    _refuse_extra(bool(extra.any()), numbers[extra.argmax()], len(names), width)
-    kept = filled.any(axis=0)
+    # Where every line has room for them, these cannot be a value that was split in two.
+    has_room = layout.is_sheet or fields > width + 1
+    _refuse_extra(bool(extra.any()) and not has_room, numbers[extra.argmax()], len(names), width)
+    kept, beside = filled[:width].any(axis=0), numbers[extra].tolist()
     if kept.all():
-        return Parsed(cells[:width], numbers, continued=continued)
+        return Parsed(cells[:width], numbers, continued=continued, beside=beside)
     texts, blanks = block.split(b"\n"), b" \t".replace(mark.encode(), b"")
     empty = [line for line in numbers[~kept].tolist() if texts[line - start].strip(blanks)]
-    return Parsed(
-        [column.filter(kept) for column in cells[:width]], numbers[kept], empty, continued
-    )
+    cells = [column.filter(kept) for column in cells[:width]]
+    return Parsed(cells, numbers[kept], empty, continued, beside=beside)
 
 
 def _refuse_swallowed_rows(table: Any, numbers: np.ndarray, mark: str, layout: Layout) -> None:

@@ -26,6 +26,7 @@ UNIT = re.compile(
 REMARKS = re.compile(r"(?:comment|remark|note)s?", re.I)  # a last column that may never be written
 QUANTITY = re.compile(r"[\d.]+ [^\W\d]+")  # such as 0.004 sec
 FIELD_FORMAT = re.compile(r"\d+[sdn]")
+SETTING = re.compile(r"\w[^=:]*[=:] [^=:]+")
 HEADER_ROWS = 8  # at most, from the names down to the data
 
 
@@ -45,6 +46,7 @@ class Layout:
     notes: list[str] = field(default_factory=list)
     misfit: str | None = None
     fields: int = 0  # in most lines, counting empty ones at their end
+    is_sheet: bool = False  # so each cell is certainly in its column
 
 
 def spread(items: Sequence[T], count: int = 200) -> Sequence[T]:
@@ -64,7 +66,7 @@ def layout_of(rows: list[Row], comments: Sequence[Row], decimal: str | None) -> 
     if all(map(_is_units, header)):
         header = _header_rows(above, len(kinds), room) or header
     names, misfit = _names(header, len(kinds)), None
-    plain = [row for row in rows[:start] if _is_worded(row) and not rates_in([_joined(row)])]
+    plain = [row for row in rows[:start] if _is_worded(row) and not _is_setting(row)]
     if not header and plain and (count := _filled_width(plain[-1].cells)) > 1:  # else a title
         misfit = (
             f"the header on line {plain[-1].line} has {count} names, "
@@ -110,6 +112,14 @@ def layout_of(rows: list[Row], comments: Sequence[Row], decimal: str | None) -> 
 
 def _joined(row: Row) -> str:
     return " ".join(row.cells).strip()
+
+
+def _is_setting(row: Row) -> bool:
+    """Say whether it states a rate or is ``key = value``, though its words may fit the columns."""
+    is_assignment = SETTING.fullmatch(_joined(row)) and (
+        {"=", ":"} & set(row.cells) or row.cells[0].endswith(("=", ":")) or " = " in row.cells[0]
+    )
+    return bool(is_assignment or rates_in([_joined(row)]))
 
 
 def _is_worded(row: Row) -> bool:
@@ -169,7 +179,7 @@ def _header_rows(above: Sequence[Row], width: int, room: int) -> list[Row]:
     above = [row for row in above if _is_worded(row)][-HEADER_ROWS:]
     if above and "number" in map(kind_of, above[-1].cells[width:]):  # settings right of the names
         above = [Row(line, cells[:width]) for line, cells in above]
-    above = [unpadded(row) for row in above if not rates_in([_joined(row)])]
+    above = [unpadded(row) for row in above if not _is_setting(row)]
 
     return list(takewhile(fits, reversed(above)))[::-1]
 

@@ -25,6 +25,7 @@ def read_table(
     if table := series_in_rows(sample, options, separator):
         return table
     found, layout = study(sample, options, separator, open_line=count)
+    layout.is_sheet = separator is not None
     columns, empty_lines, notes = read_body(blocks(), found, layout, options)
     if found == "\t" and not separator:
         columns = _without_doubled_tabs(columns)

@@ -25,6 +25,8 @@ STAMP_PARTS = (
     r"(?:[.,:](?P<fraction>\d+))?\s?(?P<half>[ap]\.?m\.?)? ?(?P<zone_name>[a-z]*)"
     r" ?(?:(?P<zone>[-+]\d\d):?(?P<zone_minute>\d\d)?)?(?P<year> \d{4})?$"
 )
+OFFSET = re.compile(r"(?i)(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?)$")
+SHORTEST_SEASON = np.timedelta64(28, "D")  # a shorter record cannot hold two clock changes
 NO_YEAR = 1904  # stands in where a date has none; a leap year, and earlier than any logger
 
 
@@ -116,8 +118,14 @@ def from_parts(year: Any, month: Any = 1, day: Any = 1, seconds: Any = 0) -> np.
     return np.where(valid & (days.astype("M8[M]") == months), stamps, np.datetime64("NaT", "us"))
 
 
+def as_whole_months(values: Floats) -> Floats:
+    """Return 2021.03 as 202103, and longer numbers as they are."""
+    return np.round(100 * values, 6) if values[0] < 10_000 else values
+
+
 def from_compact(values: Floats) -> np.ndarray:
-    """Return the datetimes of numbers such as 202103 or 20210301093000."""
+    """Return the datetimes of numbers such as 202103, 2021.03 or 20210301093000."""
+    values = as_whole_months(values)
     digits = len(f"{values[0]:.0f}")
     full = values * 10.0 ** (14 - digits) + (digits == 6) * 1e6
     month, day, hour, minute, second = (full // 100.0**k % 100 for k in range(4, -1, -1))
@@ -173,6 +181,30 @@ def parse(cells: Any, order: DateOrder | None) -> dict[str, np.ndarray]:
     return {
         k: stamps[rows] + clock for k, stamps in found.items() if np.isnat(stamps).sum() == fewest
     }
+
+
+def offsets(cells: Any, utc: np.ndarray, zone: str | None) -> np.ndarray | None:
+    """Return by how much local time is ahead of each date, if the cells or a `zone` say so."""
+    if isinstance(cells, np.ndarray):
+        if zone is None:
+            return None
+        local = pc.local_timestamp(pa.array(utc).cast(pa.timestamp("us", zone), safe=False))
+        return (local.to_numpy() - utc.astype("M8[us]")).astype("m8[m]")
+    if not re.search(r":\d|\dT\d", _first(cells)) or _offset(_first(cells)) is None:
+        return None
+    ends = {_offset(cells[k].as_py()) for k in (0, -1)}
+    if len(ends) == 1 and abs(utc[-1] - utc[0]) < SHORTEST_SEASON:
+        return np.broadcast_to(np.timedelta64(ends.pop() or 0, "m"), len(utc))
+    tails = pc.utf8_slice_codeunits(cells, -len("+00:00")).combine_chunks().dictionary_encode()
+    minutes = [_offset(tail) or 0 for tail in tails.dictionary.to_pylist()]
+    return np.array(minutes, "m8[m]")[np.asarray(tails.indices)]
+
+
+def _offset(text: str) -> int | None:
+    """Return the minutes of the offset from UTC at the end of a stamp."""
+    if not (found := OFFSET.search(text)):
+        return None
+    return 0 if not found[1] else int(found[1] + "1") * (60 * int(found[2]) + int(found[3] or 0))
 
 
 def _fields(text: str) -> list[str]:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from efd_applied.readers.stretch import offer_of_rows
 from efd_applied.readers.table import Options
+from efd_applied.units import DAY
 from efd_paper.arrays import Floats
 from efd_paper.checks import MIN_SAMPLES
 
-from . import sampling
-from .timeline import ARRIVALS, Timeline
+from . import clock_changes, sampling
+from .timeline import ARRIVALS, WORKING_DAYS, Timeline
 
 MOST_REPEATED = 0.2  # of the rows; more than this is not a slip of the clock
 MOST_GROWTH = 10  # times the rows; interpolation beyond that makes up nearly the whole record
@@ -42,7 +44,7 @@ def in_order(
         mean = float(np.polyfit(np.arange(len(times)), times - times[0], 1)[0])
         rate, bursts = 1 / (mean * line.seconds), np.median(steps) < mean / 2
         agrees = any(abs(other / rate - 1) < CLOCK_DRIFT for other in stated.values())
-        if (options.fs or agrees) and (bursts or not options.interpolate):
+        if (options.fs or agrees) and (bursts or not options.fills):
             notes.append(f"{place} is uneven, as arrival times are; the samples were taken as even")
             line.remark = ARRIVALS
             return samples, None, mean, rows[0]
@@ -53,13 +55,13 @@ def in_order(
             )
     _refuse_far_times(line, step)
     stalls = steps <= 0
-    if options.interpolate and not stalls.any():
+    if options.fills and not stalls.any():
         return samples, (times - times[0]) / step, step, rows[0]
     distinct, means = sampling.merged(times, samples)
     repeats = len(times) - len(distinct)
     copies = np.allclose(means[:, distinct.searchsorted(times)], samples, 1e-12, 0, equal_nan=True)
     mendable = (copies or repeats <= MOST_REPEATED * len(times)) and len(distinct) >= MIN_SAMPLES
-    if options.interpolate and mendable:
+    if options.fills and mendable:
         notes += ["the rows were out of order, and were sorted by time"] * bool(steps.min() < 0)
         notes += [f"rows with the same time were averaged, which left {repeats} fewer"] * bool(
             repeats
@@ -72,19 +74,47 @@ def in_order(
     fault = (
         "does not advance" if stalls.any() else f"jumps by {steps[index] / step:.3g} usual steps"
     )
-    advice = [f"--interpolate {'sorts and ' * bool(steps.min() < 0)}resamples it"] * mendable
-    if not mendable:
-        advice = [f"{repeats} rows repeat a time, so if the file holds several series, save one"]
-    mere_gaps = np.mean(np.abs(steps - step) < step / 4) > 0.7
-    if not backwards and not (mendable and (mere_gaps or steps.min() < 0)):  # else it would distort
-        advice.append(
-            f"--time none ignores it{'' if options.fs or stated else ' (then give --fs)'}"
+    advice = []
+    if not backwards and _may_be_even(line, step, is_mendable=mendable):
+        needs_rate = not (options.fs or stated or line.remark == WORKING_DAYS)
+        advice.append(f"--time none ignores it{' (then give --fs)' * needs_rate}")
+    advice += _offer_of_rows(line, samples, rows, np.abs(steps - step) < step / 4)
+    if mendable:
+        advice.append(f"{line.filler} {'sorts and ' * bool(steps.min() < 0)}resamples it")
+    else:
+        advice.insert(
+            0, f"{repeats} rows repeat a time, so if the file holds several series, save one"
         )
-    row = rows[index + 1]
     raise ValueError(
-        f"uneven sampling or a gap: {place} {fault} at {line.columns[0].where(row)} "
-        f"({line.moment(row)}); {', and '.join(advice)}"
+        f"uneven sampling or a gap: {place} {fault} at {line.where(rows[index + 1])}; "
+        f"{', or '.join(advice)}"
     )
+
+
+def _may_be_even(line: Timeline, step: float, *, is_mendable: bool) -> bool:
+    """Say whether the rows could be taken as they stand without distorting the record.
+
+    Not if samples are lost or out of order. But the nights between trading sessions are no loss,
+    nor is the hour that a clock skips, nor a time when the market was shut.
+    """
+    steps = np.diff(line.times)
+    if not is_mendable or steps.min() < 0:
+        return not is_mendable
+    after_gaps = np.flatnonzero(np.abs(steps - step) >= step / 4) + 1
+    if len(after_gaps) >= 0.3 * len(steps) or line.remark == WORKING_DAYS:
+        return True
+    if line.dated is None or line.seconds != 1 or step >= DAY / 2:
+        return False
+    if after_gaps.tolist() == clock_changes.changes(line.times, line.dated, 1):
+        return True
+    openings = np.unique(line.times[after_gaps] % DAY, return_counts=True)[1]
+    return bool(openings.max() > max(2, len(after_gaps) / 3))
+
+
+def _offer_of_rows(line: Timeline, samples: Floats, rows: range, is_even: np.ndarray) -> list[str]:
+    known = np.isfinite(samples.sum(axis=0))
+    in_column = np.asarray(line.rows)[rows]
+    return offer_of_rows(line.columns[0], in_column, is_even & known[1:] & known[:-1])
 
 
 def _refuse_far_times(line: Timeline, step: float) -> None:
@@ -98,16 +128,17 @@ def _refuse_far_times(line: Timeline, step: float) -> None:
         rest = np.ptp(times[far[-1] + 1 :]) / step + 1  # the samples without those rows
         is_stray = (grows or steps[far[-1]] < 0) and samples - rest > FAR
         if is_stray and rest < MOST_GROWTH * len(times):
-            last = column.lines[far[-1]]
+            last = column.lines[line.rows[far[-1]]]
             raise ValueError(
                 f"the time in {column.described} is far from the others at line {last} "
                 f"({line.moment(far[-1])}); if the data start below that line, give --skip {last}"
             )
     if grows:
         row = int(np.abs(steps).argmax()) + 1
+        stretch = offer_of_rows(column, np.asarray(line.rows), np.abs(steps - 1) < 1 / 4)
         raise ValueError(
             f"the time in {column.described} jumps by {steps[row - 1]:.3g} usual steps at "
-            f"{column.where(row)} ({line.moment(row)}), so filling its gaps would turn "
-            f"{len(times):,} rows into {samples:,.0f} samples; correct that time if it is wrong, "
-            "save each stretch on its own, or if the rows are in fact even, give --time none"
+            f"{line.where(row)}, so filling its gaps would turn {len(times):,} rows into "
+            f"{samples:,.0f} samples; correct that time if it is wrong, or if the rows are in "
+            f"fact even, give --time none{''.join(f'; {offer}' for offer in stretch)}"
         )

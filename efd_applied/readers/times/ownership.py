@@ -8,7 +8,6 @@ serves all that have none nearer.
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 from datetime import timedelta
 
 import numpy as np
@@ -34,29 +33,28 @@ def shared_time(
 ) -> tuple[Timeline | None, dict[str, float]]:
     """Return the times and the stated rates of the chosen columns, which must all agree."""
     signal = chosen[0]
-    if any(len(column.values) != len(signal.values) for column in named):
+    if any(column.size != signal.size for column in named):
         raise ValueError(
             f"{listed(named)} and {signal.described} differ in length; choose another --time"
         )
     own, rates = _own_time(table, signal, groups)
     own = [named] if named else [g for g in own if not set(g) & set(chosen)]
-    if options.time == "none":
-        notes += _if_backwards(own, options)
-    line = None if options.time == "none" else _finest(own, options)
+    is_ignored = options.time == "none"
+    line = _ignored(own, options, notes) if is_ignored else _finest(own, options)
 
     for column in chosen[1:]:
         other, other_rates = _own_time(table, column, groups)
         other = [g for g in other if not set(g) & set(chosen)]
         if set(other_rates.values()) != set(rates.values()):
             _refuse_together(signal, column, "rate")
-        if len(column.values) != len(signal.values):
+        if column.size != signal.size:
             _refuse_together(signal, column, "length")
         if options.time is None and not (
             _start_together(signal, column, rates)
             and (other[:1] == own[:1] or _same_times(line, _finest(other, options)))
         ):
             _refuse_together(signal, column, "their times")
-    if not (line or rates or options.fs):
+    if (is_ignored or not line) and not (rates or options.fs):
         notes += [
             f"'{name}' ({rate:g} Hz) belongs to another signal; if it holds here too, give --fs"
             for name, rate in list(table.rates.items())[:1]
@@ -71,7 +69,7 @@ def _own_time(table: Table, signal: Column, groups: Groups) -> tuple[Groups, dic
         groups, rates = _nearest_in_tree(table, signal, groups)
     if signal.axis:
         return [[signal.axis]], rates
-    groups = [group for group in groups if len(group[0].values) == len(signal.values)]
+    groups = [group for group in groups if group[0].size == signal.size]
     # Where channels have time columns of their own, that is their namesake or the last before them.
     namesakes = [group for group in groups if set() < _words(group[0]) <= _words(signal)]
     before = [
@@ -94,11 +92,11 @@ def _nearest_in_tree(
 ) -> tuple[Groups, dict[str, float]]:
     own = _path(signal.name)
     timing = {column for group in groups for column in group}
-    shortest = min(SHORTEST_SIGNAL, len(signal.values))
+    shortest = min(SHORTEST_SIGNAL, signal.size)
     # For each branch of the tree, the signals that are in it.
     signals: dict[tuple[str, ...], set[str]] = {}
     for column in table.columns:
-        if column not in timing and not column.aside and len(column.values) >= shortest:
+        if column not in timing and not column.aside and column.size >= shortest:
             path = _path(column.name)
             for depth in range(1, len(path) + 1):
                 signals.setdefault(path[:depth], set()).add(column.name)
@@ -113,7 +111,7 @@ def _nearest_in_tree(
     near = [
         column
         for column in table.columns
-        if len(column.values) == len(signal.values)
+        if column.size == signal.size
         and nearness(column.name) >= (0 if column in timing else own_group)
     ]
     groups = time_groups(near)
@@ -140,11 +138,15 @@ def _finest(groups: Groups, options: Options) -> Timeline | None:
     return first
 
 
-def _if_backwards(groups: Groups, options: Options) -> list[str]:
-    with suppress(ValueError):  # times that are ignored need not be readable
-        if (line := _finest(groups, options)) and is_descending(line.times):
-            return ["the rows were kept as they stand, although their times run backwards"]
-    return []
+def _ignored(groups: Groups, options: Options, notes: list[str]) -> Timeline | None:
+    """Return times that serve only to date the rows, and so need not be readable."""
+    try:
+        line = _finest(groups, options)
+    except ValueError:
+        return None
+    if line and is_descending(line.times):
+        notes.append("the rows were kept as they stand, although their times run backwards")
+    return line
 
 
 def _start_together(a: Column, b: Column, rates: dict[str, float]) -> bool:

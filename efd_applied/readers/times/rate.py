@@ -3,12 +3,21 @@
 from __future__ import annotations
 
 import math
+import re
 
 from efd_applied.readers.recording import WARNING
 from efd_applied.readers.table import listed
-from efd_applied.units import DAY
+from efd_applied.units import DAY, YEAR
 
-from .timeline import ARRIVALS, ASSUMED_SECONDS, SECONDS_OR_DAYS, Timeline
+from .timeline import (
+    ARRIVALS,
+    ASSUMED_SECONDS,
+    ASSUMED_YEARS,
+    SECONDS_OR_DAYS,
+    WORKING_DAYS,
+    Timeline,
+)
+from .years import LAST_YEAR, in_range_of_years
 
 
 def settled_rate(
@@ -37,9 +46,13 @@ def settled_rate(
         raise ValueError(f"the file states several rates, {options}; choose with --fs")
     if fs:
         found = {"as given": fs} | found
+    if not found and line and line.remark == WORKING_DAYS:
+        return None, f"from {listed(line.columns)}"
     if not found:
         return None, "so frequencies are in cycles per sample; --fs sets it"
     source, rate = next(iter(found.items()))
+    if rate == 1 and re.search("'(wf_increment|Delta_X)'", source):
+        notes.append("LabVIEW writes a step of 1 if no timing was set; if so, give the true --fs")
     notes += [
         f"did not use {other:g} Hz {where}"
         for where, other in found.items()
@@ -49,19 +62,29 @@ def settled_rate(
 
 
 def _stated_rate_wins(stated: dict[str, float], line: Timeline, rate: float) -> bool:
-    """It does over arrival times, and over assumed seconds that count samples, ms or us."""
+    """It does over arrivals, assumed years, and assumed seconds that count samples, ms or us."""
     ratio = next(iter(stated.values()), 0) / rate
     other_unit = rate == 1 or any(math.isclose(ratio, k, rel_tol=1e-3) for k in (1e3, 1e6))
     return bool(stated) and (
-        line.remark == ARRIVALS or (line.remark == ASSUMED_SECONDS and other_unit)
+        line.remark in (ARRIVALS, ASSUMED_YEARS) or (line.remark == ASSUMED_SECONDS and other_unit)
     )
 
 
 def _doubts(line: Timeline, step: float) -> list[str]:
-    """Steps of a second or more are rare in a column of seconds, unless they are whole minutes."""
+    """Name the other reading of numbers without a unit.
+
+    Steps of a second or more are rare in a column of seconds, unless they are whole minutes.
+    """
+    numbers = f"the numbers in {listed(line.columns)} were"
+    if line.remark == ASSUMED_YEARS:
+        return [f"{numbers} taken as years; if they are seconds, give --fs {1 / step:.9g}"]
+    if line.remark == ASSUMED_SECONDS and in_range_of_years(line.columns[0]):
+        return [f"{numbers} taken as seconds; if they are years, give --fs {1 / step / YEAR:.9g}"]
     if line.remark != ASSUMED_SECONDS or step < 1 or step % 60 == 0:
         return []
-    return [
+    doubt = (
         f"{WARNING}{listed(line.columns)} has no unit and steps of {step:g}, which may be "
         f"milliseconds or a count; if milliseconds, give --fs {1000 / step:.9g}"
-    ]
+    )
+    may_be_years = LAST_YEAR[0] <= line.times.max() <= LAST_YEAR[1]
+    return [doubt + f", and if years, --fs {1 / step / YEAR:.9g}" * bool(may_be_years)]

@@ -12,7 +12,7 @@ from efd_applied.readers.metadata import SECONDS, TIME_NAME
 from efd_applied.readers.table import Column
 from efd_paper.arrays import Floats
 
-from . import dates
+from . import dates, years
 
 COUNTER_NAME = re.compile(
     r"(?:sample|record|packet|scan|frame|row|seq(?:uence)?)?[ _]?(?:no|nr|num|number|index|idx|id"
@@ -25,6 +25,7 @@ DAY_OF_YEAR = r"doy|day[ _]?of[ _]?year|jday|julian[ _]?day", 0, 366
 CLOCK_PARTS = ("hour|hr|hh", 0, 24), ("minute|min|mn|mm", 0, 60), ("second|sec|ss", 0, 61)
 # A date with a time other than midnight, or a number with digits beyond the day.
 WITH_TIME_OF_DAY = re.compile(r"(?<=[ T])(?!0+:00(?::00|\b(?!:)))\d+:\d\d|^\d{10}")
+NEW_YEAR = 88  # from 202012 to 202101 is more
 GLANCE = 100_000  # rows that tell what kind of column it is
 MOSTLY = 0.9  # of the rows; the others may be damaged, and are then reported with their lines
 
@@ -64,9 +65,12 @@ def time_groups(columns: Sequence[Column]) -> list[list[Column]]:
         certain = name in ("time", "timestamp", "date", "x_value") and len(columns) > 1
         likely = TIME_NAME.fullmatch(name) or (len(name) > 1 and name in SECONDS)
         # Durations without a name, or Unix times since 2001 under any name.
-        likely = likely or column.name == "(s)" or _is_unix(column)
+        likely = likely or column.name == "(s)" or _is_unix(column) or bool(years.age_unit(column))
         if certain or (likely and _rises(column)):
             groups.append([column])
+    taken = [column for group in groups for column in group]
+    if len(others := [column for column in rest if column not in taken]) > 1:
+        groups += [[c] for c in others[:-1] if years.counts_years(c) and _rises(c)]
     taken = [column for group in groups for column in group]
     counters = [
         column
@@ -110,15 +114,20 @@ def _needs_clock(day: Column, clock: Column) -> bool:
 
 
 def is_compact_date(column: Column) -> bool:
-    """Numbers such as 20210301 or 202103010930; under a name for dates, 202103 too."""
-    first = f"{column.values[0]:.15g}"
+    """Numbers such as 20210301 or 202103010930.
+
+    So are 202103 and 2021.03 if they leap at a new year, and the first under a name for dates.
+    """
+    values = dates.as_whole_months(column.values[:GLANCE])
+    first = f"{values[0]:.15g}"
+    if not re.fullmatch(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])([0-3]\d([0-2]\d([0-5]\d){0,2})?)?", first):
+        return False
     named = re.fullmatch(r".*date|datum|yyyymm\w*|day|month", column.bare_name)
+    is_whole = np.ptp(values) > 0 and not (values % 1).any()
+    leaps = len(first) == 6 and np.abs(np.diff(values)).max(initial=0) > NEW_YEAR
     return bool(
-        re.fullmatch(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])([0-3]\d([0-2]\d([0-5]\d){0,2})?)?", first)
-        and (
-            named
-            or (len(first) > 6 and np.ptp(column.values) > 0 and not (column.values % 1).any())
-        )
+        ((named and column.values[0] == values[0]) or (is_whole and (len(first) > 6 or leaps)))
+        and (len(first) > 6 or named or _rises(column))
         and (len(first) != 10 or first > "19")  # else it is Unix time
         and not np.isnat(dates.from_compact(column.values[:GLANCE])).any()
     )

@@ -152,10 +152,11 @@ def merged(times: Floats, samples: Floats) -> tuple[Floats, Floats]:
     return times, np.array(means)
 
 
-def resample(ticks: Floats, samples: Floats) -> tuple[Floats, float]:
+def resample(ticks: Floats, samples: Floats, *, forward: bool) -> tuple[Floats, float]:
     """Return `samples`, taken at `ticks` from 0, at whole steps; and the tick of the first.
 
     Samples near the grid keep their values exactly, and the grid is laid through most of them.
+    Other values are interpolated, or `forward` repeats the latest one before them.
     """
     shift = float(
         np.angle(np.exp(2j * np.pi * ticks[:: len(ticks) // 9999 + 1]).mean()) / (2 * np.pi) % 1
@@ -175,6 +176,10 @@ def resample(ticks: Floats, samples: Floats) -> tuple[Floats, float]:
     count = int(ticks[-1] + 0.49) + 1
     check_limit(count * len(samples), MAX_CELLS, "samples after interpolation")
     grid, known = np.arange(count, dtype=float), np.isfinite(samples)
-    return np.array(
-        [np.interp(grid, ticks[k], row[k]) for row, k in zip(samples, known, strict=True)]
-    ), shift
+    fill = _latest if forward else np.interp
+    rows = [fill(grid, ticks[k], row[k]) for row, k in zip(samples, known, strict=True)]
+    return np.array(rows), shift
+
+
+def _latest(grid: Floats, ticks: Floats, values: Floats) -> Floats:
+    return values[np.maximum(ticks.searchsorted(grid + 1e-9) - 1, 0)]

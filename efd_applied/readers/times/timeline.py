@@ -4,26 +4,33 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
 
 from efd_applied.readers.metadata import SECONDS, TIME_NAME
+from efd_applied.readers.recording import Dates
 from efd_applied.readers.table import Column, DateOrder
 from efd_applied.units import DAY, YEAR
 from efd_paper.arrays import Floats
 
-from . import dates
-from .recognition import DAY_OF_YEAR, GLANCE, counts_rows, is_compact_date, steps_of
+from . import clock_changes, dates, years
+from .recognition import DAY_OF_YEAR, counts_rows, is_compact_date, steps_of
 
 # How the unit of a `Timeline` is known, where that matters for the rate.
 ARRIVALS = "arrival times"
 ASSUMED_SECONDS = "taken as seconds; if it is not, give --fs"
+ASSUMED_YEARS = "taken as years; if it is not, give --fs"
+CALENDAR_MONTHS = "calendar months"
+UNIX_TIME = "taken as Unix time"
+WORKING_DAYS = "trading or working days"
 SECONDS_OR_DAYS = "seconds, or days as spreadsheets and MATLAB do"
 SPREADSHEET_DAYS = 25_569, 55_000  # the years 1970 to 2050
 MATLAB_DAYS = 693_962, 748_750  # 1900 to 2050
 LOGGING_STEPS = 1, 60, 300, 600, 900, 1800, 3600  # seconds
+DAYS_OFF = np.timedelta64(4, "D")  # by which a weekend and holidays may move a monthly date
 
 
 @dataclass
@@ -36,11 +43,35 @@ class Timeline:
     remark: str = ""
     dated: np.ndarray | None = None
     notes: list[str] = field(default_factory=list)
+    offsets: np.ndarray | None = None  # of local time from the dates, which are then in UTC
+    counts_ages: bool = False  # so the times are the file's values with their sign changed
+    rows: Sequence[int] | np.ndarray = ()  # of the columns, for each of the times
+
+    def __post_init__(self) -> None:
+        self.rows = range(len(self.times))
+
+    @property
+    def filler(self) -> str:
+        """The option to advise for gaps: interpolation would also make up every weekend."""
+        return "--forward-fill" if self.remark == WORKING_DAYS else "--interpolate"
+
+    @property
+    def local(self) -> np.ndarray:
+        """The dates as the file's own clock shows them."""
+        assert self.dated is not None
+        return Dates(self.dated, self.offsets).local
+
+    def where(self, index: int) -> str:
+        """Say where a sample is in the file, and when."""
+        when = (
+            self.moment(index) if self.dated is None else self.local[index].astype("M8[us]").item()
+        )
+        return f"{self.columns[0].where(self.rows[index])} ({when})"
 
     def moment(self, index: int) -> datetime | float:
         """Return the date of a sample, or else its time in the file's unit."""
         if self.dated is None:
-            return float(self.times[index])
+            return float(self.columns[0].values[index] if self.counts_ages else self.times[index])
         moment: datetime = self.dated[index].astype("M8[us]").item()
         return moment
 
@@ -66,6 +97,10 @@ def timeline(group: list[Column], order: DateOrder | None) -> Timeline:
         line = _from_stamps(group, dates.from_parts(dates.full_years(year), month, day, seconds))
     elif first.fault and np.isfinite(first.values).all():
         raise ValueError(f"{first.described} {first.fault}")
+    elif age := years.age_unit(first):
+        remark = "ages before the present" if age[1] else f"ages, {ASSUMED_YEARS}"
+        line = Timeline(group, -first.values, age[0] * YEAR, remark, counts_ages=True)
+        line.notes.append("age runs against time; the modes run with time, from the oldest sample")
     else:
         line = Timeline(group, first.values, *_unit(first))
         period = float(np.ptp(first.values)) + 1
@@ -96,15 +131,16 @@ def _unit(column: Column) -> tuple[float | None, str]:
     for word in (column.unit, *reversed(parts)):
         if word in SECONDS and (len(word) > 1 or word != name):
             return SECONDS[word], f"in {word}"
+    if years.counts_years(column) or ("date" in name and years.in_range_of_years(column)):
+        return YEAR, ASSUMED_YEARS
     if column.unit in ("sample", "samples") or (column.unit and not TIME_NAME.fullmatch(name)):
         return None, ""
     for size, words in ((1e-9, "ns"), (1e-6, "us"), (1e-3, "ms"), (1.0, "s")):
         if 3e8 < start * size < 5e9:
-            return size, f"taken as Unix time in {words}"
+            return size, f"{UNIX_TIME} in {words}"
     step = np.median(np.abs(steps_of(column)))
-    yearly = not name and 1 / 400 < step <= 1 and column.values[-1] <= 2200
-    if 1500 <= start <= 2200 and ("date" in name or yearly):
-        return YEAR, "taken as years; if it is not, give --fs"
+    if not name and 1 / 400 < step <= 1 and years.in_range_of_years(column):
+        return YEAR, ASSUMED_YEARS
     if "date" in name and 1e4 < start < 1e6:
         return DAY, "taken as a count of days; if it is not, give --fs"
     if _may_count_days(name, start, step):
@@ -163,6 +199,8 @@ def _from_dates(group: list[Column], order: DateOrder | None) -> Timeline:
         line.notes.append(f"read the dates as {best}, the order in which they run most evenly")
     if "y" not in best and best:
         line.dated = None
+    if line.dated is not None and len(group) == 1 and not compact:
+        line.offsets = dates.offsets(first.stamps, line.dated, first.zone)
     return line
 
 
@@ -179,29 +217,34 @@ def _disorder(line: Timeline, order: str, stamps: np.ndarray) -> tuple[int, bool
 
 
 def _from_stamps(group: list[Column], stamps: np.ndarray) -> Timeline:
-    """Count in months if each date has a month of its own, at about the same day."""
+    """Count in months or weeks if each date has one of its own, at about the same day."""
     if np.isnat(stamps).any():
         return Timeline(group, np.where(np.isnat(stamps), np.nan, 0), 1.0)
-    if np.median(np.abs(np.diff(stamps[:99]))) > np.timedelta64(27, "D"):
-        months = stamps.astype("M8[M]")
-        if np.ptp(stamps.astype("M8[D]") - months) <= np.timedelta64(3, "D"):
-            return Timeline(
-                group, (months - months[0]).astype(float), YEAR / 12, "calendar months", stamps
-            )
-    line = Timeline(group, (stamps - stamps.min()) / np.timedelta64(1, "s"), 1.0, "dates", stamps)
-    _undo_clock_changes(line, stamps)
+    step = np.median(np.abs(np.diff(stamps[:99]))) / np.timedelta64(1, "D")
+    if step > 27 and (months := _month_numbers(stamps)) is not None:
+        return Timeline(group, months, YEAR / 12, CALENDAR_MONTHS, stamps)
+    seconds = (stamps - stamps.min()) / np.timedelta64(1, "s")
+    line = Timeline(group, seconds, 1.0, "dates", stamps)
+    if step == 7 and (weeks := _whole_weeks(seconds)) is not None:
+        line.times, line.remark = weeks, "calendar weeks"
+    line.notes += clock_changes.undo(line.times, stamps)
     return line
 
 
-def _undo_clock_changes(line: Timeline, stamps: np.ndarray) -> None:
-    """Count on where local time, in the small hours of spring or autumn, repeats an hour."""
-    steps = np.diff(line.times)
-    step = np.median(steps[:GLANCE])
-    back = np.flatnonzero(steps <= 0)
-    for row in back[np.abs(steps[back] - step + 3600) < 0.1 * step][:200] + 1:
-        moment = stamps[row].astype("M8[us]").item()
-        if moment.month in (3, 4, 9, 10, 11) and moment.hour <= 3 and moment.weekday() >= 4:
-            line.times[row:] += 3600
-            line.notes.append(
-                f"the hour from {moment} is repeated, as when clocks go back; both were kept"
-            )
+def _month_numbers(stamps: np.ndarray) -> Floats | None:
+    """Count the months of dates that keep their distance from a month's start, or from its end."""
+    for shift in 0, 1:  # in UTC, the first of a month may be the last of the one before
+        days = stamps.astype("M8[D]") + shift
+        months = days.astype("M8[M]")
+        if min(np.ptp(days - months), np.ptp(months + 1 - days)) <= DAYS_OFF:
+            return (months - months[0]).astype(float)
+    return None
+
+
+def _whole_weeks(seconds: Floats) -> Floats | None:
+    """Return weekly times as they would be if no holiday had moved any; None if none is moved."""
+    week = 7 * DAY
+    usual = np.quantile(seconds % week, 0.5, method="lower")
+    weeks = np.rint((seconds - usual) / week)
+    is_moved = np.abs(seconds - usual - weeks * week) > DAY / 2
+    return weeks * week if 0 < is_moved.mean() < 0.2 and np.diff(weeks).all() else None

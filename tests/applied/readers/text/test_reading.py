@@ -225,6 +225,9 @@ def test_a_damaged_row_is_located(read, row, message):
 def test_a_damaged_first_or_last_row_is_no_header_or_footer(read, cell, rest):
     header, *rows = CLEAN.splitlines() if rest else ["x", *map(str, VALUES)]
     for line, body in ((2, [cell + rest, *rows[1:]]), (61, [*rows[:-1], cell + rest])):
+        if cell + rest == "#DIV/0!":  # a gap, and at an end that is left out
+            assert "values are missing in the" in str(read("\n".join([header, *body])))
+            continue
         with pytest.raises(ValueError, match=rf"line {line}\b"):
             read("\n".join([header, *body]))
 
@@ -243,7 +246,7 @@ def test_interpolation_is_reported(read):
 
 def test_an_empty_row_without_times_is_the_users_to_settle(read):
     content = "a,b\n1,5\n2,6\n,\n\n# a remark\n4,7\n5,8\n"
-    with pytest.raises(ValueError, match=r"1 from line 4; --interpolate.*--skip-empty"):
+    with pytest.raises(ValueError, match=r"1 from line 4;.*--skip-empty.*--interpolate"):
         read(content, "a")
     assert read(content, "a", interpolate=True).samples.tolist() == [1, 2, 3, 4, 5]
     recording = read(content, "a", skip_empty=True)
@@ -276,8 +279,7 @@ def test_channels_with_time_columns_of_their_own(read, header):
 def test_the_label_of_a_row_that_pandas_wrote_is_no_sample(read):
     x = np.tile(VALUES, 2)
     assert_array_equal(read(pd.DataFrame([x]).to_csv()).samples, x)
-    with pytest.raises(ValueError, match="gaps: 1 values"):
-        read(",1.5,2,3,4\n")
+    assert "missing in the first 1 rows" in str(read(",1.5,2,3,4\n"))
 
 
 def test_a_total_under_labelled_rows_is_no_sample(read):

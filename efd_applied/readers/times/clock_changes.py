@@ -1,0 +1,48 @@
+"""Local times that skip an hour in spring and repeat one in autumn."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from efd_paper.arrays import Floats
+
+from .recognition import GLANCE
+
+HOUR = 3600
+
+
+def changes(times: Floats, dates: np.ndarray, hours: int) -> list[int]:
+    """Return the rows that are so many `hours` off, in the small hours of a likely weekend."""
+    steps = np.diff(times)
+    step = np.median(steps[:GLANCE])
+    if not 0 < step <= HOUR:
+        return []
+    rows = np.flatnonzero(steps <= 0 if hours < 0 else steps > HOUR) + 1
+    rows = rows[np.abs(steps[rows - 1] - step - hours * HOUR) < 0.1 * step][:200]
+    moments = dates[rows].astype("M8[us]").tolist()
+    return [
+        row
+        for row, moment in zip(rows.tolist(), moments, strict=True)
+        if moment.month in (3, 4, 9, 10, 11) and moment.hour <= 3 + (hours > 0)
+        if moment.weekday() >= 4
+    ]
+
+
+def undo(times: Floats, dates: np.ndarray) -> list[str]:
+    """Let the times count on through the changes, and return a note on each.
+
+    A skipped hour may be a true gap. It is a change only in a file that also repeats one.
+    """
+    notes = []
+    repeated = changes(times, dates, -1)
+    for row in sorted(repeated + (changes(times, dates, 1) if repeated else [])):
+        moment = dates[row].astype("M8[us]").item()
+        if row in repeated:
+            times[row:] += HOUR
+            notes.append(
+                f"the hour from {moment} is repeated, as when clocks go back; both were kept"
+            )
+        else:
+            times[row:] -= HOUR
+            notes.append(f"the hour before {moment} is skipped, as when clocks go forward")
+    return notes
