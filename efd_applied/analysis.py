@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import csv
 import hashlib
-import io
 import json
 import math
 import threading
@@ -15,10 +13,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 from matplotlib.figure import Figure
-from pyarrow import csv as arrow_csv
 
 from efd_applied import Recording, read_signal
 from efd_paper import Decomposition, DecompositionWarning, __version__
@@ -29,10 +25,12 @@ from efd_paper.progress import reporting, tell
 from .errors import explain, with_flags
 from .measures.modes import Measures, measure
 from .methods.by_name import is_slow, run_method
+from .modes_csv import write_modes
 from .readers.recording import INTERPOLATED
 from .readers.tachometer import read_with_speed
 from .views import overview
-from .views.tables import modes_table, part_names
+from .views.tables import modes_table
+from .views.time_axis import date_axis, even_axis
 
 FORMAT_VERSION = 1
 OUTPUTS = ("modes.csv", "decomposition.png", "summary.json")
@@ -51,6 +49,7 @@ class Job:
     steering: dict[str, Any]
     reading: dict[str, Any]
     force: bool
+    dates: bool = False
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,10 @@ def attempt(job: Job) -> Outcome:
     try:
         return _run(job)
     except Exception as error:
-        return Outcome(f"{job.label}: {explain(error, job.file)}")
+        reason = explain(error, job.file)
+        if job.method == "causal" and not job.reading["interpolate"]:  # that would look ahead
+            reason = reason.replace("--interpolate", "--forward-fill")
+        return Outcome(f"{job.label}: {reason}")
 
 
 def _refuse_to_replace(job: Job) -> None:
@@ -112,6 +114,8 @@ def _run(job: Job) -> Outcome:
         reporting(lambda: f"{job.label}: {stage}"),
     ):
         recording, steering = _read(job)
+        if job.dates and recording.dates is None:
+            raise ValueError("the signal has no dates; leave out --dates, or name them with --time")
         pa.default_memory_pool().release_unused()  # else the parsed text stays with the process
         stage, n = "decomposing", recording.samples.shape[-1]
         if is_slow(job.method, n):
@@ -120,20 +124,19 @@ def _run(job: Job) -> Outcome:
         warned = (str(w.message) for w in caught or () if w.category is DecompositionWarning)
         remarks = list(map(with_flags, warned))
         if job.method == "causal" and any(INTERPOLATED in note for note in recording.notes):
-            remarks.append("interpolated samples depend on later ones, so they are not causal")
+            remarks.append(
+                "interpolated samples depend on later ones, so they are not causal; "
+                "give --forward-fill instead"
+            )
         stage = "writing"
         with staged(job.out, last="summary.json") as folder, ThreadPoolExecutor(1) as beside:
-            table = beside.submit(_write_modes, recording, result, folder / "modes.csv")
+            table = beside.submit(
+                write_modes, recording, result, folder / "modes.csv", dates=job.dates
+            )
             measures = measure(result)
             summary = _summary(job, recording, result, measures, remarks)
             title = f"{job.file.name}: {recording.columns[0]} ({result.method})"
-            figure = overview(
-                result,
-                title=title,
-                unit=recording.time_unit,
-                start=recording.start,
-                figure=Figure(),
-            )
+            figure = plot_recording(result, recording, title, Figure())
             figure.savefig(folder / "decomposition.png", dpi=150)
             (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
             table.result()
@@ -148,25 +151,14 @@ def _run(job: Job) -> Outcome:
     return Outcome("\n".join(lines), summary)
 
 
-def _write_modes(recording: Recording, result: Decomposition, path: Path) -> None:
-    """Write each value with the fewest digits that give it back exactly."""
-    names = part_names(result)
-    if len(recording.columns) > 1:  # the user's name never comes first, so it is never a formula
-        names = [f"{part} [{column}]" for column in recording.columns for part in names]
-    time = result.time + (recording.start if isinstance(recording.start, float) else 0)
-    parts = (np.atleast_2d(part) for part in (*result.modes, result.residual))
-    series = [time, *(row for channel in zip(*parts, strict=True) for row in channel)]
-    if result.fundamental is not None:
-        names.append("fundamental")
-        series.append(pa.array(result.fundamental, from_pandas=True))  # NaN is an empty cell
-    header = io.StringIO()
-    csv.writer(header, lineterminator="\n").writerow(["time", *names])
-    with path.open("wb") as file:
-        file.write(header.getvalue().encode())
-        table = pa.table(series, list(map(str, range(len(series)))))
-        arrow_csv.write_csv(
-            table, file, arrow_csv.WriteOptions(include_header=False, batch_size=50_000)
-        )
+def plot_recording(
+    result: Decomposition, recording: Recording, title: str, figure: Figure | None = None
+) -> Figure:
+    """Draw the modes of a recording in its own units, on its own dates."""
+    own, unit, start = recording._dates, recording.time_unit, recording.start
+    axis = date_axis(own.local, own.name) if own else None
+    axis = axis or even_axis(result, unit, start)
+    return overview(result, title=title, unit=unit, axis=axis, figure=figure)
 
 
 def _summary(
@@ -179,7 +171,7 @@ def _summary(
     with job.file.open("rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
     *shares, residual_share = energy_shares(result).tolist()
-    start = recording.start
+    start, unit = recording.start, recording.time_unit
     return {
         "format_version": FORMAT_VERSION,
         "efd_paper_version": __version__,
@@ -189,11 +181,12 @@ def _summary(
             "modes": job.n_modes,
             **job.steering,
             **job.reading,
+            "dates": job.dates,
         },
         "n_samples": recording.samples.shape[-1],
         "fs": recording.fs,
         "fs_source": recording.fs_source,
-        "frequency_unit": "Hz" if recording.time_unit == "s" else "cycles/sample",
+        "frequency_unit": "Hz" if unit == "s" else f"cycles/{unit}",
         "start": start.isoformat() if isinstance(start, datetime) else start,
         "modes": [
             {

@@ -32,6 +32,9 @@ READING = (
     "sheet",
     "skip",
     "skip_empty",
+    "forward_fill",
+    "rows",
+    "at",
 )
 TRACKING = ("orders", "fundamental", "speed", "speed_unit")
 
@@ -69,6 +72,7 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="default: efd-results/NAME; several files get DIR/NAME",
     )
+    add("--dates", action="store_true", help="add the file's own dates to modes.csv")
     add("--json", action="store_true", help="print only the summary, as JSON")
     add("--force", action="store_true", help="replace earlier results")
     add = decompose.add_argument_group("order tracking").add_argument
@@ -87,6 +91,9 @@ def _parser() -> argparse.ArgumentParser:
     add = decompose.add_argument_group("reading").add_argument
     add("--time", metavar="NAME_OR_NUMBER", help="the time column, or 'none'")
     add("--interpolate", action="store_true", help="fill gaps; sort and resample uneven times")
+    add("--forward-fill", action="store_true", help="the same with the latest value: it is causal")
+    add("--rows", type=int, nargs=2, metavar=("FIRST", "LAST"), help="only these rows of data")
+    add("--at", action="append", metavar="NAME=VALUE", help="a point of a grid; one for each axis")
     add("--missing", action="append", metavar="MARK", help="a word or number that marks a gap")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
@@ -149,7 +156,7 @@ def _decompose(args: argparse.Namespace) -> int:
         raise ValueError(f"a result would replace the input {clash.pop()}; choose another --out")
     reading = {name: getattr(args, name) for name in READING}
     jobs = [
-        Job(label, file, folder, method, args.modes, steering, reading, args.force)
+        Job(label, file, folder, method, args.modes, steering, reading, args.force, args.dates)
         for label, file, folder in zip(args.files, files, folders, strict=True)
     ]
     outcomes = attempt_all(jobs)

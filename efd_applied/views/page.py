@@ -7,14 +7,14 @@ from datetime import datetime
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib import dates, patheffects
+from matplotlib import patheffects
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from efd_applied.measures.envelope import envelope_line
 from efd_applied.measures.outline import Outline, channels, outline_of
-from efd_applied.units import DAY, YEAR, TimeUnit, Units, period_text, readable_units
+from efd_applied.units import TimeUnit, Units, period_text, readable_units
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 from efd_paper.decomposition import Decomposition
@@ -23,6 +23,7 @@ from efd_paper.spectrum_plot import draw_spectrum, thinned
 from efd_paper.style import INK, STYLE, colour
 
 from . import panels
+from .time_axis import TimeAxis, own_axis
 
 MAX_ROWS = 12  # modes drawn as time series
 MOST_CYCLES = 100  # more blur into a block, so such a mode gets an enlarged stretch
@@ -43,8 +44,12 @@ def overview(
     unit: TimeUnit = None,
     start: datetime | float | None = None,
     figure: Figure | None = None,
+    axis: TimeAxis | None = None,
 ) -> Figure:
-    """Draw the spectrum with its bands, the modes, and frequency against time."""
+    """Draw the spectrum with its bands, the modes, and frequency against time.
+
+    Time runs along the given `axis`, or from `start`, or on the dates of a pandas input.
+    """
     n = result.residual.shape[result.axis]
     channel = check_integer("channel", channel, 0, result.residual.size // n - 1)
     *modes, residual = (channels(result, p)[channel] for p in (*result.modes, result.residual))
@@ -89,7 +94,9 @@ def overview(
             first.plot(at, 1, "v", color=colour(k), transform=along_top, clip_on=False)
         first.set_xlabel(f"Frequency ({units.frequency})")
 
-        time = _time_axis(last, result, units, start if unit == "s" else None)
+        axis = axis or own_axis(result, unit, start)
+        axis.draw(last)
+        time = axis.places
         for ax, (label, values, shade, stretch, period) in zip(series, rows, strict=True):
             ax.sharex(last)
             if stretch:
@@ -106,12 +113,15 @@ def overview(
             ax.locator_params(axis="y", nbins=2)
         if len(shown) < len(modes):
             series[0].set_title(f"The {MAX_ROWS} strongest of {len(modes)} modes")
+        if result._train:
+            _mark_training([*series, last], time[result._train - 1])
         if stretches:
             series[0].text(1.03, 1.15, "Marked stretch, enlarged", transform=series[0].transAxes)
 
         last.set(ylabel=f"Frequency ({units.frequency})", yscale="log" if bottom else "linear")
-        last.set(xlim=(time[0], time[-1]), ylim=(bottom, top))
+        last.set_ylim(bottom, top)
         if image := _draw_in_time(last, result, signal, outlines, time, fs, bottom, top):
+            axis.align(image)
             bar = last.inset_axes((1.03, 0, 0.015, 1))
             figure.colorbar(image, cax=bar, label="Amplitude")
         printable = (title or result.method).encode(errors="replace").decode()  # of any file name
@@ -197,25 +207,12 @@ def _enlarge(ax: Axes, time: Floats, values: Floats, shade: str, stretch: range,
     inset.text(0.99, 0.04, span, ha="right", size="small", bbox=backing, transform=inset.transAxes)
 
 
-def _time_axis(
-    ax: Axes, result: Decomposition, units: Units, start: datetime | float | None
-) -> Floats:
-    """Label the axis, and return the samples' places on it: dates, years or the file's times."""
-    elapsed = result.time
-    if isinstance(start, float) and 3e8 < start < 5e9:  # Unix time
-        start = np.datetime64(round(start * 1e6), "us").item()
-    if isinstance(start, datetime) and elapsed[-1] > 1:
-        ax.xaxis.set_major_locator(locator := dates.AutoDateLocator(maxticks=8))
-        ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
-        ax.set_xlabel("Date" if elapsed[-1] > 3 * DAY else "Time")
-        return dates.date2num(start) + elapsed / DAY
-    if isinstance(start, float) and 1000 * YEAR <= start < 3000 * YEAR:
-        ax.set_xlabel("Year")
-        ax.ticklabel_format(axis="x", useOffset=False)
-        return (start + elapsed) / YEAR
-    since = 0.0 if start is None or isinstance(start, datetime) else start
-    ax.set_xlabel(f"Time{'' if since else ' from start'} ({units.time})")
-    return (since + elapsed) / units.size
+def _mark_training(axes: list[Axes], end: float) -> None:
+    """Draw a line through the panels where the training samples end, and name it above them."""
+    for ax in axes:
+        ax.axvline(end, color=INK, linestyle="--", linewidth=0.8)
+    above = axes[0].get_xaxis_transform()
+    axes[0].text(end, 1.05, "Training ends", ha="center", size="small", transform=above)
 
 
 def _draw_in_time(
@@ -235,7 +232,7 @@ def _draw_in_time(
         for k, (seconds, amplitude, frequency) in outlines.items():
             every = slice(None, None, len(seconds) // 2000 + 1)
             heard = np.where(amplitude > HEARD * amplitude.max(), frequency, np.nan)[every]
-            at = np.interp(seconds[every], result.time[[0, -1]], time[[0, -1]])
+            at = np.interp(seconds[every], result.time, time)
             ax.plot(at, heard, color=colour(k), linewidth=1.1, path_effects=edge)
     else:
         ax.set_title("Hilbert spectrum of the oscillating modes")

@@ -1,11 +1,12 @@
 from datetime import datetime
 
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot as plt
 from numpy.testing import assert_allclose
 
-from efd_applied import refined_efd
+from efd_applied import causal_efd, refined_efd
 from efd_applied.units import DAY, YEAR
 from efd_applied.views import overview
 from efd_paper import DecompositionWarning, efd, vmd
@@ -38,3 +39,11 @@ def test_plot_has_a_row_for_each_part(rng):
         figure.draw_without_rendering()
         assert len(figure.axes) == len(result.modes) + 4
         plt.close(figure)
+
+
+def test_a_series_is_drawn_on_its_dates_with_the_end_of_training():
+    days = pd.bdate_range("1970-01-05", periods=200, tz="Asia/Tokyo")
+    figure = causal_efd(pd.Series(tones(200, 20)[0], days), train=101).plot()
+    assert_allclose(figure.axes[-1].get_xlim(), [4, 4 + 39 * 7 + 4])
+    assert_allclose(figure.axes[1].lines[-1].get_xdata(), 4 + 20 * 7)
+    plt.close(figure)
