@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import butter, sosfilt
 
-from efd_applied import causal_efd, refined_efd
+from efd_applied import CausalEFD, causal_efd, refined_efd
 from efd_paper import Decomposition, vmd
 from efd_paper.arrays import Floats
 from tests.corpus.streams import STREAMS, TRAIN, draw, error
@@ -71,7 +71,7 @@ def accuracy() -> str:
 
 
 def speed_rows() -> Iterator[Row]:
-    """10,000 steps against walk-forward VMD, and the growth up to a million samples."""
+    """10,000 steps against walk-forward VMD, the growth up to a million samples, and an update."""
     steps, ours = TRAIN + np.arange(10_000), partial(causal_efd, n_modes=3, train=TRAIN)
     x = noisy_tones(steps[-1] + 1)
     theirs = partial(walk_forward, partial(vmd, n_modes=3), x, steps)
@@ -79,3 +79,8 @@ def speed_rows() -> Iterator[Row]:
     yield row("`causal_efd`, 10,000 steps", "walk-forward `vmd`", ratio, 100)
     ratio = speedup(*(partial(ours, noisy_tones(n)) for n in (10**5, 10**6)), repeats=5)
     yield row("`causal_efd`, 1,000,000 samples", "its time on 100,000", ratio, 10, most=True)
+    x = noisy_tones(10**5 + 1)
+    stream = CausalEFD(3).fit(x[:TRAIN])
+    stream.update(x[TRAIN:-1])
+    ratio = speedup(partial(stream.update, x[-1]), partial(ours, x), repeats=5)
+    yield row("`CausalEFD.update`, one sample after 100,000", "`causal_efd` again", ratio, 50)

@@ -14,11 +14,13 @@ array([ 5., 40.])
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 from efd_paper import __version__ as __version__
 
 _MODULES = {
+    "CausalEFD": "efd_applied.methods.causal.transformer",
     "Decomposition": "efd_paper",
     "DecompositionWarning": "efd_paper",
     "Recording": "efd_applied.readers",
@@ -33,12 +35,14 @@ if TYPE_CHECKING:
     from efd_paper import DecompositionWarning as DecompositionWarning
 
     from .methods.causal import causal_efd as causal_efd
+    from .methods.causal.transformer import CausalEFD as CausalEFD
     from .methods.refined import refined_efd as refined_efd
     from .methods.tracked import tracked_efd as tracked_efd
     from .readers import Recording as Recording
     from .readers import read_signal as read_signal
 else:
-    __all__ = list(_MODULES)
+    # Without the extra, a star import must still work.
+    __all__ = [name for name in _MODULES if name != "CausalEFD" or find_spec("sklearn")]
 
     def __getattr__(name: str) -> object:
         if name not in _MODULES:

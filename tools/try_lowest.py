@@ -24,7 +24,8 @@ SMALL += " trials_per_case=2 side_trials=2 family_draws=1 tracked_draws=1 repeat
 def main(folder: Path) -> None:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = project["optional-dependencies"]
-    declared = project["dependencies"] + extras["formats"] + extras["paper"] + extras["dask"]
+    declared = project["dependencies"]
+    declared += [line for name in ("formats", "paper", "sklearn", "dask") for line in extras[name]]
     # mat-io would raise NumPy and h5py above their floors. Its own floor is the pinned version.
     lowest = [line.replace(">=", "==") for line in declared if not line.startswith("mat-io")]
     python = folder / "env/bin/python"

@@ -58,6 +58,7 @@ def test_conda_and_pip_get_the_same_versions():
         project["dependencies"]
         + extras["formats"]
         + extras["paper"]
+        + extras["sklearn"]
         + extras["dask"]
         + extras["dev"][1:]
     )

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.signal import butter, sosfiltfilt
 
 from efd_applied import causal_efd, refined_efd
-from efd_applied.methods.causal import _through_predictor
+from efd_applied.methods.causal.filters import _through_predictor
 from efd_paper import DecompositionWarning
 from tests.conftest import rms, tones
 from tests.corpus.streams import STREAMS, TRAIN, draw, error
@@ -124,7 +124,8 @@ def test_the_bands_are_those_of_the_training_stretch(options):
 
 
 def test_channels_share_the_bands():
-    modes = causal_efd(np.c_[X, 5 - 2 * X, 0 * X], train=600, axis=0).modes
+    with pytest.warns(DecompositionWarning, match="level, about 4.99"):
+        modes = causal_efd(np.c_[X, 5 - 2 * X, 0 * X], train=600, axis=0).modes
     assert modes.shape == (2, 1200, 3) and not modes[..., 2].any()
     assert_allclose(modes[..., 1], -2 * modes[..., 0], atol=1e-9)
     assert rms(modes[..., 0] - PARTS).max() < 0.03
@@ -151,3 +152,11 @@ def test_a_signal_that_leaves_its_bands_gets_a_warning():
 def test_a_bad_training_stretch(x, options, message):
     with pytest.raises(ValueError, match=message):
         causal_efd(x, **options)
+
+
+def test_a_level_in_the_residual_gets_a_warning():
+    with pytest.warns(DecompositionWarning, match="level, about 100, is in the residual"):
+        result = causal_efd(100 + X, train=600, boundaries=[0.03, 0.1, 0.3])
+    assert result.residual.mean() == pytest.approx(100, abs=0.01)
+    with_trend = causal_efd(100 + X, train=600, boundaries=[0, 0.03, 0.1, 0.3])
+    assert with_trend.modes[0].mean() == pytest.approx(100, abs=0.01)

@@ -1,0 +1,3 @@
+from .method import causal_efd
+
+__all__ = ["causal_efd"]
