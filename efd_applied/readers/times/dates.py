@@ -26,7 +26,8 @@ STAMP_PARTS = (
     r" ?(?:(?P<zone>[-+]\d\d):?(?P<zone_minute>\d\d)?)?(?P<year> \d{4})?$"
 )
 OFFSET = re.compile(r"(?i)(?:z|utc|gmt|([-+])(\d\d):?(\d\d)?)$")
-SHORTEST_SEASON = np.timedelta64(28, "D")  # a shorter record cannot hold two clock changes
+SHORTEST_SEASON = np.timedelta64(28, "D")  # no shorter time holds two clock changes
+PROBES = 500  # rows whose offset from UTC is read first
 NO_YEAR = 1904  # stands in where a date has none; a leap year, and earlier than any logger
 
 
@@ -184,20 +185,37 @@ def parse(cells: Any, order: DateOrder | None) -> dict[str, np.ndarray]:
 
 
 def offsets(cells: Any, utc: np.ndarray, zone: str | None) -> np.ndarray | None:
-    """Return by how much local time is ahead of each date, if the cells or a `zone` say so."""
+    """Return by how much local time is ahead of each date, if the cells or a `zone` say so.
+
+    That seldom changes. So it is read from a few rows, and from all only around a change.
+    """
     if isinstance(cells, np.ndarray):
         if zone is None:
             return None
-        local = pc.local_timestamp(pa.array(utc).cast(pa.timestamp("us", zone), safe=False))
-        return (local.to_numpy() - utc.astype("M8[us]")).astype("m8[m]")
-    if not re.search(r":\d|\dT\d", _first(cells)) or _offset(_first(cells)) is None:
+    elif not re.search(r":\d|\dT\d", _first(cells)) or _offset(_first(cells)) is None:
         return None
-    ends = {_offset(cells[k].as_py()) for k in (0, -1)}
-    if len(ends) == 1 and abs(utc[-1] - utc[0]) < SHORTEST_SEASON:
-        return np.broadcast_to(np.timedelta64(ends.pop() or 0, "m"), len(utc))
-    tails = pc.utf8_slice_codeunits(cells, -len("+00:00")).combine_chunks().dictionary_encode()
-    minutes = [_offset(tail) or 0 for tail in tails.dictionary.to_pylist()]
-    return np.array(minutes, "m8[m]")[np.asarray(tails.indices)]
+
+    def read(rows: np.ndarray) -> np.ndarray:
+        if zone:
+            moments = utc[rows].astype("M8[s]")
+            local = pc.local_timestamp(pa.array(moments, pa.timestamp("s", zone)))
+            return (local.to_numpy() - moments).astype("m8[m]")
+        ends = [cell[-len("+00:00") :] for cell in _rows_of(cells, rows)]
+        return np.array([_offset(end) or 0 for end in ends], "m8[m]")
+
+    probes = np.unique(np.linspace(0, len(utc) - 1, PROBES).astype(int))
+    found = read(probes)
+    is_doubtful = (found[1:] != found[:-1]) | (np.abs(np.diff(utc[probes])) > SHORTEST_SEASON)
+    counts = np.diff(probes, append=len(utc))
+    every, rows = found.repeat(counts), np.flatnonzero(is_doubtful.repeat(counts[:-1]))
+    if len(rows):
+        every[rows] = read(rows)
+    return every
+
+
+def _rows_of(cells: Any, rows: np.ndarray) -> list[str]:
+    """Return some of the cells. Arrow's own ``take`` would first copy all chunks into one."""
+    return [cells[row].as_py() for row in rows.tolist()]
 
 
 def _offset(text: str) -> int | None:

@@ -24,6 +24,7 @@ ARRIVALS = "arrival times"
 ASSUMED_SECONDS = "taken as seconds; if it is not, give --fs"
 ASSUMED_YEARS = "taken as years; if it is not, give --fs"
 CALENDAR_MONTHS = "calendar months"
+SERIAL_DAYS = "taken as a count of days; if it is not, give --fs"
 UNIX_TIME = "taken as Unix time"
 WORKING_DAYS = "trading or working days"
 SECONDS_OR_DAYS = "seconds, or days as spreadsheets and MATLAB do"
@@ -71,7 +72,10 @@ class Timeline:
     def moment(self, index: int) -> datetime | float:
         """Return the date of a sample, or else its time in the file's unit."""
         if self.dated is None:
-            return float(self.columns[0].values[index] if self.counts_ages else self.times[index])
+            is_recounted = self.counts_ages or self.remark == WORKING_DAYS
+            return float(
+                self.columns[0].values[self.rows[index]] if is_recounted else self.times[index]
+            )
         moment: datetime = self.dated[index].astype("M8[us]").item()
         return moment
 
@@ -142,7 +146,7 @@ def _unit(column: Column) -> tuple[float | None, str]:
     if not name and 1 / 400 < step <= 1 and years.in_range_of_years(column):
         return YEAR, ASSUMED_YEARS
     if "date" in name and 1e4 < start < 1e6:
-        return DAY, "taken as a count of days; if it is not, give --fs"
+        return DAY, SERIAL_DAYS
     if _may_count_days(name, start, step):
         return 1.0, SECONDS_OR_DAYS
     if not TIME_NAME.fullmatch(name) and counts_rows(column):

@@ -7,9 +7,10 @@ import numpy as np
 from efd_paper.arrays import Floats
 from efd_paper.working_days import LONGEST_HOLIDAY, days_skipped
 
-from .timeline import WORKING_DAYS, Timeline
+from .timeline import SERIAL_DAYS, WORKING_DAYS, Timeline
 
-HALF_A_DAY = np.timedelta64(12, "h")
+SPREADSHEET_EPOCH = np.datetime64("1899-12-30")
+TWO_DAYS = np.timedelta64(2, "D")  # if the first rows span less, there are many to a day
 
 
 def count_working_days(line: Timeline, samples: Floats) -> Floats:
@@ -18,10 +19,14 @@ def count_working_days(line: Timeline, samples: Floats) -> Floats:
     A row without any value is a day off like one that is left out, so it leaves both. Only a break
     that is too long for a holiday stays in the times.
     """
-    if line.dated is None or line.seconds != 1 or np.ptp(line.dated[:99]) < 4 * HALF_A_DAY:
+    if line.remark == SERIAL_DAYS:
+        dates = SPREADSHEET_EPOCH + line.times.astype(int)
+    elif line.dated is not None and line.seconds == 1 and np.ptp(line.dated[:99]) >= TWO_DAYS:
+        dates = line.local
+    else:
         return samples
     rows = np.flatnonzero(np.isfinite(samples).any(axis=0))
-    days, place = np.unique(line.local[rows], return_inverse=True)
+    days, place = np.unique(dates[rows], return_inverse=True)
     skipped = days_skipped(days)
     if skipped is None:
         return samples
@@ -36,6 +41,6 @@ def count_working_days(line: Timeline, samples: Floats) -> Floats:
     line.notes.append(note)
     line.times = np.r_[0.0, np.cumsum(1 + skipped * is_hole)][place]
     line.seconds, line.remark, line.rows = None, WORKING_DAYS, rows
-    line.dated = line.dated[rows]
+    line.dated = None if line.dated is None else line.dated[rows]
     line.offsets = None if line.offsets is None else line.offsets[rows]
     return samples[:, rows]

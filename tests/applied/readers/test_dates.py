@@ -281,3 +281,15 @@ def test_labviews_default_step_gets_a_note(tmp_path):
     with nptdms.TdmsWriter(tmp_path / "t.tdms") as writer:
         writer.write_segment([nptdms.ChannelObject("g", "x", X, {"wf_increment": 1.0})])
     assert "no timing was set; if so, give the true --fs" in str(read_signal(tmp_path / "t.tdms"))
+
+
+def test_trading_days_as_a_spreadsheets_serial_numbers(save):
+    recording = read_signal(save((TRADING - pd.Timestamp("1899-12-30")).days, "Date"))
+    assert recording.time_unit == "trading day"
+    assert_array_equal(recording.samples, X)
+
+
+def test_each_row_of_a_long_file_keeps_its_offset(save):
+    hours = pd.date_range("2021-01-01", periods=9000, freq="h", tz="America/St_Johns")
+    modes, _ = decompose(save(hours, values=np.resize(X, 9000)), "--dates", "--modes", "1")
+    assert modes["date"].tolist() == hours.astype(str).tolist()
