@@ -19,7 +19,7 @@ from matplotlib.figure import Figure
 from efd_applied import Recording, read_signal
 from efd_paper import Decomposition, DecompositionWarning, __version__
 from efd_paper.atomic import staged
-from efd_paper.printing import energy_shares, spike_notes
+from efd_paper.printing import energy_shares, residual_notes
 from efd_paper.progress import reporting, tell
 
 from .errors import explain, with_flags
@@ -101,7 +101,9 @@ def _read(job: Job) -> tuple[Recording, dict[str, Any]]:
     column, unit = steering.pop("speed", None), steering.pop("speed_unit", None)
     if column is None:
         return read_signal(job.file, **job.reading), steering
-    recording, speed = read_with_speed(job.file, column, unit, job.reading)
+    recording, speed = read_with_speed(
+        job.file, column, unit, job.reading, has_pulses=steering["pulses_per_turn"] is not None
+    )
     return recording, steering | {"fundamental": speed}
 
 
@@ -201,5 +203,5 @@ def _summary(
             for k, frequency in enumerate(result.frequencies.tolist())
         ],
         "residual_energy_share": residual_share,
-        "notes": [*recording.notes, *remarks, *spike_notes(result)],
+        "notes": [*recording.notes, *remarks, *residual_notes(result)],
     }

@@ -36,7 +36,7 @@ READING = (
     "rows",
     "at",
 )
-TRACKING = ("orders", "fundamental", "speed", "speed_unit")
+TRACKING = ("orders", "fundamental", "speed", "speed_unit", "pulses_per_turn")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -84,6 +84,13 @@ def _parser() -> argparse.ArgumentParser:
         type=str.lower,
         choices=("rpm", "hz"),
         help="default: from its name",
+    )
+    add(
+        "--pulses",
+        type=float,
+        dest="pulses_per_turn",
+        metavar="N",
+        help="that column is a raw signal with N pulses a turn",
     )
     add = decompose.add_argument_group("causal modes").add_argument
     add("--train", type=int, metavar="N", help="learn the filters from the first N samples")
@@ -145,6 +152,10 @@ def _decompose(args: argparse.Namespace) -> int:
         raise ValueError("--speed gives the fundamental; leave out --fundamental")
     if args.speed_unit and not args.speed:
         raise ValueError("--speed-unit needs a --speed column")
+    if args.pulses_per_turn is not None:
+        check_number("--pulses", args.pulses_per_turn)
+        if args.speed_unit or not args.speed:
+            raise ValueError("--pulses needs a --speed column of pulses, which has no --speed-unit")
     if args.modes is not None:
         check_integer("--modes", args.modes, 1)
     if args.fs is not None:

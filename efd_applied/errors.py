@@ -10,6 +10,7 @@ FLAGS = {
     "frequency_range": "--range",
     "boundaries": "--boundaries",
     "resolution": "--resolution",
+    "pulses_per_turn": "--pulses",
     "train": "--train",
     "delay": "--delay",
 }

@@ -87,6 +87,7 @@ class Decomposition:
     _tracks: tuple[Floats, Floats] | None = None  # from a method that finds them itself
     _lines: list[int] | None = None  # the spectral lines in each mode, from one that counts them
     _spikes: int = 0  # that a method has left in the residual
+    _tones: tuple[float, ...] = ()  # the frequencies of steady tones that it has left there
     _train: int | None = None  # the samples from which a causal method has learnt
     _labels: Labels | None = None  # of a pandas input
 

@@ -74,14 +74,17 @@ def table(
     columns |= {header: list(cells) for header, cells in optional.items() if any(cells)}
     text = str(tabulate(columns, "keys", style, disable_numparse=True, stralign="right"))
     footnotes = [JOINED] if "lines" in columns else []
-    for note in (*footnotes, *spike_notes(result)):
+    for note in (*footnotes, *residual_notes(result)):
         text += f"<p>{note}</p>" if style == "html" else f"\n\n{note}"
     return text
 
 
-def spike_notes(result: Decomposition) -> list[str]:
-    """Return a sentence on the spikes in the residual, if there are any."""
-    if not result._spikes:
-        return []
-    count = f"{result._spikes:,} isolated spike{'s' * (result._spikes != 1)}"
-    return [f"The residual holds {count}, kept out of the modes."]
+def residual_notes(result: Decomposition) -> list[str]:
+    """Return a sentence on the spikes or the steady tones in the residual, if there are any."""
+    kept_out = []
+    if result._spikes:
+        kept_out.append(f"{result._spikes:,} isolated spike{'s' * (result._spikes != 1)}")
+    if result._tones:
+        tones = "steady tones" if len(result._tones) > 1 else "a steady tone"
+        kept_out.append(f"{tones} at {', '.join(map(number, result._tones))}")
+    return [f"The residual holds {what}, kept out of the modes." for what in kept_out]

@@ -19,6 +19,7 @@ STEERING = {  # each setting's flag, and the methods that have it
     "orders": ("--orders", ["tracked"]),
     "fundamental": ("--fundamental", ["tracked"]),
     "speed": ("--speed", ["tracked"]),
+    "pulses_per_turn": ("--pulses", ["tracked"]),
     "train": ("--train", ["causal"]),
     "delay": ("--delay", ["causal"]),
 }

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from efd_applied.tachometer import looks_like_pulses
 from efd_paper.arrays import Floats
 
 from . import read_signal
@@ -20,9 +21,12 @@ NAMES = {
 
 
 def read_with_speed(
-    file: Path, speed: str, unit: str | None, reading: dict[str, Any]
+    file: Path, speed: str, unit: str | None, reading: dict[str, Any], *, has_pulses: bool = False
 ) -> tuple[Recording, Floats]:
-    """Return the signal, and the speed in Hz. Without a `unit`, the column's name must give it."""
+    """Return the signal, and the raw pulses or the speed in Hz.
+
+    Without a `unit`, the name of a column of speeds must give it.
+    """
     if not reading["column"]:
         raise ValueError("with --speed, choose the signal with --column")
     reading = reading | {"column": [*reading["column"], speed]}
@@ -31,14 +35,19 @@ def read_with_speed(
         raise ValueError("order tracking takes one --column, and another as --speed")
     if both.time_unit != "s":
         raise ValueError("a speed needs the sampling rate; give --fs")
-    name = both.columns[1]
-    if unit is None:
-        stated = [unit for unit, word in NAMES.items() if word.search(name)]
+    name, channel = both.columns[1], both.samples[1]
+    note = f"took the pulses from '{name}'"
+    if not has_pulses:
+        stated = [unit] if unit else [unit for unit, word in NAMES.items() if word.search(name)]
+        channel = channel * PER_SECOND[stated[0] if stated else "hz"]
+        if looks_like_pulses(channel / both.fs):
+            raise ValueError(f"'{name}' holds pulses, not a speed; give --pulses N, for N a turn")
         if len(stated) != 1:
-            raise ValueError(f"the speed '{name}' has no unit; give --speed-unit rpm or hz")
-        unit = stated[0]
-    note = f"took the speed from '{name}', in {'Hz' if unit == 'hz' else unit}"
+            raise ValueError(
+                f"the speed '{name}' has no unit; give --speed-unit rpm or hz, or --pulses N"
+            )
+        note = f"took the speed from '{name}', in {'Hz' if stated == ['hz'] else stated[0]}"
     signal = replace(
         both, samples=both.samples[0], columns=both.columns[:1], notes=(*both.notes, note)
     )
-    return signal, both.samples[1] * PER_SECOND[unit]
+    return signal, channel

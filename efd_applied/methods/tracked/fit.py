@@ -11,6 +11,7 @@ from efd_paper.arrays import Floats
 
 from .frames import Ridge
 from .source import CAUTION, TINY, Order, Source
+from .tones import Tone
 from .vold_kalman import WIDEST, Knots, VoldKalman
 
 TREND_CYCLES = 3  # in the record; anything faster is a track
@@ -55,6 +56,23 @@ class Fit:
             self.update(source)
         self.sources.append(source)
         return source
+
+    def add_tones(self, tones: Iterable[Tone]) -> None:
+        """Fit steady tones, and take them out of the rest."""
+        for tone in tones:
+            tone.refit(self.rest)
+            self.sources.append(tone)
+
+    def moved_to(self, x: Floats, factor: int, limits: tuple[float, float]) -> Fit:
+        """Return the fit to `x`, which has `factor` times the rate. It takes over the sources."""
+        if factor == 1:
+            return self
+        for source in self.sources:
+            source.move_to(len(x), factor, (0, 0.5) if isinstance(source, Tone) else limits)
+        fit = Fit(x - sum(order.samples for _, order in self.orders), limits)
+        fit.sources, fit.variance = self.sources, self.variance
+        fit.settle(1)
+        return fit
 
     def update(self, source: Source, caution: float = CAUTION) -> None:
         """Improve a source's phase, and then its envelopes."""

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
 
 from efd_paper.arrays import Bins, Floats
 
@@ -22,6 +24,7 @@ class Ridge(NamedTuple):
     time: Floats
     frequency: Floats
     width: int
+    has_pauses: bool = False  # so it may be several calls or notes
 
 
 def widths_for(n: int) -> list[int]:
@@ -41,11 +44,23 @@ def few_centres(n: int, width: int) -> Bins:
     return ((np.arange(count) + 0.5) * n / count).astype(int)
 
 
-def frames_of(x: Floats, width: int, centres: Bins) -> Iterator[Floats]:
-    """Yield the frames under a window of unit energy, some at a time."""
+def frames_of(
+    x: Floats, width: int, centres: Bins, drift: Floats | None = None
+) -> Iterator[Floats]:
+    """Yield the frames under a window of unit energy, some at a time.
+
+    A `drift`, in the logarithm of frequency a sample, warps each frame's time so that all
+    harmonics of such a sweep stand still: a fan-chirp transform.
+    """
     size = SPAN * width
     window = np.exp(-0.5 * ((np.arange(size) - size // 2) / width) ** 2, dtype=np.float32)
     window /= np.linalg.norm(window)
-    frames = np.lib.stride_tricks.sliding_window_view(np.pad(x.astype(np.float32), size // 2), size)
-    for part in np.array_split(centres, -(-len(centres) * size // BATCH)):
-        yield frames[part] * window
+    batches = np.array_split(np.arange(len(centres)), -(-len(centres) * size // BATCH) or 1)
+    if drift is None:
+        frames = sliding_window_view(np.pad(x.astype(np.float32), size // 2), size)
+        yield from (frames[centres[part]] * window for part in batches)
+        return
+    lags, spline = np.arange(size) - size // 2, ndimage.spline_filter1d(x)
+    for part in batches:
+        at = centres[part, np.newaxis] + lags - np.outer(drift[part], lags**2 / 2)
+        yield ndimage.map_coordinates(spline, [at], np.float32, prefilter=False) * window

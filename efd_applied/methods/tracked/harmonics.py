@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft, ndimage
@@ -15,13 +16,18 @@ from scipy import fft, ndimage
 from efd_paper.arrays import Floats
 
 from .frames import SPAN, Ridge, all_centres, few_centres, frames_of, widths_for
+from .leaps import STEP, best_path, drift_of, mean_score
 
-STEP = 0.004  # between candidates, in the logarithm of frequency
 FLOOR_BINS = 61  # the median of so many is the local noise floor
 DEPTH = 1e-5  # of a frame's tallest power; fainter lines count less
 BETWEEN = 1 / 3, 1 / 2, 2 / 3  # where a true fundamental's orders lie between its multiple's
 CLOSEST_BINS = 4  # orders that are closer are not resolved
-MOVE_COST = 30  # of a step in the logarithm of frequency, in units of the score
+
+
+class _Path(NamedTuple):
+    score: float  # for each frame, less the tolls
+    ridge: Ridge
+    drift: Floats | None  # in each frame, if it is a smooth sweep
 
 
 @dataclass(frozen=True)
@@ -41,8 +47,16 @@ class HarmonicSum:
             parts = self._scores(width, few_centres(len(self.x), width))
             return float(np.mean(np.concatenate([part.max(axis=1) for part in parts])))
 
-        paths = [self._path(width) for width in sorted(widths, key=promise)[-2:]]
-        return max(paths, key=lambda path: path[0])[1] if paths else None
+        if not widths:
+            return None
+        best = max(map(self._path, sorted(widths, key=promise)[-2:]), key=lambda path: path.score)
+        if best.drift is None:
+            return best.ridge
+        # A sweep smears its high harmonics, which may be all that tells of it under rumble. Warped
+        # frames sharpen them. That also favours other multiples, so the first choice of one stands.
+        warped = self._path(best.ridge.width, best.drift / best.ridge.width)
+        agrees = np.isclose(warped.ridge.frequency, best.ridge.frequency, 0.03).mean() > 0.5
+        return warped.ridge if agrees and warped.score > best.score else best.ridge
 
     def _candidates(self, width: int) -> Floats:
         spacing = float(np.median(np.diff(self.orders, prepend=0)))
@@ -51,7 +65,9 @@ class HarmonicSum:
             np.arange(np.log(low), np.log(min(self.bounds[1], 0.5 / self.orders[0])), STEP)
         )
 
-    def _scores(self, width: int, centres: np.ndarray) -> Iterator[Floats]:
+    def _scores(
+        self, width: int, centres: np.ndarray, drift: Floats | None = None
+    ) -> Iterator[Floats]:
         """Yield scores of shape (frames, candidates), some frames at a time."""
         size, candidates = 2 * SPAN * width, self._candidates(width)
         gaps = np.diff(self.orders, prepend=0)
@@ -60,7 +76,7 @@ class HarmonicSum:
         bins = np.where(heard, np.rint(places * size), -1).astype(int)
         weights = np.arange(1, len(gaps) + 1, dtype=np.float32) ** -0.5  # the first count most
         weights /= np.linalg.norm(weights)
-        for frames in frames_of(self.x, width, centres):
+        for frames in frames_of(self.x, width, centres, drift):
             power = np.abs(fft.rfft(frames, size)) ** 2
             reach = min(FLOOR_BINS // 2, size // 4)
             padded = np.pad(power[:, ::2], ((0, 0), (reach, reach)), "reflect")
@@ -71,19 +87,13 @@ class HarmonicSum:
             on, *between = np.einsum("k,pkcf->pcf", weights, level[bins])
             yield (on - np.mean(between, axis=0)).T
 
-    def _path(self, width: int) -> tuple[float, Ridge]:
-        """Return the mean score of the best path, and the path."""
+    def _path(self, width: int, drift: Floats | None = None) -> _Path:
+        """Return the best path through frames of that width, warped by any `drift`."""
         centres = all_centres(len(self.x), width)
         candidates = self._candidates(width)
-        toll = MOVE_COST * STEP * np.arange(len(candidates))
-        totals, reached, score = np.empty((len(centres), len(toll)), np.float32), 0 * toll, 0.0
-        for k, frame in enumerate(row for part in self._scores(width, centres) for row in part):
-            total = reached + frame
-            score += total.max()
-            totals[k] = total = total - total.max()
-            rising = np.maximum.accumulate(total + toll) - toll
-            reached = np.maximum(rising, np.maximum.accumulate((total - toll)[::-1])[::-1] + toll)
-        path = [totals[-1].argmax()]
-        for total in totals[-2::-1]:
-            path.append((total - np.abs(toll - toll[path[-1]])).argmax())
-        return score / len(centres), Ridge(centres.astype(float), candidates[path[::-1]], width)
+        scores, done = np.empty((len(centres), len(candidates)), np.float16), 0
+        for part in self._scores(width, centres, drift):
+            scores[done : (done := done + len(part))] = part
+        path = best_path(scores)
+        ridge = Ridge(centres.astype(float), candidates[path], width)
+        return _Path(mean_score(scores, path), ridge, drift_of(scores, path))

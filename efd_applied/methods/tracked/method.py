@@ -14,9 +14,10 @@ from efd_paper.decomposition import Decomposition
 from efd_paper.methods.inputs import Signal, as_signal, check_n_modes, fewer_modes, warn
 
 from .fit import Fit, is_heard
-from .options import as_fundamental, as_orders
-from .search import find_all, find_fundamental, follow_speed
+from .options import as_fundamental, as_orders, from_pulses
+from .search import at_own_rate, find_all, find_orders, follow_speed
 from .source import FEWEST_KNOTS, Order, Source
+from .tones import Tone
 
 NAME = "Tracked EFD"
 
@@ -29,6 +30,7 @@ def tracked_efd(
     orders: ArrayLike | None = None,
     fundamental: ArrayLike | None = None,
     frequency_range: tuple[float, float] | None = None,
+    pulses_per_turn: float | None = None,
 ) -> Decomposition:
     """An EFD whose narrow bands follow their components through time; also order tracking.
 
@@ -56,6 +58,9 @@ def tracked_efd(
         Without `orders`, those of the first 12 harmonics that stand out get a mode.
     frequency_range : (float, float), optional
         Seek modes only from this low to this high frequency; they are silent outside it.
+    pulses_per_turn : float, optional
+        `fundamental` is a tachometer's raw signal, with so many square pulses, spikes or cycles of
+        a sine in each turn. A `DecompositionWarning` says when pulses were missed or doubled.
 
     Returns
     -------
@@ -91,6 +96,10 @@ def tracked_efd(
     if n_modes is not None:
         n_modes = check_n_modes(n_modes, signal)
     multiples = as_orders(orders, n_modes)
+    if pulses_per_turn is not None:
+        fundamental, remarks = from_pulses(fundamental, pulses_per_turn, n, signal.fs)
+        for remark in remarks:
+            warn(remark)
     bounds, speed = as_fundamental(fundamental, multiples, n, signal.fs)
     most = len(multiples) if multiples is not None else n_modes or MAX_AUTOMATIC
     check_size(n, most if n_modes or multiples is not None else 1)
@@ -100,27 +109,29 @@ def tracked_efd(
         warn(CONSTANT)
         return signal.result(NAME, samples[np.newaxis].copy(), [0.0])
 
-    doubtful = 0
+    def search(x: Floats, limits: tuple[float, float], factor: int) -> Fit:
+        if not has_orders:
+            return find_all(x, limits, most, n_modes or 0)
+        fit, _ = find_orders(x, limits, (factor * bounds[0], factor * bounds[1]), multiples)
+        fit.settle()
+        return fit
+
     if is_constant or n < FEWEST_KNOTS:
         found = []
-    elif has_orders:
-        fit = Fit(scaled, limits)
-        if speed is None:
-            find_fundamental(fit, bounds, multiples)
-        else:
-            follow_speed(fit, speed, multiples)
-        fit.settle()
-        found = fit.orders
+    elif speed is not None:
+        found = follow_speed(scaled, limits, speed, multiples).orders
+    else:
+        lowest = bounds[0] * (1 if multiples is None else multiples[0])
+        found = at_own_rate(scaled, limits, lowest, search).orders
+
+    tones = []
+    if has_orders:
+        tones = [source.mean_frequency for source, _ in found if isinstance(source, Tone)]
+        found = [pair for pair in found if not isinstance(pair[0], Tone)]
         if faint := sorted(order.multiple for _, order in found if not is_heard(order)):
             listed = ", ".join(f"{multiple:g}" for multiple in faint)
             warn(f"these orders do not stand out from the noise: {listed}")
-    else:
-        fit, tracks = find_all(scaled, limits, most)
-        while n_modes and len(fit.orders) < n_modes and not fit.is_exhausted:
-            tracks.add_strongest()
-            doubtful += 1
-        found = fit.orders
-
+    doubtful = sum(source.is_doubtful for source, _ in found)
     if not found:
         warn(no_mode(_ADVICE[has_orders]))
     elif doubtful:
@@ -129,7 +140,8 @@ def tracked_efd(
         warn(f"kept the {most} strongest tracks; set the number of modes for more")
     elif n_modes and len(found) < n_modes:
         warn(fewer_modes(len(found), n_modes))
-    return _result(signal, scale, found[:most], speed, has_orders=has_orders)
+    result = _result(signal, scale, found[:most], speed, has_orders=has_orders)
+    return replace(result, _tones=tuple(sorted(signal.fs * tone for tone in tones)))
 
 
 _ADVICE = {

@@ -6,7 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from efd_applied.methods.common import as_range
+from efd_applied.tachometer import looks_like_pulses, speed_of
 from efd_paper.arrays import Floats
+from efd_paper.checks import check_number
 
 from .fit import TREND_CYCLES
 
@@ -33,6 +35,23 @@ def as_orders(orders: ArrayLike | None, n_modes: int | None) -> Floats | None:
     return multiples
 
 
+def from_pulses(
+    channel: ArrayLike | None, pulses_per_turn: float, n: int, fs: float
+) -> tuple[Floats, list[str]]:
+    """Return the speed of a tachometer's raw signal in the units of `fs`, and any warnings."""
+    pulses_per_turn = check_number("pulses_per_turn", pulses_per_turn)
+    values = np.empty(0) if channel is None else _numbers("fundamental", channel)
+    if len(values) != n:
+        raise ValueError(
+            f"with pulses_per_turn, fundamental must be the tachometer's signal, with a value for "
+            f"each of the {n} samples; got {len(values)} values"
+        )
+    if (bad := np.flatnonzero(~np.isfinite(values))).size:
+        raise ValueError(f"fundamental must be finite, but is {values[bad[0]]:g} at index {bad[0]}")
+    speed, remarks = speed_of(values, pulses_per_turn, fs)
+    return speed * fs, remarks
+
+
 def as_fundamental(
     fundamental: ArrayLike | None, orders: Floats | None, n: int, fs: float
 ) -> tuple[tuple[float, float], Floats | None]:
@@ -47,6 +66,12 @@ def as_fundamental(
         )
     if len(values) == 2:
         bounds, speed = as_range(fundamental, fs, "fundamental"), None
+    elif np.isfinite(values).all() and looks_like_pulses(values / fs):
+        name = getattr(fundamental, "name", None)
+        raise ValueError(
+            f"fundamental{f' ({name!r})' * bool(name)} holds pulses, not a speed; "
+            "give pulses_per_turn, the number of them in one turn"
+        )
     elif (bad := np.flatnonzero(~np.isfinite(values) | (values < 0))).size:
         raise ValueError(
             f"fundamental must be finite and 0 or more, but is {values[bad[0]]:g} at index {bad[0]}"

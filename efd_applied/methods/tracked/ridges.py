@@ -17,6 +17,7 @@ from scipy import fft
 from efd_paper.arrays import Floats
 
 from .frames import NARROWEST, SPAN, Ridge, all_centres, few_centres, frames_of, widths_for
+from .visibility import extended
 
 SLOPES = np.arange(-8, 9)  # in bins per frame; frames are one standard deviation apart
 TURNS = 3  # the most that the slope changes from one frame to the next
@@ -98,30 +99,37 @@ def _best_window(x: Floats) -> _Window:
     return best
 
 
-def strongest_ridges(x: Floats) -> list[Ridge]:
+def strongest_ridges(x: Floats, *, through_pauses: bool) -> list[Ridge]:
     """Return the strongest ridge in two windows: the best on average may miss tight bends."""
     best = _best_window(x)
     widths = [best.width, best.width // 2] if best.width > NARROWEST else [best.width]
     if len(x) > LONG:  # trying both would double the time
         widths = widths[-1:] if best.is_ample else widths[:1]
-    return [_ridge(x, width, best.height * (width / best.width) ** 0.5) for width in widths]
+    heights = (best.height * (width / best.width) ** 0.5 for width in widths)
+    return [_ridge(x, *pair, through_pauses) for pair in zip(widths, heights, strict=True)]
 
 
-def _ridge(x: Floats, width: int, height: float) -> Ridge:
-    """Return the best path between each two pauses, as far as it is one component."""
+def _ridge(x: Floats, width: int, height: float, through_pauses: bool) -> Ridge:
+    """Return the best path between each two pauses, or only the strongest of those.
+
+    Each is kept as far as it is one component.
+    """
     centres = all_centres(len(x), width)
     heights = (frame for part in _chirplets(x / (height or 1), width, centres) for frame in part)
-    time, bins, start = [], [], 0
+    pieces, start = [], 0
     for is_pause, frames in groupby(heights, lambda frame: frame.max() < PAUSE * bool(height)):
         if is_pause:
             start += sum(1 for _ in frames)
             continue
         gains, path, slopes = _best_path(frames)
         kept = _one_component(gains, path, slopes)
-        time += centres[start + kept].tolist()
-        bins += path[kept].tolist()
+        pieces.append((np.sum(gains[kept] ** 2), centres[start + kept], path[kept]))
         start += len(path)
-    return Ridge(np.array(time, float), (np.array(bins) + 1) / (SPAN * width), width)
+    energies, times, bins = zip(*pieces, strict=True)
+    if not through_pauses:
+        times, bins = ([part[np.argmax(energies)]] for part in (times, bins))
+    frequency = (np.concatenate(bins) + 1) / (SPAN * width)
+    return extended(Ridge(np.concatenate(times).astype(float), frequency, width, len(times) > 1), x)
 
 
 def _best_path(heights: Iterator[Floats]) -> tuple[Floats, np.ndarray, np.ndarray]:

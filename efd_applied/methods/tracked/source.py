@@ -6,6 +6,8 @@ frequency. Each update works on what is still unexplained, so neighbours drop ou
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy import ndimage, special
 
@@ -105,6 +107,9 @@ class Source:
         self.filter = VoldKalman(window)
         self.orders = [Order(multiple, self.knots, window) for multiple in multiples.tolist()]
         self.sounding = np.ones(len(self.phase), bool)
+        self.ridge = ridge
+        self.is_visible = False  # in a spectrogram, so that it need not pass the BIC
+        self.is_doubtful = False  # it was taken only to make up a number of modes
 
     @property
     def fundamental(self) -> Floats:
@@ -125,14 +130,29 @@ class Source:
         turning /= 2 * np.pi * self.knots.hop * (order.power + CAUTION * order.power.mean())
         return order.multiple * self.fundamental + turning
 
-    def refit(self, rest: Floats, caution: float = CAUTION) -> None:
-        """Move what `rest`, the signal less all sources, still holds of each order into it."""
-        knots, fundamental = self.knots, self.fundamental
-        turns = knots.curve(self.phase / (2 * np.pi))
+    def move_to(self, n: int, factor: int, limits: tuple[float, float]) -> None:
+        """Serve the `n` samples at `factor` times the rate, whose knots are at the same times."""
+        self.knots, self.limits = Knots(n, factor * self.knots.hop), limits
+        self.width *= factor
+        for order, cosine, sine in self._carriers():
+            order.samples = self._waveform(order, cosine, sine)
+
+    def _carriers(self) -> Iterator[tuple[Order, Floats, Floats]]:
+        turns = self.knots.curve(self.phase / (2 * np.pi))
         for order in self.orders:
             angle = order.multiple * turns
             angle = 2 * np.pi * (angle - np.rint(angle))  # small angles are quicker
-            cosine, sine = np.cos(angle), np.sin(angle)
+            yield order, np.cos(angle), np.sin(angle)
+
+    def _waveform(self, order: Order, cosine: Floats, sine: Floats) -> Floats:
+        samples = self.knots.curve(order.envelope.real) * cosine
+        samples -= self.knots.curve(order.envelope.imag) * sine
+        return samples
+
+    def refit(self, rest: Floats, caution: float = CAUTION) -> None:
+        """Move what `rest`, the signal less all sources, still holds of each order into it."""
+        knots, fundamental = self.knots, self.fundamental
+        for order, cosine, sine in self._carriers():
             order.measure(2 * (knots.means(rest * cosine) - 1j * knots.means(rest * sine)), caution)
 
             frequency = order.multiple * fundamental
@@ -142,8 +162,7 @@ class Source:
             order.envelope = order.smooth * self.sounding
 
             rest += order.samples
-            order.samples = knots.curve(order.envelope.real) * cosine
-            order.samples -= knots.curve(order.envelope.imag) * sine
+            order.samples = self._waveform(order, cosine, sine)
             rest -= order.samples
 
     def steer(self) -> None:

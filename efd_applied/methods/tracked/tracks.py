@@ -8,24 +8,27 @@ import numpy as np
 
 from efd_paper.arrays import Floats
 
-from .fit import LENIENT, TREND_CYCLES, Fit, is_significant
+from .fit import LENIENT, Fit, is_significant
 from .frames import Ridge
+from .judging import STRAND, is_leftover, is_strand, order_of, stands_out
 from .noise import filtered, noise_floor
 from .ridges import strongest_ridges
-from .source import NEGLIGIBLE, TINY, Source
+from .source import KNOTS_A_WIDTH, NEGLIGIBLE, TINY, Source
+from .visibility import is_visible, smoothed
+from .vold_kalman import WIDEST
 
 GENTLE, FULL = 3, 1e-8  # of the rest's variance: the search flattens the noise that is above it
 COLOURED = 10  # a floor that varies by less is white
 MOST_DOUBTFUL = 3  # rejected tracks that the search looks past
-APART = 2  # standard deviations of a window's spectrum: nearer, two tracks look like one
-MOSTLY = 0.7  # of a track's energy: with more beside a stronger mode, it is that one's leftover
 
 
 class Tracks:
     """The search for single tracks in what a fit leaves."""
 
-    def __init__(self, fit: Fit) -> None:
-        self.fit, self.floor, self.depth = fit, noise_floor(fit.rest), float(GENTLE)
+    def __init__(self, fit: Fit, series: Source | None = None) -> None:
+        """The floor is that of the whole signal, with any modes that are already fitted."""
+        self.fit, self.series, self.depth = fit, series, float(GENTLE)
+        self.floor = noise_floor(sum((order.samples for _, order in fit.orders), fit.rest))
 
     def peel(self, most: int) -> None:
         """Add tracks until the last is noise, or is not among the `most` strongest modes.
@@ -37,6 +40,8 @@ class Tracks:
             if fit.is_exhausted:
                 return
             track = self.add_strongest()
+            if self._absorbed(track):
+                continue
             if not stands_out(track, fit):
                 doubtful += 1
                 can_deepen = self.depth == GENTLE and self.floor.max() > COLOURED * self.floor.min()
@@ -53,7 +58,35 @@ class Tracks:
 
     def add_strongest(self) -> Source:
         """Add the strongest ridge of the whitened rest to the fit, whatever it is."""
-        return self._best_of(strongest_ridges(self._whitened(self.fit.rest)))
+        fit, series, before = self.fit, self.series, self.fit.rest
+        # Beside a series, the pauses of the rest are no pauses of the signal.
+        track = self._best_of(strongest_ridges(self._whitened(before), through_pauses=not series))
+        if not (series and (ratio := order_of(track, series))):
+            track.is_visible = is_visible(track.ridge, before)
+            return track
+        fit.drop(track)
+        along = Ridge(series.knots.time, ratio * series.fundamental, track.width)
+        track = fit.lock(along, [1], is_exact=True)
+        track.sounding = np.interp(track.knots.time, along.time, series.sounding) > 0
+        fit.update(track)
+        return track
+
+    def _absorbed(self, track: Source) -> bool:
+        """Widen a visible ridge to hold a track that is one of its strands; say if it was one."""
+        fit = self.fit
+        hosts = (s for s in fit.sources if s is not track and s.is_visible and not s.is_exact)
+        host = next((host for host in hosts if is_strand(track, host)), None)
+        if host is None or not (track.is_visible or is_significant(track)):
+            return False
+        fit.drop(track)
+        fit.drop(host)
+        ridge = smoothed(host.ridge)
+        width = KNOTS_A_WIDTH * WIDEST / (STRAND * ridge.frequency.mean())
+        wide = fit.lock(ridge._replace(width=min(round(width), ridge.width)), [1], is_exact=True)
+        wide.is_visible, wide.ridge, time = True, host.ridge, wide.knots.time
+        wide.sounding = (ridge.time[0] - ridge.width < time) & (time < ridge.time[-1] + ridge.width)
+        fit.settle(2)
+        return True
 
     def _whitened(self, x: Floats, variance: float | None = None) -> Floats:
         frequency = np.arange(len(x)) / (2 * len(x))
@@ -76,24 +109,3 @@ class Tracks:
         best, fit.rest = min(found, key=lambda option: cost(*option))
         fit.sources = [*others, best]
         return best
-
-
-def stands_out(track: Source, fit: Fit) -> bool:
-    """Say whether a single track is more than noise, a trend, or what a stronger mode left over."""
-    (order,) = track.orders
-    cycles = np.average(track.frequency(order), weights=order.power) * track.knots.n
-    return bool(cycles > TREND_CYCLES) and is_significant(track) and not is_leftover(track, fit)
-
-
-def is_leftover(track: Source, fit: Fit) -> bool:
-    """Say whether a track is negligible, or keeps beside a stronger mode; wider, if fainter."""
-    (order,) = track.orders
-    frequency = track.frequency(order)
-    for source, other in fit.orders:
-        if other.energy > order.energy:
-            ratio = order.energy / other.energy + TINY
-            beside = np.interp(track.knots.time, source.knots.time, source.frequency(other))
-            near = np.abs(beside - frequency) < APART / (2 * math.pi * source.width) / ratio**0.25
-            if ratio < NEGLIGIBLE or np.average(near, weights=order.power) > MOSTLY:
-                return True
-    return False

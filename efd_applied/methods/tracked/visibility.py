@@ -1,0 +1,93 @@
+"""Ridges as the eye finds them in a spectrogram: by their contrast with what lies beside them.
+
+A real ridge is often no clean tone. A fly-over's fades and is blurred by turbulence, and a tremor's
+is a narrow band of noise. Its fit then needs too many terms for the BIC, however clear it is.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import fft, ndimage
+
+from efd_paper.arrays import Bins, Floats
+
+from .frames import SPAN, Ridge, frames_of
+
+ON, BESIDE = np.arange(-1, 2), np.arange(8, 25)  # bins from a ridge
+CLEAR = 8  # times the median power on the louder side
+MOSTLY = 0.75  # of the frames
+SMOOTHED = 2  # frames, so that a ridge does not chase the peaks of noise
+FEWEST_FRAMES, MOST_FRAMES = 12, 200
+GATE = np.arange(-3, 4)  # bins from its heading, in which a ridge may go on
+LONGEST_FADE, CONFIRMED = 16, 3  # frames in a row without the ridge; and with it, to count
+TRUST = 0.5, 0.1  # in a new peak, for the ridge's place and for its slope
+
+
+def smoothed(ridge: Ridge) -> Ridge:
+    """Return the ridge without its wiggles; its ends keep their heading."""
+    reach = 4 * SMOOTHED
+    padded = np.pad(ridge.frequency, reach, "reflect", reflect_type="odd")
+    return ridge._replace(frequency=ndimage.gaussian_filter1d(padded, SMOOTHED)[reach:-reach])
+
+
+def _spectra(x: Floats, width: int, centres: Bins) -> Floats:
+    return np.concatenate([np.abs(fft.fft(part)) ** 2 for part in frames_of(x, width, centres)])
+
+
+def _around(power: Floats, bins: Bins, offsets: Bins) -> Floats:
+    return np.take_along_axis(power, (bins[:, np.newaxis] + offsets) % power.shape[1], axis=1)
+
+
+def _beside(power: Floats, bins: Bins) -> Floats:
+    return np.max([np.median(_around(power, bins, o), axis=1) for o in (-BESIDE, BESIDE)], axis=0)
+
+
+def is_visible(ridge: Ridge, x: Floats) -> bool:
+    """Say whether a ridge is unbroken and clear, and moves further than a band of noise allows."""
+    bins = ridge.frequency * SPAN * ridge.width
+    if len(bins) < FEWEST_FRAMES or np.ptp(np.quantile(bins, [0.1, 0.9])) < BESIDE[-1]:
+        return False
+    if np.diff(ridge.time).max() > 2 * LONGEST_FADE * ridge.width or ridge.has_pauses:
+        return False
+    some = slice(None, None, len(bins) // MOST_FRAMES + 1)
+    power = _spectra(x, ridge.width, ridge.time[some].astype(int))
+    along = np.rint(smoothed(ridge).frequency[some] * SPAN * ridge.width).astype(int)
+    is_clear = _around(power, along, ON).mean(axis=1) > CLEAR * _beside(power, along)
+    return bool(is_clear.mean() >= MOSTLY)
+
+
+def extended(ridge: Ridge, x: Floats) -> Ridge:
+    """Follow a ridge on from both ends for as long as it keeps its heading, through short fades."""
+    if len(ridge.time) < FEWEST_FRAMES:
+        return ridge
+    size = SPAN * ridge.width
+    time, bins = ridge.time, ridge.frequency * size
+    for step in ridge.width, -ridge.width:
+        # The last frames before a fade are the least certain, so start a little earlier.
+        more_time, more_bins = _follow(x, time[:-CONFIRMED], bins[:-CONFIRMED], step)
+        if len(more_time) and (more_time[-1] - time[-1]) / step > CONFIRMED:
+            time, bins = np.r_[time[:-CONFIRMED], more_time], np.r_[bins[:-CONFIRMED], more_bins]
+        time, bins = time[::-1], bins[::-1]
+    return ridge._replace(time=time, frequency=bins / size)
+
+
+def _follow(x: Floats, time: Floats, bins: Floats, step: int) -> tuple[list[float], list[float]]:
+    """Return the times and bins after the last of these, by an alpha-beta tracker."""
+    latest = slice(-FEWEST_FRAMES // 2, None)
+    slope, place = np.polyfit((time[latest] - time[-1]) / step, bins[latest], 1)
+    centres = np.arange(time[-1] + step, len(x) if step > 0 else -1, step).astype(int)
+    found, confirmed, in_a_row = [], 0, 0
+    for frame in (f for part in frames_of(x, abs(step), centres) for f in part):
+        if len(found) - confirmed > LONGEST_FADE:
+            break
+        place += slope
+        power, nearest = np.abs(fft.fft(frame))[np.newaxis] ** 2, np.array([round(place)])
+        gate = _around(power, nearest, GATE)[0]
+        is_peak = 0 < gate.argmax() < len(GATE) - 1
+        in_a_row = in_a_row + 1 if is_peak and gate.max() > CLEAR * _beside(power, nearest) else 0
+        if in_a_row:
+            error = nearest[0] + GATE[gate.argmax()] - place
+            place, slope = place + TRUST[0] * error, slope + TRUST[1] * error
+        found.append(place)
+        confirmed = len(found) if in_a_row >= CONFIRMED else confirmed
+    return centres[:confirmed].tolist(), found[:confirmed]
