@@ -11,12 +11,13 @@ from efd_paper.arrays import Floats
 
 from .fit import TREND_CYCLES, Fit, is_significant
 from .frames import SPAN
-from .source import KNOTS_A_WIDTH, NEGLIGIBLE, TINY, Order, Source
+from .source import KNOTS_A_WIDTH, NEGLIGIBLE, TINY, Source
 from .visibility import BESIDE
 
 APART = 2  # standard deviations of a window's spectrum: nearer, two tracks look like one
 MOSTLY = 0.7  # of a track's energy: with more beside a stronger mode, it is part of that one
 STRAND = 0.02  # of its frequency: a visible ridge may hold several lines that are so close
+FAINT_STRAND = 0.02  # of its energy: a fainter one is not worth the noise of a wider band
 SAME_ORDER = 0.005  # by which a track's ratio to the fundamental may scatter, to each side
 ON_ONE_ORDER = 0.15  # of its energy, at least; and half of that within six times the scatter
 
@@ -36,21 +37,25 @@ def is_leftover(track: Source, fit: Fit) -> bool:
         if other.energy > order.energy:
             ratio = order.energy / other.energy + TINY
             reach = APART / (2 * math.pi * source.width) / ratio**0.25
-            if ratio < NEGLIGIBLE or _keeps_beside(track, source, other, reach):
+            if ratio < NEGLIGIBLE or _keeps_beside(
+                track, source.knots.time, source.frequency(other), reach
+            ):
                 return True
     return False
 
 
 def is_strand(track: Source, host: Source) -> bool:
     """Say whether the eye would see a track as part of a ridge, like two engines in a fly-over."""
+    if track.orders[0].energy < FAINT_STRAND * host.orders[0].energy:
+        return False
     frequency = track.frequency(track.orders[0])
     reach = np.minimum(STRAND * frequency, BESIDE[-1] / (SPAN * host.width))
-    return _keeps_beside(track, host, host.orders[0], reach)
+    return _keeps_beside(track, host.ridge.time, host.ridge.frequency, reach)
 
 
-def _keeps_beside(track: Source, source: Source, other: Order, reach: Floats | float) -> bool:
+def _keeps_beside(track: Source, time: Floats, frequency: Floats, reach: Floats | float) -> bool:
     (order,) = track.orders
-    beside = np.interp(track.knots.time, source.knots.time, source.frequency(other))
+    beside = np.interp(track.knots.time, time, frequency)
     near = np.abs(beside - track.frequency(order)) < reach
     return bool(np.average(near, weights=order.power) > MOSTLY)
 

@@ -21,7 +21,7 @@ LONGEST_LEAP = 10  # frames; a longer flight is a glide, or crosses a pause
 BLURRED, BESIDE = 2, 4  # frames on each side of a leap: that see both sides, and that judge it
 CLEAR_LOSS = 3.0  # of a score: less may be the noise
 # Harmonics that stop take a third of the score or more, which is the case of an octave. In the
-# middle of a sweep a true leap is so unlikely that most of the score must go.
+# middle of a sweep a true leap is so unlikely that most of the score must go, on both sides.
 STOPS, STOPS_IN_A_SWEEP = 0.35, 0.7
 HEADING = 20  # frames on each side of a leap, over which a sweep must keep its slope
 SMOOTHED = 5  # frames, over which a drift is averaged
@@ -97,7 +97,8 @@ def _goes_on(scores: Floats, path: Bins, frames: Bins, shift: int, may_lose: flo
 
 def _without_false_leaps(scores: Floats, path: Bins) -> Bins:
     """Join the stretches between false leaps, each run of them at the multiple that scores best."""
-    is_fast = np.abs(path[2:] - path[:-2]) > LEAP
+    moves = path[2:] - path[:-2]
+    is_fast = np.abs(moves - ndimage.median_filter(moves, 2 * BESIDE + 1, mode="mirror")) > LEAP
     takes_off, lands = np.flatnonzero(np.diff(np.r_[False, is_fast, False])).reshape(-1, 2).T + 1
     runs: list[list[_Stretch]] = []
     for start, stop in zip([0, *lands], [*takes_off, len(path)], strict=True):
@@ -138,8 +139,8 @@ def _across_false_leap(scores: Floats, path: Bins, last: _Stretch, later: Bins) 
 
     size = max(range(guess - CORRIDOR, guess + CORRIDOR + 1), key=across)
     may_lose = STOPS_IN_A_SWEEP if is_sweep else STOPS
-    sides = (before, size), (after, -size)
-    if abs(size) > CORRIDOR and all(_goes_on(scores, path, *side, may_lose) for side in sides):
+    go_on = [_goes_on(scores, path, *side, may_lose) for side in ((before, size), (after, -size))]
+    if abs(size) > CORRIDOR and (any(go_on) if is_sweep else all(go_on)):
         return _Stretch(later, last.offset + size, may_lose)
     return None
 

@@ -30,6 +30,7 @@ SLOWEST_BIN = 2  # below it a frame cannot tell an oscillation from a trend
 LONG = 100_000  # samples
 STEADY = 0.2  # the relative scatter of a ridge's height; components that beat have more
 PAUSE = 0.1  # of the ridge's typical height: a frame with nothing taller is a pause
+UNBROKEN = 0.9  # of a ridge's frames, between two pauses: the others are strays
 SILENT = 0.3  # of the ridge's height on both sides: below this, it has a gap
 
 
@@ -109,6 +110,11 @@ def strongest_ridges(x: Floats, *, through_pauses: bool) -> list[Ridge]:
     return [_ridge(x, *pair, through_pauses) for pair in zip(widths, heights, strict=True)]
 
 
+def ridge_in(x: Floats, width: int) -> Ridge:
+    """Return the strongest unbroken ridge in that window."""
+    return _ridge(x, width, _try_window(x, width).height, through_pauses=False)
+
+
 def _ridge(x: Floats, width: int, height: float, through_pauses: bool) -> Ridge:
     """Return the best path between each two pauses, or only the strongest of those.
 
@@ -129,7 +135,8 @@ def _ridge(x: Floats, width: int, height: float, through_pauses: bool) -> Ridge:
     if not through_pauses:
         times, bins = ([part[np.argmax(energies)]] for part in (times, bins))
     frequency = (np.concatenate(bins) + 1) / (SPAN * width)
-    return extended(Ridge(np.concatenate(times).astype(float), frequency, width, len(times) > 1), x)
+    has_pauses = max(map(len, times)) < UNBROKEN * len(frequency)
+    return extended(Ridge(np.concatenate(times).astype(float), frequency, width, has_pauses), x)
 
 
 def _best_path(heights: Iterator[Floats]) -> tuple[Floats, np.ndarray, np.ndarray]:

@@ -109,6 +109,7 @@ class Source:
         self.sounding = np.ones(len(self.phase), bool)
         self.ridge = ridge
         self.is_visible = False  # in a spectrogram, so that it need not pass the BIC
+        self.is_band = False  # it was widened to hold the strands of such a ridge
         self.is_doubtful = False  # it was taken only to make up a number of modes
 
     @property
@@ -126,6 +127,8 @@ class Source:
 
     def frequency(self, order: Order) -> Floats:
         """Return an order's frequency at each knot, with the turning of its envelope."""
+        if self.is_band:  # its strands beat, and their sum's frequency would leap at each null
+            return self.fundamental
         turning = (np.gradient(order.envelope) * order.envelope.conj()).imag
         turning /= 2 * np.pi * self.knots.hop * (order.power + CAUTION * order.power.mean())
         return order.multiple * self.fundamental + turning

@@ -12,9 +12,9 @@ from .fit import LENIENT, Fit, is_significant
 from .frames import Ridge
 from .judging import STRAND, is_leftover, is_strand, order_of, stands_out
 from .noise import filtered, noise_floor
-from .ridges import strongest_ridges
+from .ridges import ridge_in, strongest_ridges
 from .source import KNOTS_A_WIDTH, NEGLIGIBLE, TINY, Source
-from .visibility import is_visible, smoothed
+from .visibility import clearest_width, smoothed
 from .vold_kalman import WIDEST
 
 GENTLE, FULL = 3, 1e-8  # of the rest's variance: the search flattens the noise that is above it
@@ -60,10 +60,24 @@ class Tracks:
         """Add the strongest ridge of the whitened rest to the fit, whatever it is."""
         fit, series, before = self.fit, self.series, self.fit.rest
         # Beside a series, the pauses of the rest are no pauses of the signal.
-        track = self._best_of(strongest_ridges(self._whitened(before), through_pauses=not series))
-        if not (series and (ratio := order_of(track, series))):
-            track.is_visible = is_visible(track.ridge, before)
+        whitened = self._whitened(before)
+        track = self._best_of(strongest_ridges(whitened, through_pauses=not series))
+        if series and (ratio := order_of(track, series)):
+            return self._as_order(track, series, ratio)
+        if not (width := clearest_width(track.ridge, before)):
             return track
+        if not is_significant(track) and width < track.width:
+            ridge = ridge_in(whitened, width)
+            is_as_long = np.ptp(ridge.time) > 0.9 * len(track.ridge.time) * track.width
+            if is_as_long and clearest_width(ridge, before):
+                fit.drop(track)
+                track = fit.lock(ridge, [1])
+        track.is_visible = True
+        return track
+
+    def _as_order(self, track: Source, series: Source, ratio: float) -> Source:
+        """Replace a track by that multiple of the series' fundamental, from start to end."""
+        fit = self.fit
         fit.drop(track)
         along = Ridge(series.knots.time, ratio * series.fundamental, track.width)
         track = fit.lock(along, [1], is_exact=True)
@@ -74,16 +88,17 @@ class Tracks:
     def _absorbed(self, track: Source) -> bool:
         """Widen a visible ridge to hold a track that is one of its strands; say if it was one."""
         fit = self.fit
-        hosts = (s for s in fit.sources if s is not track and s.is_visible and not s.is_exact)
+        hosts = (s for s in fit.sources if s is not track and s.is_visible and not s.is_band)
         host = next((host for host in hosts if is_strand(track, host)), None)
-        if host is None or not (track.is_visible or is_significant(track)):
+        if host is None or not (track.is_visible or is_significant(track, LENIENT)):
             return False
         fit.drop(track)
         fit.drop(host)
         ridge = smoothed(host.ridge)
         width = KNOTS_A_WIDTH * WIDEST / (STRAND * ridge.frequency.mean())
         wide = fit.lock(ridge._replace(width=min(round(width), ridge.width)), [1], is_exact=True)
-        wide.is_visible, wide.ridge, time = True, host.ridge, wide.knots.time
+        wide.is_visible = wide.is_band = True
+        time = wide.knots.time
         wide.sounding = (ridge.time[0] - ridge.width < time) & (time < ridge.time[-1] + ridge.width)
         fit.settle(2)
         return True

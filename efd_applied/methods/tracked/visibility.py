@@ -15,12 +15,13 @@ from .frames import SPAN, Ridge, frames_of
 
 ON, BESIDE = np.arange(-1, 2), np.arange(8, 25)  # bins from a ridge
 CLEAR = 8  # times the median power on the louder side
-MOSTLY = 0.75  # of the frames
+FADED = 0.25  # of the frames, in which it need not be
+SHORTER = np.array([1, 2, 4])  # times, the windows that are tried
 SMOOTHED = 2  # frames, so that a ridge does not chase the peaks of noise
 FEWEST_FRAMES, MOST_FRAMES = 12, 200
-GATE = np.arange(-3, 4)  # bins from its heading, in which a ridge may go on
+GATE = 3  # bins from its heading, in which a ridge may go on; a steep one, by its slope more
 LONGEST_FADE, CONFIRMED = 16, 3  # frames in a row without the ridge; and with it, to count
-TRUST = 0.5, 0.1  # in a new peak, for the ridge's place and for its slope
+TRUST = 0.6, 0.25  # in a new peak, for the ridge's place and for its slope
 
 
 def smoothed(ridge: Ridge) -> Ridge:
@@ -42,18 +43,24 @@ def _beside(power: Floats, bins: Bins) -> Floats:
     return np.max([np.median(_around(power, bins, o), axis=1) for o in (-BESIDE, BESIDE)], axis=0)
 
 
-def is_visible(ridge: Ridge, x: Floats) -> bool:
-    """Say whether a ridge is unbroken and clear, and moves further than a band of noise allows."""
-    bins = ridge.frequency * SPAN * ridge.width
-    if len(bins) < FEWEST_FRAMES or np.ptp(np.quantile(bins, [0.1, 0.9])) < BESIDE[-1]:
-        return False
-    if np.diff(ridge.time).max() > 2 * LONGEST_FADE * ridge.width or ridge.has_pauses:
-        return False
-    some = slice(None, None, len(bins) // MOST_FRAMES + 1)
-    power = _spectra(x, ridge.width, ridge.time[some].astype(int))
-    along = np.rint(smoothed(ridge).frequency[some] * SPAN * ridge.width).astype(int)
-    is_clear = _around(power, along, ON).mean(axis=1) > CLEAR * _beside(power, along)
-    return bool(is_clear.mean() >= MOSTLY)
+def clearest_width(ridge: Ridge, x: Floats) -> int | None:
+    """Return the window, its own or a shorter one, in which a ridge is clearest; None if in none.
+
+    A window that is too long resolves a band of noise into peaks, which the ridge then misses.
+    """
+    if len(ridge.time) < FEWEST_FRAMES or ridge.has_pauses:
+        return None
+    some = slice(None, None, len(ridge.time) // MOST_FRAMES + 1)
+    centres, frequency = ridge.time[some].astype(int), smoothed(ridge).frequency[some]
+    contrasts = {}
+    for width in ridge.width // SHORTER:
+        bins = np.rint(frequency * SPAN * width).astype(int)
+        if np.ptp(np.quantile(bins, [0.1, 0.9])) >= BESIDE[-1]:  # or it could be a fixed band
+            power = _spectra(x, width, centres)
+            contrast = _around(power, bins, ON).mean(axis=1) / (_beside(power, bins) + 1e-30)
+            contrasts[int(width)] = np.quantile(contrast, FADED)
+    clear = [width for width in contrasts if contrasts[width] > CLEAR]
+    return max(clear, key=contrasts.__getitem__, default=None)
 
 
 def extended(ridge: Ridge, x: Floats) -> Ridge:
@@ -82,11 +89,12 @@ def _follow(x: Floats, time: Floats, bins: Floats, step: int) -> tuple[list[floa
             break
         place += slope
         power, nearest = np.abs(fft.fft(frame))[np.newaxis] ** 2, np.array([round(place)])
-        gate = _around(power, nearest, GATE)[0]
-        is_peak = 0 < gate.argmax() < len(GATE) - 1
+        reach = GATE + min(round(abs(slope)), BESIDE[0] - GATE)
+        gate = _around(power, nearest, np.arange(-reach, reach + 1))[0]
+        is_peak = 0 < gate.argmax() < 2 * reach
         in_a_row = in_a_row + 1 if is_peak and gate.max() > CLEAR * _beside(power, nearest) else 0
         if in_a_row:
-            error = nearest[0] + GATE[gate.argmax()] - place
+            error = nearest[0] + gate.argmax() - reach - place
             place, slope = place + TRUST[0] * error, slope + TRUST[1] * error
         found.append(place)
         confirmed = len(found) if in_a_row >= CONFIRMED else confirmed
