@@ -66,7 +66,7 @@ def _crossings(scaled: Floats) -> Floats:
 def looks_like_pulses(speed: Floats) -> bool:
     """Say whether a supposed speed, in turns a sample, swings more than a shaft's could."""
     depth = np.ptp(speed) / (np.abs(speed).max() or 1)
-    if not depth > 0.2:
+    if not depth > 0.2 or np.abs(np.diff(speed)).sum() < FEWEST_SWINGS / 2 * np.ptp(speed):
         return False
     intervals = np.diff(edge_times(speed))
     if len(intervals) < FEWEST_SWINGS or np.median(np.abs(np.diff(np.log(intervals)))) > 0.25:

@@ -29,6 +29,7 @@ class Fit:
     def __init__(self, x: Floats, limits: tuple[float, float]) -> None:
         self.rest, self.limits = x - x.mean(), limits
         self.sources: list[Source] = []
+        self.caution = CAUTION  # of the latest sweep
         self.variance = float(self.rest.var())
         self.knots = Knots(len(x), max(int(len(x) * WIDEST / TREND_CYCLES), 1))
         self.trend, self.trend_filter = np.zeros(len(self.knots.time)), VoldKalman(1)
@@ -62,6 +63,7 @@ class Fit:
         for tone in tones:
             tone.refit(self.rest)
             self.sources.append(tone)
+            self.variance = float(self.rest.var())  # the others are judged without it
 
     def moved_to(self, x: Floats, factor: int, limits: tuple[float, float]) -> Fit:
         """Return the fit to `x`, which has `factor` times the rate. It takes over the sources."""
@@ -71,7 +73,8 @@ class Fit:
             source.move_to(len(x), factor, (0, 0.5) if isinstance(source, Tone) else limits)
         fit = Fit(x - sum(order.samples for _, order in self.orders), limits)
         fit.sources, fit.variance = self.sources, self.variance
-        fit.settle(1)
+        for source in fit.sources:
+            source.refit(fit.rest, self.caution)
         return fit
 
     def update(self, source: Source, caution: float = CAUTION) -> None:
@@ -88,8 +91,9 @@ class Fit:
         """
         for sweep in range(sweeps if self.sources else 0):
             before, trust = self.rest.var(), BOLDER**sweep
+            self.caution = CAUTION / trust
             for source in self.sources:
-                self.update(source, CAUTION / trust)
+                self.update(source, self.caution)
             self._refit_trend()
             if self.is_exhausted or self.rest.var() > max(STALLED * before, self.variance / trust):
                 break

@@ -15,7 +15,8 @@ from efd_paper.methods.inputs import Signal, as_signal, check_n_modes, fewer_mod
 
 from .fit import Fit, is_heard
 from .options import as_fundamental, as_orders, from_pulses
-from .search import at_own_rate, find_all, find_orders, follow_speed
+from .rate import at_own_rate
+from .search import find_all, find_orders, follow_speed
 from .source import FEWEST_KNOTS, Order, Source
 from .tones import Tone
 

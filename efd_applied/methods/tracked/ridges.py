@@ -131,9 +131,9 @@ def _ridge(x: Floats, width: int, height: float, through_pauses: bool) -> Ridge:
         kept = _one_component(gains, path, slopes)
         pieces.append((np.sum(gains[kept] ** 2), centres[start + kept], path[kept]))
         start += len(path)
-    energies, times, bins = zip(*pieces, strict=True)
     if not through_pauses:
-        times, bins = ([part[np.argmax(energies)]] for part in (times, bins))
+        pieces = [max(pieces, key=lambda piece: piece[0])]
+    _, times, bins = zip(*pieces, strict=True)
     frequency = (np.concatenate(bins) + 1) / (SPAN * width)
     has_pauses = max(map(len, times)) < UNBROKEN * len(frequency)
     return extended(Ridge(np.concatenate(times).astype(float), frequency, width, has_pauses), x)

@@ -1,37 +1,37 @@
-"""What is sought, in which order: the orders of one fundamental, then any single tracks."""
+"""What is sought, in which order: steady tones, the orders of one fundamental, single tracks."""
 
 from __future__ import annotations
-
-from collections.abc import Callable
 
 import numpy as np
 
 from efd_paper.arrays import Floats
 
 from .fit import LENIENT, Fit, is_heard, is_significant
-from .frames import Ridge
+from .frames import Limits, Ridge
 from .harmonics import HarmonicSum
 from .judging import stands_out
-from .rate import decimated, decimation_factor
 from .source import KNOTS_A_WIDTH, NEGLIGIBLE, Source
-from .tones import Spectra, Tone
+from .tones import Line, Tone, steady_lines
 from .tracks import Tracks
 
-Limits = tuple[float, float]
-DROPPED = 1e-4, 1e-9
 SUMMED, FITTED = np.arange(1.0, 7), np.arange(1.0, 13)  # harmonics, if no orders are given
 FEWEST_HARMONICS = 3  # that sound together; two tracks are often in a whole ratio by chance
 AUDIBLE = 5  # the signal-to-noise ratio from which a harmonic sounds
 AS_STRONG, SIMPLER = 0.9, 3  # a single track that is both shows that the harmonics are unrelated
+CERTAIN = 0.01  # of a series' greatest power: with less, it may follow what a tone's fit left
 
 
 def follow_speed(x: Floats, limits: Limits, speed: Floats, orders: Floats | None) -> Fit:
     """Fit the orders of a known fundamental, averaging at first over a few revolutions."""
     fit, multiples = Fit(x, limits), FITTED if orders is None else orders
-    spectra = Spectra.of(fit.rest)
-    tones = [Tone(frequency, len(x)) for frequency in spectra.steady(speed[spectra.centres])]
+    lines = [
+        line
+        for line in steady_lines(fit.rest, limits)
+        if line.outlasts(speed[line.times], multiples)
+    ]
+    tones = [Tone(line, len(x)) for line in lines]
     for tone in tones:
-        tone.avoid(np.outer(multiples, np.interp(tone.knots.time, np.arange(len(x)), speed)))
+        tone.bridge(speed.take(tone.knots.time.astype(int), mode="clip"), multiples)
     fit.add_tones(tones)
     spacing = min(np.diff(multiples, prepend=0).min(), 1)
     width = round(KNOTS_A_WIDTH / (spacing * speed.mean()))
@@ -43,48 +43,37 @@ def follow_speed(x: Floats, limits: Limits, speed: Floats, orders: Floats | None
     return fit
 
 
-def at_own_rate(x: Floats, limits: Limits, lowest: float, search: Callable[..., Fit]) -> Fit:
-    """Search a decimated signal for modes above a `lowest` frequency, and fit them to `x`.
-
-    At first the band holds all but a little of the energy. If no mode is strong, such as under
-    rumble, the little may hold one, and a wider band is searched.
-    """
-    factors = [decimation_factor(x, (max(limits[0], lowest), limits[1]), d) for d in DROPPED]
-    for factor in dict.fromkeys(factors):
-        fewer = decimated(x, factor)
-        fit = search(fewer, (limits[0] * factor, min(limits[1] * factor, 0.5)), factor)
-        if (
-            fit.orders
-            and NEGLIGIBLE * fit.orders[0][1].energy > DROPPED[0] / 10 * len(fewer) * fit.variance
-        ):
-            break
-    return fit.moved_to(x, factor, limits)
-
-
 def find_orders(
     x: Floats, limits: Limits, bounds: Limits, orders: Floats | None
 ) -> tuple[Fit, Source | None]:
-    """Fit the orders of the best fundamental, beside steady tones if it moves while they stay."""
+    """Fit the orders of the best fundamental within `bounds`, and any steady tones beside them.
+
+    Steady lines would draw the search to themselves, so they are taken out first. They may be the
+    orders of a constant speed, though: those that do not outlast the speed found are put back.
+    """
     fit = Fit(x, limits)
-    spectra = Spectra.of(fit.rest)
-    tones = spectra.steady()
-    for _ in range(2):
-        if not tones:
+    lines = steady_lines(fit.rest, limits)
+    for _ in range(2):  # with all the lines, and with those that were confirmed
+        if not lines:
             break
-        fit.add_tones(Tone(frequency, len(x)) for frequency in tones)
-        series = find_fundamental(fit, bounds, orders)
-        confirmed = []
+        fit.add_tones(Tone(line, len(x)) for line in lines)
+        series, confirmed = _find_fundamental(fit, bounds, orders), []
         if series and is_significant(series) and (orders is not None or _sound_together(series)):
-            confirmed = spectra.steady(
-                np.interp(spectra.centres, series.knots.time, series.fundamental)
-            )
-        if set(tones) <= set(confirmed):
+            confirmed = [line for line in lines if _outlasts(line, series)]
+        if len(confirmed) == len(lines):
             return fit, series
-        fit, tones = Fit(x, limits), [tone for tone in tones if tone in confirmed]
-    return fit, find_fundamental(fit, bounds, orders)
+        fit, lines = Fit(x, limits), confirmed
+    return fit, _find_fundamental(fit, bounds, orders)
 
 
-def find_fundamental(fit: Fit, bounds: tuple[float, float], orders: Floats | None) -> Source | None:
+def _outlasts(line: Line, series: Source) -> bool:
+    power = np.sum([order.power for order in series.orders], axis=0)
+    speed = np.where(power > CERTAIN * power.max(), series.fundamental, np.nan)
+    multiples = np.array([order.multiple for order in series.orders])
+    return line.outlasts(np.interp(line.times, series.knots.time, speed), multiples)
+
+
+def _find_fundamental(fit: Fit, bounds: Limits, orders: Floats | None) -> Source | None:
     """Fit the orders of the best fundamental within `bounds`, if it stands out from the noise."""
     ridge = HarmonicSum(fit.rest, SUMMED if orders is None else orders, bounds, fit.limits).ridge()
     if ridge is None:
@@ -99,7 +88,7 @@ def find_fundamental(fit: Fit, bounds: tuple[float, float], orders: Floats | Non
 
 
 def _heard_orders(fit: Fit, source: Source) -> Source | None:
-    least = NEGLIGIBLE * max(order.energy for order in source.orders)
+    least = NEGLIGIBLE * next(o.energy for s, o in fit.orders if not isinstance(s, Tone))
     fit.drop(source, [o for o in source.orders if o.energy < least or not is_heard(o)])
     return source if source in fit.sources else None
 
@@ -139,8 +128,8 @@ def _beats_one_track(series: Source, fit: Fit) -> bool:
 
     Unrelated tones fit into a series only with envelopes that keep turning, which takes many terms.
     """
-    alone = Fit(fit.rest + sum(order.samples for order in series.orders), fit.limits)
-    rival = Tracks(alone).add_strongest()
+    without = Fit(sum((order.samples for order in series.orders), fit.rest), fit.limits)
+    rival = Tracks(without).add_strongest()
     strongest = max(order.energy for order in series.orders)
     terms = (series.terms - series.filter.terms) / len(series.orders)
     return rival.orders[0].energy < AS_STRONG * strongest or SIMPLER * rival.terms > terms

@@ -35,9 +35,9 @@ class Order:
 
     def __init__(self, multiple: float, knots: Knots, window: float) -> None:
         self.multiple, self.filter = multiple, VoldKalman(window)
-        self.samples = np.zeros(knots.n)
+        self.samples: Floats = np.zeros(knots.n)
         self.seen = self.smooth = self.envelope = np.zeros(len(knots.time), complex)
-        self.noise = np.ones(len(knots.time))
+        self.noise: Floats = np.ones(len(knots.time))
 
     @property
     def power(self) -> Floats:

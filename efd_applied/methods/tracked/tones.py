@@ -12,75 +12,68 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
 
-from efd_paper.arrays import Floats
+from efd_paper.arrays import Bins, Floats
 
-from .frames import Ridge
+from .frames import Limits, Ridge
 from .source import KNOTS_A_WIDTH, TINY, Order, Source
 from .vold_kalman import Knots
 
 FRAMES, SHORTEST_FRAME = 16, 32  # that fill the record, and samples in one; they overlap by half
-WANDER = 0.002  # of its frequency, by which a steady tone may move
+WANDER = 0.002  # of its frequency, by which a tone may move and stay in its band
 FLOOR_BANDS = 41  # the median of so many is the floor under a tone
 LINE = 4  # times the floor's amplitude: from there a peak is a tone
-ABSENT = 0.3  # of the frames, in which a tone may be missing
+ABSENT = 0.6  # of the frames, in which a tone may be missing
 FLICKER = 0.25  # the median change of its log amplitude between frames; that of noise is 0.6
-FAINTEST, MOST_TONES = 1e-3, 8  # of the strongest tone's amplitude
-MOVED = 6  # bins, by which an order at the tone's frequency must move, to tell it from the tone
-SPEED_STEPS = 8  # equal parts of the range of speeds, which count alike
+FAINTEST, MOST_TONES = 1e-3, 8  # of the strongest amplitude; and the tones that are fitted
+RESOLVED = 1.5  # bins of a frame: nearer, an order and a tone look like one
+MOVED, FEWEST_FRAMES = 6, 3  # bins that the speed moves, and frames, while a tone stays
 TONE_KNOTS, MOST_CYCLES = 256, 50  # in the record; but at most so many cycles apart
-REWEIGHTINGS = 4
-STIFF = 32  # knots under the tone's first filter
+STIFF, REWEIGHTINGS = 32, 4  # knots under a tone's first filter, and its first refits
 
 
-class Spectra(NamedTuple):
-    """The amplitudes in long frames, in bands wide enough for a tone to stay in one."""
+class Line(NamedTuple):
+    """A line of the spectrogram that keeps its frequency. Both are in cycles per sample."""
 
-    centres: np.ndarray
-    size: int
-    edges: np.ndarray  # the first bin of each band
-    amplitudes: Floats  # (frames, bands)
-    power: Floats  # the median in each bin
+    frequency: float
+    resolution: float
+    times: Bins  # the centres of the frames in which it sounds
 
-    @classmethod
-    def of(cls, x: Floats) -> Spectra:
-        """Return those of a signal."""
-        size = min(max(len(x) // FRAMES, SHORTEST_FRAME), len(x))
-        starts = np.linspace(0, len(x) - size, 2 * len(x) // size - 1).astype(int)
-        frames = sliding_window_view(x.astype(np.float32), size)[starts]
-        spectra = np.abs(fft.rfft(frames * np.hanning(size).astype(np.float32)))
-        edges = np.unique(np.exp(np.arange(0, np.log(spectra.shape[1] - 1), WANDER)).astype(int))
-        bands = np.maximum.reduceat(spectra, edges, axis=1) + TINY**0.3
-        return cls(starts + size // 2, size, edges, bands, np.median(spectra, axis=0) ** 2)
+    def outlasts(self, speed: Floats, orders: Floats) -> bool:
+        """Say whether it stays, clear of the orders, while the `speed` at its times moves.
 
-    def steady(self, speed: Floats | None = None) -> list[float]:
-        """Return the tones that last through the record, the strongest first.
-
-        Given the `speed` in each frame, they must last through its whole range. So an order at a
-        speed that is held is no tone, and at a constant speed nothing is.
+        So an order at a speed that is held is no tone, and nor is its sideband. NaN is unknown.
         """
-        weights, moved = np.ones(len(self.centres)), np.inf
-        if speed is not None:
-            moved = float(np.ptp(speed) / (speed.max() + TINY))
-            step = np.linspace(speed.min(), speed.max(), SPEED_STEPS + 1)[1:-1].searchsorted(speed)
-            weights = 1 / np.bincount(step)[step]
+        distance = np.abs(np.outer(speed, orders) - self.frequency).min(axis=1)
+        speed = speed[distance > RESOLVED * self.resolution]
+        if len(speed) < FEWEST_FRAMES:
+            return False
+        return bool(self.frequency * np.ptp(speed) > MOVED * self.resolution * speed.max())
 
-        def lasting(amplitudes: Floats) -> Floats:
-            return np.quantile(amplitudes, ABSENT, 0, weights=weights, method="inverted_cdf")
 
-        nearby = ndimage.maximum_filter1d(self.amplitudes, 3, axis=1)
-        level, sharp = lasting(nearby), lasting(self.amplitudes)
-        is_peak = (sharp == ndimage.maximum_filter1d(sharp, 7)) & (self.edges * moved > MOVED)
-        is_peak &= level > LINE * ndimage.median_filter(level, FLOOR_BANDS, mode="mirror")
-        is_peak &= (self.edges > 2) & (level > FAINTEST * level.max())
-        peaks = [k for k in np.flatnonzero(is_peak) if _flicker(nearby[:, k]) < FLICKER]
-        return [self._frequency(k) for k in sorted(peaks, key=lambda k: -level[k])[:MOST_TONES]]
+def steady_lines(x: Floats, limits: Limits) -> list[Line]:
+    """Return the lines within the limits that last for much of the record, the strongest first."""
+    size = min(max(len(x) // FRAMES, SHORTEST_FRAME), len(x))
+    starts = np.linspace(0, len(x) - size, 2 * len(x) // size - 1).astype(int)
+    frames = sliding_window_view(x.astype(np.float32), size)[starts]
+    spectra = np.abs(fft.rfft(frames * np.hanning(size).astype(np.float32))) + 1e-15
+    edges = np.unique(np.exp(np.arange(0, np.log(spectra.shape[1] - 1), WANDER)).astype(int))
+    bands = np.maximum.reduceat(spectra, edges, axis=1)
+    nearby = ndimage.maximum_filter1d(bands, 3, axis=1)
+    level, sharp = (np.sort(each, axis=0)[int(ABSENT * len(starts))] for each in (nearby, bands))
 
-    def _frequency(self, band: int) -> float:
-        """Return the centre of the power in and beside a band, in cycles per sample."""
-        bins = np.arange(
-            self.edges[band - 1] - 1, self.edges[min(band + 2, len(self.edges) - 1)] + 1
-        )
-        return float(np.average(bins, weights=self.power[bins] + TINY**0.3)) / self.size
+    is_peak = (sharp == ndimage.maximum_filter1d(sharp, 7)) & (edges > MOVED)
+    is_peak &= level > LINE * ndimage.median_filter(level, FLOOR_BANDS, mode="mirror")
+    is_peak &= (limits[0] * size < edges) & (edges < limits[1] * size)
+    is_peak &= level > FAINTEST * level.max(initial=0, where=is_peak)
+    lines = []
+    for band in sorted(np.flatnonzero(is_peak).tolist(), key=lambda band: -level[band]):
+        sounds = nearby[:, band] > level[band] / 2
+        if _flicker(nearby[sounds, band]) < FLICKER:
+            bins = np.arange(edges[band - 1] - 1, edges[min(band + 2, len(edges) - 1)] + 1)
+            power = np.median(spectra[:, bins][sounds], axis=0) ** 2
+            centre = float(np.average(bins, weights=power))
+            lines.append(Line(centre / size, 1 / size, starts[sounds] + size // 2))
+    return lines[:MOST_TONES]
 
 
 def _flicker(amplitudes: Floats) -> float:
@@ -88,7 +81,7 @@ def _flicker(amplitudes: Floats) -> float:
     return float(np.median(changes)) if len(changes) else np.inf
 
 
-class _Line(Order):
+class _Envelope(Order):
     """A tone's one order. Whatever else is near it counts as noise, there and then."""
 
     def __init__(self, knots: Knots) -> None:
@@ -109,26 +102,26 @@ class _Line(Order):
 
     def _noise(self, unexplained: np.ndarray) -> Floats:
         local = ndimage.gaussian_filter1d(np.abs(unexplained) ** 2, KNOTS_A_WIDTH)
-        least = np.median(local) + 1e-12 * np.mean(np.abs(self.seen) ** 2) + TINY
+        least = np.median(local[~self.is_shared]) + 1e-12 * np.mean(np.abs(self.seen) ** 2) + TINY
         return np.maximum(local, least) * np.where(self.is_shared, 1e6, 1)
 
 
 class Tone(Source):
-    """A source that keeps to one frequency, and never falls silent."""
+    """A source on a steady line, in a record of `n` samples."""
 
-    def __init__(self, frequency: float, n: int) -> None:
-        width = round(KNOTS_A_WIDTH * min(n / TONE_KNOTS, MOST_CYCLES / frequency)) or 1
-        ridge = Ridge(np.array([0.0, n]), np.full(2, frequency), width)
+    def __init__(self, line: Line, n: int) -> None:
+        width = round(KNOTS_A_WIDTH * min(n / TONE_KNOTS, MOST_CYCLES / line.frequency)) or 1
+        ridge = Ridge(np.array([0.0, n]), np.full(2, line.frequency), width)
         super().__init__(ridge, np.ones(1), n, (0, 0.5), is_exact=True)
-        self.line = _Line(self.knots)
-        self.orders = [self.line]
+        self.line, self.order = line, _Envelope(self.knots)
+        self.orders = [self.order]
 
     @property
     def mean_frequency(self) -> float:
         """In cycles per sample."""
-        return float(np.average(self.frequency(self.line), weights=self.line.power))
+        return float(np.average(self.frequency(self.order), weights=self.order.power))
 
-    def avoid(self, frequencies: Floats) -> None:
-        """Bridge the knots at which any of these rows of frequencies is too near to tell apart."""
-        resolution = MOVED / 2 * FRAMES / self.knots.n
-        self.line.is_shared = (np.abs(frequencies - self.fundamental) < resolution / 2).any(axis=0)
+    def bridge(self, speed: Floats, orders: Floats) -> None:
+        """Leave out the knots at which an order of the `speed` there is too near to tell apart."""
+        distance = np.abs(np.outer(speed, orders) - self.line.frequency).min(axis=1)
+        self.order.is_shared = distance < RESOLVED * self.line.resolution

@@ -64,7 +64,8 @@ class Tracks:
         track = self._best_of(strongest_ridges(whitened, through_pauses=not series))
         if series and (ratio := order_of(track, series)):
             return self._as_order(track, series, ratio)
-        if not (width := clearest_width(track.ridge, before)):
+        # Beside a series, a ridge may be clear and yet pass from one harmonic to another.
+        if series or not (width := clearest_width(track.ridge, before)):
             return track
         if not is_significant(track) and width < track.width:
             ridge = ridge_in(whitened, width)

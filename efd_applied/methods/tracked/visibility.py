@@ -83,7 +83,8 @@ def _follow(x: Floats, time: Floats, bins: Floats, step: int) -> tuple[list[floa
     latest = slice(-FEWEST_FRAMES // 2, None)
     slope, place = np.polyfit((time[latest] - time[-1]) / step, bins[latest], 1)
     centres = np.arange(time[-1] + step, len(x) if step > 0 else -1, step).astype(int)
-    found, confirmed, in_a_row = [], 0, 0
+    found: list[float] = []
+    confirmed = in_a_row = 0
     for frame in (f for part in frames_of(x, abs(step), centres) for f in part):
         if len(found) - confirmed > LONGEST_FADE:
             break
