@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import resample_poly
 
 from efd_applied import read_signal, refined_efd, tracked_efd
 from efd_paper import instantaneous
@@ -92,6 +93,22 @@ def test_a_moving_fundamental_is_followed(name, orders, bounds):
     assert np.isclose(found, reference, 0.03).mean() > 0.9
     strongest = np.interp(time, alone.time, alone.instantaneous()[1][alone.modes.var(1).argmax()])
     assert np.isclose(strongest, np.outer(orders, reference), 0.03).mean(axis=1).max() > 0.8
+
+
+def test_hum_is_no_resonance_of_the_plate():
+    x, fs = record("plate_sweep")
+    pulses = np.load(SIGNALS.parent / "records/plate_sweep.npz")["tachometer"]
+    result = tracked_efd(x, fs=fs, orders=[1, 4], fundamental=pulses, pulses_per_turn=1)
+    assert result.instantaneous()[0][0, np.abs(result.time - 29.3) < 0.5].max() < 0.1
+    assert "a steady tone at 46," in str(result)
+
+
+@pytest.mark.parametrize(("name", "count"), [("aircraft", 2), ("redoubt", 1)])
+def test_each_visible_ridge_is_one_mode_at_any_rate(name, count):
+    x, fs = record(name)
+    plain, oversampled = tracked_efd(x, fs=fs), tracked_efd(resample_poly(x, 8, 1), fs=8 * fs)
+    assert len(plain.modes) == len(oversampled.modes) == count
+    assert np.allclose(plain.frequencies, oversampled.frequencies, rtol=0.03)
 
 
 def test_a_birds_four_notes_are_one_mode():

@@ -62,7 +62,10 @@ def failures(step):
         failed = {name: DRAWS - simulated.passes(name, DRAWS) for name in simulated.CASES}
         checks = real.CHECKS if real.AVAILABLE else {}
         lost = [name for name, check in checks.items() if not check()]
-        return Counter(failed), lost + [name for name, _ in ratchet.lost(ratchet.read_answers())]
+        answers = {
+            q: rows for q, rows in ratchet.read_answers().items() if q.method == "refined_efd"
+        }
+        return Counter(failed), lost + [name for name, _ in ratchet.lost(answers)]
 
 
 def warned_of(name):

@@ -59,9 +59,21 @@ def hourly_level(file):
     return pd.Series(level, hours).reindex(range(hours[-1] + 1))
 
 
+def first_channel(file):
+    return soundfile.read(file, always_2d=True)[0][:, 0]
+
+
 def sound(file):
     """Return the first channel at half its rate."""
-    return resample_poly(soundfile.read(file, always_2d=True)[0][:, 0], 1, 2)
+    return resample_poly(first_channel(file), 1, 2)
+
+
+def r_sound(file):
+    import rdata
+
+    with warnings.catch_warnings(action="ignore"):
+        (wave,) = rdata.read_rda(file, constructor_dict={}).values()
+    return wave.left
 
 
 def strain(file):
@@ -94,6 +106,7 @@ HEARTPY = "paulvangentcom/heartrate_analysis_python"
 PRICES, PARKED = "datasets/electricity-short.csv", "Notebooks/offshore_wind_turbine_parked.csv"
 FINALS = "astropy_iers_data/data/finals2000A.all"
 
+ANSYS = "ansys/example-data"
 SOURCES = {
     "hanford_2015": Source(LIGO, "H-H1_LOSC_4_V2-1126259446-32.hdf5", strain, 4096),
     "livingston_2015": Source(LIGO, "L-L1_LOSC_4_V2-1126259446-32.hdf5", strain, 4096),
@@ -160,6 +173,16 @@ SOURCES = {
     "inner_race": Source(CWRU, "Data/12k_DE/IR007_0.mat", drive_end, 12_000, first(48_000)),
     "inner_race_2": Source(CWRU, "Data/12k_DE/IR021_2.mat", drive_end, 12_000, first(48_000)),
     "outer_race_2": Source(CWRU, "Data/12k_DE/OR021@6_3.mat", drive_end, 12_000, first(48_000)),
+    "aircraft_full_rate": Source(ANSYS, "pyansys-sound/Aircraft.wav", first_channel, 44_100),
+    "turbocharger": Source(ANSYS, "pyansys-sound/Turbo_Whistling.wav", first_channel, 22_050),
+    "motor_orders": Source(ANSYS, "pyansys-sound/xtract_demo_signal_1.wav", first_channel, 44_100),
+    "falling_voice": Source(THINK, "soln/28042__bcjordan__voicedownbew.wav", first_channel, 44_100),
+    "glissando": Source(THINK, "soln/72475__rockwehrmann__glissup02.wav", first_channel, 44_100),
+    "red_alert": Source(THINK, "soln/tos-redalert.wav", first_channel, 11_025),
+    "lapwing": Source("cran/seewave", "data/peewit.RData", r_sound, 22_050),
+    "train_horn": Source(
+        "ltfat/ltfat", "signals/traindoppler.wav", first_channel, 8000, slice(70_400, 91_200)
+    ),
 }
 
 

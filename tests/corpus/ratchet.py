@@ -22,22 +22,28 @@ from joblib import Parallel, delayed
 from scipy.signal import hilbert
 from tabulate import tabulate
 
-from efd_applied import refined_efd
+import efd_applied
 from efd_paper.experiments.signals import generator
 
 from .real import is_there, record
 
 ANSWERS = Path(__file__).with_name("answers.csv")
 MOST_BANDS = 6  # into which a bearing's impacts may fall
+FOLLOWED = 0.8  # of a track's points
 RUN_A_RELEASE = """
 import inspect, pickle, sys, warnings
-from efd_paper import refined_efd
+import efd_paper
 warnings.simplefilter("ignore")
 results = []
-for x, options in pickle.load(sys.stdin.buffer):
-    known = options.keys() <= inspect.signature(refined_efd).parameters.keys()
-    result = known and refined_efd(x, **options)
-    results.append(result and (result.frequencies, result.bands, result.modes))
+for name, x, options in pickle.load(sys.stdin.buffer):
+    method = getattr(efd_paper, name, None)
+    result = None
+    if method and options.keys() <= inspect.signature(method).parameters.keys():
+        result = method(x, **options)
+    if result and name == "tracked_efd":
+        results.append(result.instantaneous())
+    else:
+        results.append(result and (result.frequencies, result.bands, result.modes))
 pickle.dump(results, sys.stdout.buffer)
 """
 
@@ -46,18 +52,22 @@ class Question(NamedTuple):
     """A record, and the options with which it is decomposed."""
 
     record: str
+    method: str
     n_modes: str
     frequency_range: str
+    orders: str
 
     def __str__(self):
-        return " ".join(self).strip()
+        return " ".join(self).replace(" refined_efd", "").strip()
 
     def call(self):
-        """Return the samples, and the arguments of `refined_efd`."""
+        """Return the samples, and the arguments of the method."""
         x, fs = record(self.record)
         options = {"fs": fs, "n_modes": int(self.n_modes) if self.n_modes else None}
         if self.frequency_range:
             options["frequency_range"] = tuple(map(float, self.frequency_range.split()))
+        if self.orders:
+            options["orders"] = list(map(float, self.orders.split()))
         return x, options
 
 
@@ -77,8 +87,20 @@ def envelope_line(y, fs, low, high):
     return spectrum[(low < hertz) & (hertz < high)].max()
 
 
-def is_found(row, x, fs, frequencies, bands, modes):
+def is_followed(row, fs, cut, amplitude, frequency):
+    """Say whether one mode passes the points of a track, in a record less `cut` samples."""
+    times, hertz = np.array([point.split(":") for point in row["value"].split()], float).T
+    samples = np.rint(times * fs).astype(int) - cut
+    inside = (samples >= 0) & (samples < amplitude.shape[1])
+    near = np.isclose(frequency[:, samples[inside]], hertz[inside], float(row["tolerance"]))
+    return bool((np.mean(near & (amplitude[:, samples[inside]] > 0), axis=1) >= FOLLOWED).any())
+
+
+def is_found(row, x, fs, outcome, cut=0):
     """Say whether a result has the component of that row. docs/records.md explains the kinds."""
+    if row["kind"] == "track":
+        return is_followed(row, fs, cut, *outcome)
+    frequencies, bands, modes = outcome
     if row["kind"] == "trend":
         return bool((frequencies < 2 * fs / len(x)).any())
     low, high = float(row["value"]) * (1 + np.array([-1, 1]) * float(row["tolerance"]))
@@ -116,12 +138,16 @@ CHANGES = {
 def found_today(question, rows, change=None, seed=0):
     """Say of each row whether today's code finds it, after that change of the record."""
     x, options = question.call()
+    cut = len(x) // 10 if change == "first tenth cut" else 0
     if change:
         x = CHANGES[change](np.asarray(x, float), generator(seed, f"{question} {change}", 0))
     with warnings.catch_warnings(action="ignore"):
-        result = refined_efd(x, **options)
-    outcome = result.frequencies, result.bands, result.modes
-    return [is_found(row, x, options["fs"], *outcome) for row in rows]
+        result = getattr(efd_applied, question.method)(x, **options)
+    if question.method == "tracked_efd":
+        outcome = result.instantaneous()
+    else:
+        outcome = result.frequencies, result.bands, result.modes
+    return [is_found(row, x, options["fs"], outcome, cut) for row in rows]
 
 
 def lost(answers):
@@ -141,11 +167,12 @@ def add_release(commit, answers):
     archive = subprocess.check_output(["git", "archive", commit], cwd=ANSWERS.parents[2])
     with tempfile.TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as tar:
         tar.extractall(folder, filter="data")
-        command, given = [sys.executable, "-c", RUN_A_RELEASE], pickle.dumps([*calls.values()])
+        command = [sys.executable, "-c", RUN_A_RELEASE]
+        given = pickle.dumps([(question.method, *call) for question, call in calls.items()])
         outcomes = pickle.loads(subprocess.check_output(command, input=given, cwd=folder))
     for (question, (x, options)), outcome in zip(calls.items(), outcomes, strict=True):
         for row in answers[question] if outcome else []:
-            if commit not in row["found_by"] and is_found(row, x, options["fs"], *outcome):
+            if commit not in row["found_by"] and is_found(row, x, options["fs"], outcome):
                 row["found_by"] = f"{row['found_by']} {commit}".strip()
     rows = [row for rows in answers.values() for row in rows]
     with ANSWERS.open("w", newline="") as file:
@@ -178,4 +205,6 @@ if __name__ == "__main__":
     known = read_answers()
     for name in parser.parse_args().add:
         add_release(name, known)
-    report(known)
+    for method in dict.fromkeys(question.method for question in known):
+        print(f"\n{method}")
+        report({question: rows for question, rows in known.items() if question.method == method})

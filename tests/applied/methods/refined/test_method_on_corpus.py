@@ -26,6 +26,8 @@ def test_what_a_release_found_in_a_real_record_is_still_found(question):
 def test_known_components_survive_changes_of_the_record():
     survived = []
     for question, rows in ANSWERS.items():
+        if question.method != "refined_efd":
+            continue
         if is_there(question.record) and len(question.call()[0]) < 30_000:
             found = np.array(ratchet.found_today(question, rows))
             for change in ratchet.CHANGES:
