@@ -70,10 +70,11 @@ def assemble(
         )
     rate, source = settled_rate(stated, line, step, options.fs, notes)
 
-    dates, count = None, samples.shape[1]
+    dates = None
     if found and not lost and (found.dated is not None or not options.fs):
-        is_each_row = ticks is None and count == len(found.times)
-        grid = None if is_each_row else found.times[first] + step * (shift + np.arange(count))
+        count, grid = samples.shape[1], None
+        if line and options.fills and (ticks is not None or not _is_each_row(line, count)):
+            grid = line.times[first] + step * (shift + np.arange(count))
         dates = dates_of(found, grid, backwards=first > 0)
     in_working_days = line and line.remark == WORKING_DAYS
     return Recording(
@@ -90,6 +91,12 @@ def assemble(
         notes=tuple(notes),
         _dates=dates,
     )
+
+
+def _is_each_row(line: Timeline, count: int) -> bool:
+    """Say whether the samples are the rows, forwards or backwards: none sorted, none merged."""
+    steps = np.diff(line.times)
+    return count == len(line.times) and bool(steps.min() >= 0 or steps.max() <= 0)
 
 
 def _time_groups(table: Table) -> Groups:

@@ -121,7 +121,8 @@ def _fault_in_index(labels: Labels, *, causal: bool) -> str | None:
     if causal and (is_backwards or falls.any()):
         raise ValueError(
             f"the index of x runs backwards after {index[(falls | is_backwards).argmax()]}, so "
-            "the modes would look into the future; pass x.sort_index()"
+            "the modes would look into the future; pass x.sort_index(), or x.to_numpy() if the "
+            "index is no time"
         )
     if is_backwards:
         return _BACKWARDS

@@ -11,6 +11,7 @@ from efd_paper.arrays import Floats
 
 from .fit import TREND_CYCLES, Fit
 from .frames import Limits
+from .tones import RESOLVED, steady_lines
 
 HEADROOM = 1.25  # times the highest frequency that is kept: the new Nyquist frequency
 SHORTEST = 256  # samples
@@ -27,8 +28,10 @@ def at_own_rate(
     little of the energy. If no mode is strong, such as under rumble, that little may hold a mode
     that counts, and a wider band is searched.
     """
-    energy = _energy_up_to(x, (max(limits[0], lowest), limits[1]))
-    for factor in dict.fromkeys(_factor(energy, dropped) for dropped in DROPPED):
+    sought = max(limits[0], lowest), limits[1]
+    energy, highest_line = _energy_up_to(x, sought)
+    tops = (max(energy.searchsorted((1 - share) * energy[-1]), highest_line) for share in DROPPED)
+    for factor in dict.fromkeys(_factor(len(x), int(top)) for top in tops):
         fewer = decimated(x, factor)
         fit = search(fewer, (factor * limits[0], min(factor * limits[1], 0.5)), factor)
         if fit.orders and factor * fit.orders[0][1].energy > STRONG * energy[-1]:
@@ -36,18 +39,28 @@ def at_own_rate(
     return fit.moved_to(x, factor, limits)
 
 
-def _energy_up_to(x: Floats, limits: Limits) -> Floats:
-    """Return the energy within the limits up to each bin of the cosine transform, less a trend."""
-    power = fft.dct(x, norm="ortho") ** 2
-    low, high = (round(2 * len(x) * limit) for limit in limits)
+def _energy_up_to(x: Floats, limits: Limits) -> tuple[Floats, int]:
+    """Return the energy within the limits up to each bin of the cosine transform, and a bin.
+
+    A trend and steady lines are left out, since beside a loud hum all else would be negligible.
+    The bin is that just above the highest line.
+    """
+    power, highest_line = fft.dct(x, norm="ortho") ** 2, 0
+
+    def bins(*frequencies: float) -> list[int]:
+        return [round(2 * len(x) * frequency) for frequency in frequencies]
+
+    low, high = bins(*limits)
     power[: max(low, 2 * TREND_CYCLES)] = power[high + 1 :] = 0
-    return np.cumsum(power)
+    for frequency, resolution, _ in steady_lines(x, limits):
+        low, high = bins(frequency - RESOLVED * resolution, frequency + RESOLVED * resolution)
+        power[low:high], highest_line = 0, max(high, highest_line)
+    return np.cumsum(power), highest_line
 
 
-def _factor(energy: Floats, dropped: float) -> int:
-    """Return by how much the rate may fall, at a loss of that share of the energy."""
-    top = energy.searchsorted((1 - dropped) * energy[-1])
-    return max(min(int(len(energy) / (HEADROOM * top)), len(energy) // SHORTEST), 1) if top else 1
+def _factor(n: int, top: int) -> int:
+    """Return by how much the rate may fall, if the bins up to the `top` one are to be kept."""
+    return max(min(int(n / (HEADROOM * top)), n // SHORTEST), 1) if top else 1
 
 
 def decimated(x: Floats, factor: int) -> Floats:

@@ -145,6 +145,14 @@ def test_filled_samples_get_the_dates_that_were_missing(save, freq, option):
     assert (recording.samples[51] == X[49]) == (option == "forward_fill")
 
 
+@pytest.mark.parametrize("days", [TRADING, pd.date_range("2001-01-01", periods=N)])
+@pytest.mark.parametrize("rows", [np.roll(K, 30), np.r_[K, 5, 6], np.r_[K[::-1], 7]])
+def test_sorted_rows_keep_their_dates(save, days, rows):
+    recording = read_signal(save(days[rows], values=X[rows]), forward_fill=True)
+    assert_array_equal(recording.dates, days)
+    assert_array_equal(recording.samples, X)
+
+
 def test_local_time_through_both_clock_changes_invents_no_hour(save):
     hours = pd.date_range("2021-03-01", "2021-11-30", freq="h", tz="Europe/Oslo").tz_localize(None)
     recording = read_signal(save(hours, values=np.resize(X, len(hours))))

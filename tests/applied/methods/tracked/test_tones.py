@@ -36,6 +36,11 @@ def test_a_crossed_tone_stays_out_of_the_orders(seed, hertz, is_falling, has_tac
     assert error < 0.1 and result._tones == pytest.approx([hertz], abs=0.05)
 
 
+def test_orders_above_a_far_louder_hum_are_found():
+    x, parts = rig(RAMP, 100 * cos(40 * pi * TIME))
+    assert track(x, parts, (5, 100))[1] < 0.1
+
+
 def test_mains_that_wander_with_their_harmonics_are_named():
     phase = 2 * pi * np.cumsum(50 + 0.03 * np.sin(TIME)) / FS
     result, error = track(*rig(RAMP, cos(phase) + 0.3 * cos(3 * phase)), RAMP)
