@@ -19,6 +19,7 @@ MOSTLY = 0.7  # of a track's energy: with more beside a stronger mode, it is par
 STRAND = 0.02  # of its frequency: a visible ridge may hold several lines that are so close
 FAINT_STRAND = 0.02  # of its energy: a fainter one is not worth the noise of a wider band
 SAME_ORDER = 0.005  # by which a track's ratio to the fundamental may scatter, to each side
+WHOLLY = 0.95  # of its energy, and of the series' time: such a track is that order already
 ON_ONE_ORDER = 0.15  # of its energy, at least; and half of that within six times the scatter
 
 
@@ -61,7 +62,7 @@ def _keeps_beside(track: Source, time: Floats, frequency: Floats, reach: Floats 
 
 
 def order_of(track: Source, series: Source) -> float | None:
-    """Return the order of a moving series on which a track has most energy, if it keeps to one.
+    """Return the order of a moving series by which a track that strays from it should be replaced.
 
     Among close orders, a path takes whichever is the strongest at the time. Its ratio to the
     fundamental then rests at a few values, while that of an unrelated track slides.
@@ -79,6 +80,8 @@ def order_of(track: Source, series: Source) -> float | None:
     lowest = ratio[rank][(total[ends] - total[:-1]).argmax()]
     on = (lowest <= ratio) & (ratio < lowest + 2 * SAME_ORDER)
     near = np.abs(ratio - lowest - SAME_ORDER) < 6 * SAME_ORDER
+    if power[on].sum() > WHOLLY * power.sum() and heard.mean() > WHOLLY * series.sounding.mean():
+        return None
     rests = power[on].sum() > max(ON_ONE_ORDER * power.sum(), power[near].sum() / 2)
     has_moved = np.ptp(np.log(speed[heard][on])) > 12 * SAME_ORDER
     return math.exp(np.average(ratio[on], weights=power[on])) if rests and has_moved else None

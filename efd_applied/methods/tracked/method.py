@@ -38,7 +38,8 @@ def tracked_efd(
     This is our method, not the paper's. It suits run-ups, voices, calls and sweeps, which may
     cross, fade or pause. It seeks harmonics of one moving fundamental, and then single ridges, each
     against the local noise floor. A Vold-Kalman filter [1]_ extracts each, with the others taken
-    out. An offset, a slow trend and the noise are left in the residual.
+    out. An offset, a slow trend and the noise are left in the residual. In order tracking, so are
+    steady tones that the orders cross, such as mains hum; printing the result names them.
 
     Parameters
     ----------

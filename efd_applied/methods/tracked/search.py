@@ -62,6 +62,8 @@ def find_orders(
             confirmed = [line for line in lines if _outlasts(line, series)]
         if len(confirmed) == len(lines):
             return fit, series
+        if orders is None and len(fit.orders) < FEWEST_HARMONICS:
+            return Fit(x, limits), None  # even with the lines, they are too few for a series
         fit, lines = Fit(x, limits), confirmed
     return fit, _find_fundamental(fit, bounds, orders)
 

@@ -109,7 +109,8 @@ class Source:
         self.sounding = np.ones(len(self.phase), bool)
         self.ridge = ridge
         self.is_visible = False  # in a spectrogram, so that it need not pass the BIC
-        self.is_band = False  # it was widened to hold the strands of such a ridge
+        self.may_widen = False  # it is also rough, so a line beside it is one of its strands
+        self.is_band = False  # it was widened to hold such strands
         self.is_doubtful = False  # it was taken only to make up a number of modes
 
     @property

@@ -24,6 +24,7 @@ FLOOR_BANDS = 41  # the median of so many is the floor under a tone
 LINE = 4  # times the floor's amplitude: from there a peak is a tone
 ABSENT = 0.6  # of the frames, in which a tone may be missing
 FLICKER = 0.25  # the median change of its log amplitude between frames; that of noise is 0.6
+SCATTER = 0.3, 0.01  # of its centre's quartiles, in bins or of its frequency: more is a slow sweep
 FAINTEST, MOST_TONES = 1e-3, 8  # of the strongest amplitude; and the tones that are fitted
 RESOLVED = 1.5  # bins of a frame: nearer, an order and a tone look like one
 MOVED, FEWEST_FRAMES = 6, 3  # bins that the speed moves, and frames, while a tone stays
@@ -68,11 +69,12 @@ def steady_lines(x: Floats, limits: Limits) -> list[Line]:
     lines = []
     for band in sorted(np.flatnonzero(is_peak).tolist(), key=lambda band: -level[band]):
         sounds = nearby[:, band] > level[band] / 2
-        if _flicker(nearby[sounds, band]) < FLICKER:
-            bins = np.arange(edges[band - 1] - 1, edges[min(band + 2, len(edges) - 1)] + 1)
-            power = np.median(spectra[:, bins][sounds], axis=0) ** 2
-            centre = float(np.average(bins, weights=power))
-            lines.append(Line(centre / size, 1 / size, starts[sounds] + size // 2))
+        bins = np.arange(edges[band - 1] - 1, edges[min(band + 2, len(edges) - 1)] + 1)
+        power = spectra[:, bins][sounds].astype(float) ** 2
+        low, centre, high = np.quantile(power @ bins / power.sum(axis=1), [0.25, 0.5, 0.75])
+        stays = high - low < max(SCATTER[0], SCATTER[1] * centre)
+        if stays and _flicker(nearby[sounds, band]) < FLICKER:
+            lines.append(Line(float(centre) / size, 1 / size, starts[sounds] + size // 2))
     return lines[:MOST_TONES]
 
 

@@ -14,7 +14,7 @@ from .judging import STRAND, is_leftover, is_strand, order_of, stands_out
 from .noise import filtered, noise_floor
 from .ridges import ridge_in, strongest_ridges
 from .source import KNOTS_A_WIDTH, NEGLIGIBLE, TINY, Source
-from .visibility import clearest_width, smoothed
+from .visibility import clearest_width, is_rough, smoothed
 from .vold_kalman import WIDEST
 
 GENTLE, FULL = 3, 1e-8  # of the rest's variance: the search flattens the noise that is above it
@@ -59,21 +59,22 @@ class Tracks:
     def add_strongest(self) -> Source:
         """Add the strongest ridge of the whitened rest to the fit, whatever it is."""
         fit, series, before = self.fit, self.series, self.fit.rest
-        # Beside a series, the pauses of the rest are no pauses of the signal.
         whitened = self._whitened(before)
+        # Beside a series, the pauses of the rest are no pauses of the signal.
         track = self._best_of(strongest_ridges(whitened, through_pauses=not series))
         if series and (ratio := order_of(track, series)):
             return self._as_order(track, series, ratio)
         # Beside a series, a ridge may be clear and yet pass from one harmonic to another.
         if series or not (width := clearest_width(track.ridge, before)):
             return track
-        if not is_significant(track) and width < track.width:
+        rough = is_rough(track.ridge, before)
+        if rough and width < track.width and not is_significant(track):
             ridge = ridge_in(whitened, width)
             is_as_long = np.ptp(ridge.time) > 0.9 * len(track.ridge.time) * track.width
             if is_as_long and clearest_width(ridge, before):
                 fit.drop(track)
                 track = fit.lock(ridge, [1])
-        track.is_visible = True
+        track.is_visible, track.may_widen = True, rough
         return track
 
     def _as_order(self, track: Source, series: Source, ratio: float) -> Source:
@@ -87,9 +88,9 @@ class Tracks:
         return track
 
     def _absorbed(self, track: Source) -> bool:
-        """Widen a visible ridge to hold a track that is one of its strands; say if it was one."""
+        """Widen a rough ridge to hold a track that is one of its strands; say if it was one."""
         fit = self.fit
-        hosts = (s for s in fit.sources if s is not track and s.is_visible and not s.is_band)
+        hosts = (s for s in fit.sources if s is not track and s.may_widen)
         host = next((host for host in hosts if is_strand(track, host)), None)
         if host is None or not (track.is_visible or is_significant(track, LENIENT)):
             return False

@@ -19,6 +19,7 @@ FADED = 0.25  # of the frames, in which it need not be
 SHORTER = np.array([1, 2, 4])  # times, the windows that are tried
 SMOOTHED = 2  # frames, so that a ridge does not chase the peaks of noise
 FEWEST_FRAMES, MOST_FRAMES = 12, 200
+APART, FLICKER = 4, 0.4  # frames that hardly overlap, and the median change of log power over them
 GATE = 3  # bins from its heading, in which a ridge may go on; a steep one, by its slope more
 LONGEST_FADE, CONFIRMED = 16, 3  # frames in a row without the ridge; and with it, to count
 TRUST = 0.6, 0.25  # in a new peak, for the ridge's place and for its slope
@@ -61,6 +62,15 @@ def clearest_width(ridge: Ridge, x: Floats) -> int | None:
             contrasts[int(width)] = np.quantile(contrast, FADED)
     clear = [width for width in contrasts if contrasts[width] > CLEAR]
     return max(clear, key=contrasts.__getitem__, default=None)
+
+
+def is_rough(ridge: Ridge, x: Floats) -> bool:
+    """Say whether a ridge's power flickers from frame to frame, as a clean tone's does not."""
+    middle = slice(max(len(ridge.time) - MOST_FRAMES, 0) // 2, None)
+    centres, frequency = (part[middle][:MOST_FRAMES] for part in smoothed(ridge)[:2])
+    bins = np.rint(frequency * SPAN * ridge.width).astype(int)
+    power = _around(_spectra(x, ridge.width, centres.astype(int)), bins, ON).sum(axis=1) + 1e-30
+    return bool(np.median(np.abs(np.log(power[APART:] / power[:-APART]))) > FLICKER)
 
 
 def extended(ridge: Ridge, x: Floats) -> Ridge:

@@ -36,6 +36,13 @@ def test_a_fixed_band_of_noise_is_none(width, rng):
         tracked_efd(x)
 
 
+def test_clean_sweeps_under_two_per_cent_apart_stay_two(rng):
+    k = np.arange(30_000)
+    phase = 2 * pi * (0.2 * k + 0.05 * k**2 / len(k))
+    parts = np.array([cos(phase), 0.7 * cos(1.018 * phase + 1)])
+    assert rms(tracked_efd(parts.sum(0) + 0.3 * rng.normal(size=len(k))).modes - parts).max() < 0.02
+
+
 def test_oversampling_changes_neither_the_modes_nor_their_accuracy(rng):
     time = np.arange(64_000) / 32_000
     parts = cos(2 * pi * np.array([60 * time + 50 * time**2, 400 * time - 30 * time**2]))
