@@ -64,7 +64,7 @@ def offer_of_rows(column: Column, rows: np.ndarray, is_joined: np.ndarray) -> li
     edges = np.r_[0, np.flatnonzero(~is_joined) + 1, len(rows)]
     longest = int(np.diff(edges).argmax())
     start, stop = edges[longest : longest + 2]
-    if stop - start < max(WORTH_OFFERING * len(rows), 4 * MIN_SAMPLES):
+    if not max(WORTH_OFFERING * len(rows), 4 * MIN_SAMPLES) <= stop - start < len(rows):
         return []
     first, last = sorted(column.row(int(rows[k])) for k in (start, stop - 1))
     return [f"--rows {first} {last} takes the longest unbroken stretch"]

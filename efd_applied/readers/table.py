@@ -60,7 +60,7 @@ class Column:
     before: int = 0  # rows that were cut off the top
     after: int = 0  # and off the bottom
     origin: float = np.inf  # the first value in the file, once rows are cut off
-    dates: np.ndarray | None = None  # of times in a model's calendar, which are not even in ours
+    dates: np.ndarray | None = None  # the file's own, where the times are counted otherwise
     # In some formats each channel has its own times, or its own rate and start.
     axis: Column | None = None
     rates: dict[str, float] = field(default_factory=dict)

@@ -122,7 +122,7 @@ def is_compact_date(column: Column) -> bool:
     first = f"{values[0]:.15g}"
     if not re.fullmatch(r"(1[6-9]|20)\d\d(0[1-9]|1[0-2])([0-3]\d([0-2]\d([0-5]\d){0,2})?)?", first):
         return False
-    named = re.fullmatch(r".*date|datum|yyyymm\w*|day|month", column.bare_name)
+    named = re.fullmatch(r".*date|datum|yyyymm\w*|day|month|year", column.bare_name)
     is_whole = np.ptp(values) > 0 and not (values % 1).any()
     leaps = len(first) == 6 and np.abs(np.diff(values)).max(initial=0) > NEW_YEAR
     return bool(

@@ -107,6 +107,8 @@ def timeline(group: list[Column], order: DateOrder | None) -> Timeline:
         line.notes.append("age runs against time; the modes run with time, from the oldest sample")
     else:
         line = Timeline(group, first.values, *_unit(first))
+        if line.seconds == YEAR and (daily := years.in_whole_days(first.values)) is not None:
+            line.times, first.dates = daily, first.values
         period = float(np.ptp(first.values)) + 1
         may_wrap = line.seconds is None or line.seconds * period in (60, 3600, DAY)
         if (

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from efd_applied.units import DAY
 from efd_paper.arrays import Floats
 from efd_paper.working_days import LONGEST_HOLIDAY, days_skipped
 
-from .timeline import SERIAL_DAYS, WORKING_DAYS, Timeline
+from .timeline import SERIAL_DAYS, UNIX_TIME, WORKING_DAYS, Timeline
 
 SPREADSHEET_EPOCH = np.datetime64("1899-12-30")
-TWO_DAYS = np.timedelta64(2, "D")  # if the first rows span less, there are many to a day
 
 
 def count_working_days(line: Timeline, samples: Floats) -> Floats:
@@ -19,9 +19,13 @@ def count_working_days(line: Timeline, samples: Floats) -> Floats:
     A row without any value is a day off like one that is left out, so it leaves both. Only a break
     that is too long for a holiday stays in the times.
     """
+    if not line.seconds or np.ptp(line.times[:99]) * line.seconds < 2 * DAY:  # many rows to a day
+        return samples
     if line.remark == SERIAL_DAYS:
         dates = SPREADSHEET_EPOCH + line.times.astype(int)
-    elif line.dated is not None and line.seconds == 1 and np.ptp(line.dated[:99]) >= TWO_DAYS:
+    elif line.remark.startswith(UNIX_TIME):
+        dates = np.rint(line.times * line.seconds).astype("M8[s]")
+    elif line.dated is not None and line.seconds == 1:
         dates = line.local
     else:
         return samples
@@ -39,6 +43,8 @@ def count_working_days(line: Timeline, samples: Floats) -> Floats:
     if empty := samples.shape[1] - len(rows):
         note += f"; {empty:,} rows without a value were taken as days off"
     line.notes.append(note)
+    if line.remark.startswith(UNIX_TIME):
+        line.dated = dates
     line.times = np.r_[0.0, np.cumsum(1 + skipped * is_hole)][place]
     line.seconds, line.remark, line.rows = None, WORKING_DAYS, rows
     line.dated = None if line.dated is None else line.dated[rows]

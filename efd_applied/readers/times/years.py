@@ -7,6 +7,11 @@ import re
 import numpy as np
 
 from efd_applied.readers.table import Column
+from efd_applied.units import DAY, YEAR
+from efd_paper.arrays import Floats
+
+from .dates import from_parts
+from .sampling import even_step
 
 LAST_YEAR = 1500, 2300  # of a record: from old chronicles to climate projections
 FIRST_YEAR = 500  # a record that starts before it cannot be told from a count
@@ -41,6 +46,22 @@ def counts_years(column: Column) -> bool:
         return False
     leeway = ROUNDED + np.ptp(ordinary) / ordinary.sum()
     return bool(np.abs(np.multiply(SAMPLES_A_YEAR, ordinary.mean()) - 1).min() <= leeway)
+
+
+def in_whole_days(years: Floats) -> Floats | None:
+    """Return daily decimal years as even ones; None if they are not, or are even already.
+
+    A day is a smaller part of a leap year, so over the years they stray from any even grid.
+    """
+    if not np.isfinite(years).all() or not 0.5 < 365 * np.median(np.abs(np.diff(years))) < 1.5:
+        return None
+    first, following = (from_parts(np.floor(years) + later) for later in (0, 1))
+    if np.isnat(first + (following - first)).any() or even_step(np.sort(years)):
+        return None
+    day = np.timedelta64(1, "D")
+    days = (first - first[0]) / day + years % 1 * ((following - first) / day)
+    whole = np.rint(days - days[0])
+    return years[0] + whole * DAY / YEAR if np.ptp(days - whole) < 0.5 else None
 
 
 def age_unit(column: Column) -> tuple[float, bool] | None:

@@ -297,6 +297,25 @@ def test_trading_days_as_a_spreadsheets_serial_numbers(save):
     assert_array_equal(recording.samples, X)
 
 
+def test_trading_days_in_unix_time(save):
+    recording = read_signal(save((TRADING - pd.Timestamp(0)).total_seconds() * 1000, "timestamp"))
+    assert recording.time_unit == "trading day"
+    assert_array_equal(recording.dates, TRADING)
+
+
+def test_the_months_of_one_year_under_the_heading_year(save):
+    assert read_signal(save(199_001 + K[:12], "Year", X[:12])).fs * YEAR == pytest.approx(12)
+
+
+@pytest.mark.parametrize("digits", [3, 4, 8])
+def test_days_as_decimal_years_through_leap_years(save, digits):
+    days = pd.date_range("1999-01-01", periods=2000)
+    years = np.round(days.year + (days.dayofyear - 0.5) / (365 + days.is_leap_year), digits)
+    recording = read_signal(save(years, values=np.resize(X, 2000)))
+    assert recording.fs * DAY == pytest.approx(1, rel=1e-3)
+    assert_array_equal(recording.dates, years)
+
+
 def test_each_row_of_a_long_file_keeps_its_offset(save):
     hours = pd.date_range("2021-01-01", periods=9000, freq="h", tz="America/St_Johns")
     modes, _ = decompose(save(hours, values=np.resize(X, 9000)), "--dates", "--modes", "1")
