@@ -14,13 +14,13 @@ THREE_WEEKS = 21  # days, from which a weekend shows by recurring, whichever day
 
 
 def working_week(days: np.ndarray) -> np.ndarray:
-    """Say of each day from Monday on whether these dates are often on it.
+    """Return NumPy's week mask: from Monday on, 1 for each day on which these dates often are.
 
     So a weekend may be Friday and Saturday, or lie where a time zone has moved it.
     """
     weekday = (days - np.datetime64("1970-01-05")).astype(int) % 7
     rows = np.bincount(weekday, minlength=7)
-    return rows > RARE * rows.max()
+    return (rows > RARE * rows.max()).astype(int)
 
 
 def days_skipped(dates: np.ndarray) -> Bins | None:
@@ -34,7 +34,7 @@ def days_skipped(dates: np.ndarray) -> Bins | None:
         return None
     days = dates[0].astype("M8[D]") + days
     is_working = working_week(days)
-    is_usual_week = is_working.tolist() == [True] * 5 + [False] * 2
+    is_usual_week = is_working.tolist() == [1] * 5 + [0] * 2
     if is_working.sum() not in (5, 6) or not (is_usual_week or elapsed[-1] >= THREE_WEEKS):
         return None
     skipped: Bins = np.busday_count(days[:-1] + 1, days[1:], weekmask=is_working)
