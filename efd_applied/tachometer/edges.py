@@ -34,7 +34,7 @@ def _levels(channel: Floats, count: int, *, from_rest: bool = False) -> tuple[Fl
     )
     # A median of three blocks passes a trend, but not a lone glitch.
     low, high = (ndimage.median_filter(level, 3, mode="nearest") for level in (low, high))
-    noise = np.median(np.abs(np.diff(channel, 2)))  # four samples in five are within this
+    noise = np.median(np.abs(np.diff(channel, 2)))  # 1.65 standard deviations, if it is white
     is_still = high - low < min(max(FAINT * np.max(high - low), 8 * noise), np.max(high - low) / 2)
     if from_rest and np.median((three_quarters - quarter - SPIKY * (high - low))[~is_still]) < 0:
         low = median

@@ -33,19 +33,23 @@ STIFF, REWEIGHTINGS = 32, 4  # knots under a tone's first filter, and its first 
 
 
 class Line(NamedTuple):
-    """A line of the spectrogram that keeps its frequency. Both are in cycles per sample."""
+    """A line of the spectrogram that keeps its frequency. Frequencies are in cycles per sample."""
 
     frequency: float
-    resolution: float
+    resolution: float  # one bin of its frames
     times: Bins  # the centres of the frames in which it sounds
+
+    def clearance(self, speed: Floats, orders: Floats) -> Floats:
+        """Return at each speed how far the nearest order is beyond where the two look like one."""
+        distance = np.abs(np.outer(speed, orders) - self.frequency).min(axis=1)
+        return distance - RESOLVED * self.resolution
 
     def outlasts(self, speed: Floats, orders: Floats) -> bool:
         """Say whether it stays, clear of the orders, while the `speed` at its times moves.
 
         So an order at a speed that is held is no tone, and nor is its sideband. NaN is unknown.
         """
-        distance = np.abs(np.outer(speed, orders) - self.frequency).min(axis=1)
-        speed = speed[distance > RESOLVED * self.resolution]
+        speed = speed[self.clearance(speed, orders) > 0]
         if len(speed) < FEWEST_FRAMES:
             return False
         return bool(self.frequency * np.ptp(speed) > MOVED * self.resolution * speed.max())
@@ -125,5 +129,4 @@ class Tone(Source):
 
     def bridge(self, speed: Floats, orders: Floats) -> None:
         """Leave out the knots at which an order of the `speed` there is too near to tell apart."""
-        distance = np.abs(np.outer(speed, orders) - self.line.frequency).min(axis=1)
-        self.order.is_shared = distance < RESOLVED * self.line.resolution
+        self.order.is_shared = self.line.clearance(speed, orders) < 0
