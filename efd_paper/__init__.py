@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING
 
 from . import _moved
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 _MODULES = {
     "Decomposition": "decomposition",

@@ -7,8 +7,9 @@ import pickle
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from importlib import import_module
-from operator import attrgetter
+from pkgutil import resolve_name
 
 import pandas as pd
 import pytest
@@ -21,7 +22,15 @@ from efd_paper.running.outputs import declared
 from tests.conftest import ROOT
 
 RELEASED = ROOT / "tests/data/released"
-FOLDERS = {"0.1.0": RELEASED, "0.2.0": RELEASED / "27b1021", "0.3.0": RELEASED / "9ae4b4b"}
+FOLDERS = {
+    "0.1.0": RELEASED,
+    "0.2.0": RELEASED / "27b1021",
+    "0.3.0": RELEASED / "9ae4b4b",
+    "0.4.0": RELEASED / "bdb1b0f",
+}
+IMPORTS = {
+    line for path in RELEASED.glob("*/imports.txt") for line in path.read_text().splitlines()
+}
 
 
 def records(file):
@@ -35,7 +44,9 @@ def records(file):
 
 @pytest.mark.parametrize(("name", "signature"), records("signatures.json"))
 def test_signatures_only_gain_optional_keywords(name, signature):
-    now = dict(inspect.signature(attrgetter(name)(efd_paper)).parameters)
+    function = resolve_name(name if ":" in name else f"efd_paper:{name}")
+    now = dict(inspect.signature(function).parameters)
+    signature = [parameter for parameter in signature if not parameter[0].startswith("_")]
     positional = [key for key, p in now.items() if p.kind != p.KEYWORD_ONLY]
     assert positional == [key for key, kind, _ in signature if kind != "KEYWORD_ONLY"]
     for key, kind, default in signature:
@@ -48,7 +59,7 @@ def test_signatures_only_gain_optional_keywords(name, signature):
 def test_released_notebooks_find_what_they_use(name, cells):
     tree, scope = ast.parse("\n".join(cells)), {}
     for node in tree.body:
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("efd_paper"):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("efd_"):
             exec(ast.unparse(node), scope)
     assigned = {
         n.id
@@ -106,7 +117,7 @@ def test_a_stored_modes_file_opens_whole(folder):
     assert (recording.samples == stored.iloc[:, 1:].T).all(axis=None)
 
 
-@pytest.mark.parametrize("line", (FOLDERS["0.3.0"] / "imports.txt").read_text().splitlines())
+@pytest.mark.parametrize("line", sorted(IMPORTS))
 def test_what_the_docs_import_is_there(line):
     scope = {}
     exec(line, scope)
@@ -125,6 +136,19 @@ def test_pickles_open_whole(folder):
     assert type(result) is efd_paper.Decomposition and "EFD: 2 modes" in repr(result)
     assert result.to_frame().sum(axis=1).tolist() == pytest.approx(fresh.samples)
     assert result.describe()["frequency"].tolist() == [3, 9.5]
+
+
+def test_pickles_keep_what_our_own_methods_knew():
+    results = pickle.loads((FOLDERS["0.4.0"] / "results.pickle").read_bytes())
+    printed = json.loads((FOLDERS["0.4.0"] / "results.json").read_text())
+    for stored in (results, pickle.loads(pickle.dumps(results))):
+        assert all(isinstance(result, efd_paper.Decomposition) for result in stored.values())
+        assert {name: repr(result) for name, result in stored.items()} == printed
+        assert stored["labelled"].to_pandas().index.equals(pd.RangeIndex(1000, 1256))
+        assert stored["refined"].describe()["spectral_lines"].tolist() == [1, 1]
+        # Tracks do not depend on the modes, as a Hilbert transform would.
+        silenced = replace(stored["tracked"], modes=0 * stored["tracked"].modes)
+        assert silenced.instantaneous()[0].mean(axis=1) == pytest.approx([1, 0.5], abs=0.01)
 
 
 def test_every_moved_name_loads_without_a_warning():
