@@ -17,9 +17,9 @@ import pyarrow as pa
 from matplotlib.figure import Figure
 
 from efd_applied import Recording, read_signal
+from efd_applied.details import details, energy_shares, residual_notes
 from efd_paper import Decomposition, DecompositionWarning, __version__
 from efd_paper.atomic import staged
-from efd_paper.printing import energy_shares, residual_notes
 from efd_paper.progress import reporting, tell
 
 from .errors import explain, with_flags
@@ -198,7 +198,7 @@ def _summary(
                 "band": None if result.bands is None else result.bands[k].tolist(),
                 "energy_share": shares[k],
                 **{key: None if math.isnan(v) else v for key, v in measures[k]._asdict().items()},
-                "spectral_lines": result._lines[k] if result._lines else None,
+                "spectral_lines": lines[k] if (lines := details(result).lines) else None,
             }
             for k, frequency in enumerate(result.frequencies.tolist())
         ],

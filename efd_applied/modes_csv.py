@@ -16,7 +16,7 @@ from pyarrow import csv as arrow_csv
 
 from efd_paper import Decomposition
 from efd_paper.arrays import Floats
-from efd_paper.labels import part_names
+from efd_paper.printing import part_names
 
 from .readers.recording import Recording
 

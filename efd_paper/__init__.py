@@ -1,7 +1,7 @@
 """The empirical Fourier decomposition, the four methods it was compared with, and the replication.
 
 The names listed here are the public interface. Each is loaded on first use, so that importing the
-package does not wait for SciPy. The tools for signals of your own are in ``efd_applied``.
+package does not wait for SciPy; ``__init__.pyi`` has their types.
 
 Examples
 --------
@@ -13,9 +13,8 @@ Examples
 array([ 5., 40.])
 """
 
+import sys
 from importlib import import_module
-from importlib.util import find_spec
-from typing import TYPE_CHECKING
 
 from . import _moved
 
@@ -33,35 +32,18 @@ _MODULES = {
     "vmd": "methods.vmd",
 }
 
-_moved.install()
+__all__ = [*_MODULES, *(_moved.EXPORTS if _moved.is_installed() else ())]
 
-if TYPE_CHECKING:
-    from efd_applied import Recording as Recording
-    from efd_applied import causal_efd as causal_efd
-    from efd_applied import read_signal as read_signal
-    from efd_applied import refined_efd as refined_efd
-    from efd_applied import tracked_efd as tracked_efd
+sys.meta_path.insert(0, _moved.ReleasedModules())
 
-    from .decomposition import Decomposition as Decomposition
-    from .decomposition import DecompositionWarning as DecompositionWarning
-    from .methods.efd import efd as efd
-    from .methods.emd import emd as emd
-    from .methods.ewt import ewt as ewt
-    from .methods.fdm import fdm as fdm
-    from .methods.vmd import vmd as vmd
-    from .time_frequency import hilbert_spectrum as hilbert_spectrum
-    from .time_frequency import instantaneous as instantaneous
-else:
-    __all__ = list(_MODULES)
-    if find_spec("efd_applied"):
-        __all__ += _moved.exports()
 
-    def __getattr__(name: str) -> object:
-        if name in _MODULES:
-            globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
-        else:
-            globals()[name] = _moved.member(__name__, name)
-        return globals()[name]
+def __getattr__(name: str) -> object:
+    if name in _MODULES:
+        globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
+    else:
+        globals()[name] = _moved.member(__name__, name)
+    return globals()[name]
 
-    def __dir__() -> list[str]:
-        return sorted({*globals(), *__all__})
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,130 +1,53 @@
-"""Keep the names of earlier releases working: for programs, copied notebooks and pickles.
+"""The one door to ``efd_applied``: no other module of this package names it.
 
-Nothing in the table is imported before it is asked for, so this package runs without
-``efd_applied``. The wheel's stubs for type checkers are made from the same table.
+Behind it are the tools for one's own signals, and the names of earlier releases, which programs,
+copied notebooks and pickles still use. It opens only when one of those is asked for, so the
+replication runs with that package deleted.
 """
 
-from __future__ import annotations
-
 import sys
-from functools import partial
 from importlib import import_module
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
-from pkgutil import resolve_name
-from types import ModuleType
 from typing import Any
 
-# A released name, and where it lives now: "module" or "module:member". A package takes its
-# modules along, but for those with a row of their own.
-MOVED = {
-    "efd_paper.Recording": "efd_applied:Recording",
-    "efd_paper.causal_efd": "efd_applied:causal_efd",
-    "efd_paper.read_signal": "efd_applied:read_signal",
-    "efd_paper.refined_efd": "efd_applied:refined_efd",
-    "efd_paper.tracked_efd": "efd_applied:tracked_efd",
-    "efd_paper.analysis": "efd_applied.analysis",
-    "efd_paper.cli": "efd_applied.cli",
-    "efd_paper.display": "efd_applied.views.tables",
-    "efd_paper.methods.by_name": "efd_applied.methods.by_name",
-    "efd_paper.methods.ours": "efd_applied.methods",
-    "efd_paper.methods.published": "efd_paper.methods",
-    "efd_paper.plots": "efd_applied.views",
-    "efd_paper.readers": "efd_applied.readers",
-    "efd_paper.units": "efd_applied.units",
-    # The notebooks of 0.2.0 and 0.3.0 import these.
-    "efd_paper.paper.audit": "efd_paper.audit",
-    "efd_paper.paper.beyond": "efd_applied.trials",
-    "efd_paper.paper.beyond.trials": "efd_applied.trials.refined",
-    "efd_paper.paper.experiments": "efd_paper.experiments",
-    "efd_paper.paper.running": "efd_paper.running",
-    "efd_paper.paper.sources": "efd_paper.sources",
-    # Those of 0.1.0 have no folders.
-    "efd_paper.paper": "efd_paper.experiments",
-    "efd_paper.paper.audit_figures": "efd_paper.audit.figures",
-    "efd_paper.paper.causes": "efd_paper.audit.causes",
-    "efd_paper.paper.claims": "efd_paper.audit.claims",
-    "efd_paper.paper.comparison": "efd_paper.audit.comparison",
-    "efd_paper.paper.files": "efd_paper.running.files",
-    "efd_paper.paper.notebook": "efd_paper.running.notebook",
-    "efd_paper.paper.own_signal": "efd_applied.trials.own_signal",
-    "efd_paper.paper.provenance": "efd_paper.running.provenance",
-    "efd_paper.paper.report": "efd_paper.running.report",
-    "efd_paper.paper.robustness": "efd_paper.audit.robustness",
-    "efd_paper.paper.runner": "efd_paper.running.runner",
-    "efd_paper.paper.trials": "efd_applied.trials.refined",
-    # Members that left a module. The module stands under its present name.
-    "efd_paper.audit.figures.chosen_bands": "efd_applied.trials.display:chosen_bands",
-    "efd_paper.experiments.scoring.REFINED": "efd_applied.trials.contest:REFINED",
-    "efd_paper.running.files.bounded": "efd_applied.trials.display:bounded",
-    # The label under which notebooks pass this method to `scoring.decompose`.
-    "Refined (ours)": "efd_applied:refined_efd",
-}
+PACKAGE = "efd_applied"
+EXPORTS = ["Recording", "causal_efd", "read_signal", "refined_efd", "tracked_efd"]  # of both
 
 
-def load(name: str) -> Any:
-    """Return what a name in the table stands for."""
-    return resolve_name(MOVED[name])
+def is_installed() -> bool:
+    """Say whether there is anything behind the door."""
+    return find_spec(PACKAGE) is not None
 
 
-def exports() -> list[str]:
-    """Return the functions and classes that ``efd_paper`` itself forwards."""
-    rows = (released.rpartition(".") for released, present in MOVED.items() if ":" in present)
-    return [name for module, _, name in rows if module == "efd_paper"]
+def backend() -> Any:
+    """Return the module that lists all that this package may ask of the other."""
+    if not is_installed():
+        raise ModuleNotFoundError(f"this needs the package {PACKAGE}; make paper does not")
+    return import_module(f"{PACKAGE}.backend")
 
 
 def member(module: str, name: str) -> Any:
-    """Serve as the ``__getattr__`` of `module`, for what has left it."""
-    released = f"{module}.{name}"
-    if released not in MOVED:
+    """Serve as the ``__getattr__`` of `module`, for what a release had there."""
+    folders = vars(sys.modules[module]).get("__path__", [])
+    if name.startswith("__") or not _may_be_released(f"{module}.{name}", folders):
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
-    return load(released) if ":" in MOVED[released] else import_module(released)
+    return backend().released_member(module, name)
 
 
-def _present_name(module: str) -> str | None:
-    """Return the name that a released module has now, or None if it has not moved."""
-    if module in MOVED:
-        return None if ":" in MOVED[module] else MOVED[module]
-    package, _, last = module.rpartition(".")
-    moved_package = _present_name(package) if package else None
-    return moved_package and f"{moved_package}.{last}"
+class ReleasedModules:
+    """Lets ``import`` find the modules that a release had, and that have no file any more.
 
-
-def _package_member(released: str, present: ModuleType, name: str) -> Any:
-    """Return a member of a moved package. Its modules go through the table, since some left."""
-    if not name.startswith("__") and find_spec(f"{released}.{name}"):
-        return import_module(f"{released}.{name}")
-    return getattr(present, name)
-
-
-class _Forwarder:
-    """Finds and loads released modules: each is the present module, under a second name."""
-
-    def find_spec(self, name: str, path: object, target: object = None) -> ModuleSpec | None:
-        present = _present_name(name)
-        spec = find_spec(present) if present else None
-        if spec is None:
-            return None
-        is_package = spec.submodule_search_locations is not None
-        loader: Any = self
-        return ModuleSpec(name, loader, loader_state=present, is_package=is_package)
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None  # an ordinary, empty module
-
-    def exec_module(self, module: Any) -> None:
-        present = import_module(module.__spec__.loader_state)
-        if hasattr(present, "__path__"):
-            module.__getattr__ = partial(_package_member, module.__name__, present)
-        else:
-            vars(present).setdefault("__getattr__", partial(member, present.__name__))
-            sys.modules[module.__name__] = present
-
-
-def install() -> None:
-    """Let ``import`` find the released modules.
-
-    The forwarder goes first, since an updated checkout may still have the old folders, with
-    nothing but ``__pycache__`` in them, and Python would take those for packages.
+    It must be asked first: an updated checkout may still have the old folders, with nothing but
+    ``__pycache__`` in them, and Python would take those for packages.
     """
-    sys.meta_path.insert(0, _Forwarder())
+
+    def find_spec(self, name: str, path: Any, target: object = None) -> ModuleSpec | None:
+        return backend().released_module(name) if _may_be_released(name, path) else None
+
+
+def _may_be_released(name: str, folders: list[str]) -> bool:
+    """Say whether a name is of this package, has no file in `folders`, and can be looked up."""
+    if not name.startswith("efd_paper."):
+        return False
+    return not getattr(PathFinder.find_spec(name, folders), "origin", None) and is_installed()

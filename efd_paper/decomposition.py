@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import printing
+from . import _moved, printing
 from .arrays import Floats
-from .labels import Labels, parts_frame
 
 if TYPE_CHECKING:
     from datetime import datetime
@@ -36,7 +35,8 @@ class DecompositionWarning(UserWarning):
 class Decomposition:
     """Modes of a signal ``x``. The arrays are its own, and share no memory with ``x``.
 
-    `instantaneous`, `describe` and `plot` load ``efd_applied``; all else works without it.
+    `instantaneous`, `describe` and `plot` are no part of the replication, and load the tools for
+    one's own signals.
 
     Attributes
     ----------
@@ -84,12 +84,6 @@ class Decomposition:
     axis: int
     orders: Floats | None = None
     fundamental: Floats | None = None
-    _tracks: tuple[Floats, Floats] | None = None  # from a method that finds them itself
-    _lines: list[int] | None = None  # the spectral lines in each mode, from one that counts them
-    _spikes: int = 0  # that a method has left in the residual
-    _tones: tuple[float, ...] = ()  # the frequencies of steady tones that it has left there
-    _train: int | None = None  # the samples from which a causal method has learnt
-    _labels: Labels | None = None  # of a pandas input
 
     @property
     def time(self) -> Floats:
@@ -117,10 +111,14 @@ class Decomposition:
         """
         import pandas as pd
 
-        time = pd.Index(self.time, name="time")
-        count = self.residual.size // len(time)
-        channels = pd.Index(range(count) if count > 1 else [None])
-        return parts_frame(self.modes, self.residual, self.axis, Labels(time, channels))
+        names = printing.part_names(len(self.modes))
+        parts = np.moveaxis(np.array([*self.modes, self.residual]), (0, self.axis + 1), (-1, 0))
+        channels = range(self.residual.size // len(parts))
+        both = pd.MultiIndex.from_product([channels, names], names=["channel", "part"])
+        columns = both if len(channels) > 1 else names
+        return pd.DataFrame(
+            parts.reshape(len(parts), -1), pd.Index(self.time, name="time"), columns
+        )
 
     def to_pandas(self) -> DataFrame:
         """Return the modes and the residual on the index of the input, with its time zone.
@@ -146,9 +144,7 @@ class Decomposition:
         >>> print(frame.index[0])
         2024-01-01 00:00:00+01:00
         """
-        if self._labels is None:
-            return self.to_frame()
-        return parts_frame(self.modes, self.residual, self.axis, self._labels)
+        return self.to_frame()
 
     def instantaneous(self) -> tuple[Floats, Floats]:
         """Return each mode's amplitude and frequency, shaped like `modes`, right to the ends.
@@ -171,9 +167,7 @@ class Decomposition:
         >>> amplitude[:, 500].round(1), frequency[:, 500].round()
         (array([1. , 0.5]), array([10., 80.]))
         """
-        from efd_applied.measures.outline import amplitudes_and_frequencies
-
-        return amplitudes_and_frequencies(self)
+        return _moved.backend().instantaneous(self)
 
     def describe(self) -> DataFrame:
         """Return a row for each mode, counted from 1. What does not apply is NaN.
@@ -200,9 +194,7 @@ class Decomposition:
         >>> efd(x, 2, fs=1000).describe()["energy_share"].round(2).tolist()
         [0.8, 0.2]
         """
-        from efd_applied.views.tables import description
-
-        return description(self)
+        return _moved.backend().describe(self)
 
     def plot(
         self, *, channel: int = 0, title: str | None = None, start: datetime | float | None = None
@@ -234,13 +226,27 @@ class Decomposition:
         >>> figure.get_suptitle()
         'Two tones'
         """
-        from efd_applied.views import overview
-
-        unit: Literal["s"] | None = None if start is None else "s"
-        return overview(self, channel=channel, title=title, unit=unit, start=start)
+        unit = None if start is None else "s"
+        return _moved.backend().plot(self, channel=channel, title=title, unit=unit, start=start)
 
     def __repr__(self) -> str:
-        return f"{printing.headline(self)}\n{printing.table(self)}"
+        return f"{self._headline()}\n{self._table('simple')}"
 
     def _repr_html_(self) -> str:
-        return f"<p><b>{printing.headline(self)}</b></p>{printing.table(self, 'html')}"
+        return f"<p><b>{self._headline()}</b></p>{self._table('html')}"
+
+    def _headline(self) -> str:
+        n, count = self.residual.shape[self.axis], len(self.modes)
+        channels = self.residual.size // n
+        size = f"{n:,} samples" + (f" x {channels} channels" if channels > 1 else "")
+        return f"{self.method}: {count} mode{'s' * (count != 1)} of {size} at fs = {self.fs:g}"
+
+    def _table(self, style: str) -> str:
+        shares = printing.variance_shares([*self.modes, self.residual], self.axis)
+        return printing.laid_out(printing.mode_columns(self.frequencies, self.bands, shares), style)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Unpickle. Up to release 0.4.0, this class had private fields for other methods."""
+        vars(self).update(state)
+        if any(value for name, value in state.items() if name.startswith("_")):
+            _moved.backend().restore_details(self)

@@ -30,7 +30,7 @@ def tracked(root: Path) -> list[str]:
 
 def stubs(root: Path) -> dict[str, str]:
     """Return the files of a partial stub package (PEP 561), from the table of moved names."""
-    moved: dict[str, str] = runpy.run_path(str(root / "efd_paper/_moved.py"))["MOVED"]
+    moved: dict[str, str] = runpy.run_path(str(root / "efd_applied/released/names.py"))["MOVED"]
     files = [Path(name) for name in tracked(root) if name.endswith(".py")]
     modules = {".".join(path.with_suffix("").parts): path for path in files}
     made = {"py.typed": "partial\n"}
@@ -41,7 +41,8 @@ def stubs(root: Path) -> dict[str, str]:
             old_name = released + module.removeprefix(present)
             text = f"from {module.removesuffix('.__init__')} import *\n"
             for name, place in moved.items():
-                if name.rpartition(".")[0] == module:  # a member that has left this module
+                owner, _, last = name.rpartition(".")
+                if owner == module and last.isidentifier():  # a member that has left this module
                     home, member = place.split(":")
                     text += f"from {home} import {member} as {member}\n"
             made[old_name.removeprefix("efd_paper.").replace(".", "/") + ".pyi"] = text

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from efd_applied.details import details
 from efd_paper.decomposition import Decomposition
 
 from .damping import Damping, filter_width, fit_decay, through_gaussian
@@ -25,7 +26,7 @@ def damping(result: Decomposition, k: int, outline: Outline) -> Damping:
     width = filter_width(own, frequencies[k], np.delete(frequencies, k), n)
     if width is None:
         return Damping()
-    if width < 2 / n or result._tracks is not None:  # the filter would blur it all, or lose it
+    if width < 2 / n or details(result).tracks:  # the filter would blur it all, or lose it
         return fit_decay(own)
     channel = _strongest(result, k)
     x = channels(result, result.residual + result.modes.sum(axis=0))[channel]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
+from efd_applied.details import details
 from efd_applied.prediction import extend
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
@@ -35,8 +36,8 @@ def _spectrum(mode: Floats, **reach: int) -> tuple[np.ndarray, int, slice, float
 
 def amplitudes_and_frequencies(result: Decomposition) -> tuple[Floats, Floats]:
     """Return the arrays behind `Decomposition.instantaneous`."""
-    if result._tracks is not None:
-        return result._tracks[0].copy(), result._tracks[1].copy()
+    if tracks := details(result).tracks:
+        return tracks[0].copy(), tracks[1].copy()
     modes = np.moveaxis(result.modes, result.axis + 1, -1)
     both = np.empty((2, *modes.shape), modes.dtype)
     for index in np.ndindex(modes.shape[:-1]):
@@ -69,9 +70,9 @@ def outline(mode: Floats, fs: float) -> Outline:
 def outline_of(result: Decomposition, k: int, channel: int) -> Outline:
     """Return the outline of mode `k` on one channel."""
     n = result.residual.shape[result.axis]
-    if result._tracks is not None:
+    if tracks := details(result).tracks:
         every = slice(None, None, n // 200_000 + 1)
-        amplitude, frequency = (part[k].ravel()[every] for part in result._tracks)
+        amplitude, frequency = (part[k].ravel()[every] for part in tracks)
         return Outline(result.time[every], amplitude.astype(float), frequency)
     return outline(channels(result, result.modes[k])[channel], result.fs)
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
-import efd_applied
 import efd_paper
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
@@ -58,7 +58,8 @@ def run_method(
     check_settings(method, n_modes, **steering)
     if method.startswith("fdm"):
         return efd_paper.fdm(x, fs=fs, scan="low_to_high" if method == "fdm-lth" else "high_to_low")
-    function = (
-        getattr(efd_applied, f"{method}_efd") if method in OURS else getattr(efd_paper, method)
-    )
+    if method in OURS:
+        function = getattr(import_module(f".{method}", __package__), f"{method}_efd")
+    else:
+        function = getattr(efd_paper, method)
     return function(x, n_modes, fs=fs, **steering)

@@ -8,10 +8,10 @@ import pandas as pd
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 
+from efd_applied.views.spectrum import draw_spectrum
 from efd_paper import Decomposition
 from efd_paper.experiments.figures import WIDTH, panel
 from efd_paper.experiments.signals import Case
-from efd_paper.spectrum_plot import draw_spectrum
 
 
 def chosen_bands(case: Case, results: dict[str, Decomposition], top: float) -> Figure:

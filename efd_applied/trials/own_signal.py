@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from efd_applied import Recording, refined_efd
+from efd_applied.details import energy_shares
 from efd_applied.methods.by_name import NAMES, is_slow, run_method
 from efd_applied.units import readable_units
 from efd_paper import Decomposition
 from efd_paper.checks import check_option
 from efd_paper.experiments.signals import generator, sig4
-from efd_paper.printing import energy_shares, number
+from efd_paper.printing import number
 from efd_paper.progress import tell
 
 COMPARED = tuple(name for name in NAMES if name != "causal")  # it needs a training stretch

@@ -1,6 +1,6 @@
-"""Plots and tables of any `Decomposition`. The style and the spectrum are the paper's."""
+"""Plots and tables of any `Decomposition`. The style is the paper's."""
 
-from efd_paper.spectrum_plot import amplitude_spectrum, draw_spectrum, thinned
+from efd_applied.views.spectrum import amplitude_spectrum, draw_spectrum, thinned
 from efd_paper.style import COLOURS, DENSITY, INK, STYLE
 
 from .page import overview

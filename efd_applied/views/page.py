@@ -12,14 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
+from efd_applied.details import details, energy_shares
 from efd_applied.measures.envelope import envelope_line
 from efd_applied.measures.outline import Outline, channels, outline_of
 from efd_applied.units import TimeUnit, Units, period_text, readable_units
+from efd_applied.views.spectrum import draw_spectrum, thinned
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 from efd_paper.decomposition import Decomposition
-from efd_paper.printing import energy_shares, number
-from efd_paper.spectrum_plot import draw_spectrum, thinned
+from efd_paper.printing import number
 from efd_paper.style import INK, STYLE, colour
 
 from . import panels
@@ -113,8 +114,8 @@ def overview(
             ax.locator_params(axis="y", nbins=2)
         if len(shown) < len(modes):
             series[0].set_title(f"The {MAX_ROWS} strongest of {len(modes)} modes")
-        if result._train:
-            _mark_training([*series, last], time[result._train - 1])
+        if train := details(result).train:
+            _mark_training([*series, last], time[train - 1])
         if stretches:
             series[0].text(1.03, 1.15, "Marked stretch, enlarged", transform=series[0].transAxes)
 
@@ -160,7 +161,7 @@ def _frequency_limits(
     """Return an axis that holds every mode; it starts above 0 if it is to be logarithmic."""
     frequencies = result.frequencies * (fs / result.fs)
     reach = [2 * frequencies.max(initial=0) or fs]
-    if result._tracks is not None:
+    if details(result).tracks is not None:
         return 0.0, min(fs / 2, 1.25 * max(map(_highest_heard, outlines), default=fs))
     if result.bands is not None and len(result.bands):  # a last band may be mostly noise
         reach.append(min(1.1 * result.bands.max() * (fs / result.fs), 4 * reach[0]))
@@ -225,7 +226,7 @@ def _draw_in_time(
     bottom: float,
     top: float,
 ) -> AxesImage | None:
-    if result._tracks is not None:
+    if details(result).tracks is not None:
         ax.set_title("Tracks over the spectrogram")
         image = panels.draw_spectrogram(ax, signal, fs, top)
         edge = [patheffects.withStroke(linewidth=2.2, foreground="white")]

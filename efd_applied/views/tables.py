@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from efd_applied.details import details, energy_shares, table
 from efd_applied.measures.modes import Measures, measure
 from efd_applied.units import YEAR as YEAR  # released notebooks import it from here
 from efd_applied.units import TimeUnit, period_text, readable_units
 from efd_paper.decomposition import Decomposition
-from efd_paper.printing import energy_shares, number, table
+from efd_paper.printing import mode_columns, number
 
 
 def modes_table(
@@ -33,8 +33,11 @@ def modes_table(
         f"envelope{suffix}": ["" if math.isnan(line) else number(line) for line in envelopes],
         "damping": [_percent(m.damping_ratio, m.damping_uncertainty) for m in measures],
     }
-    period = partial(period_text, unit=unit)
-    return table(result, style, scale=units.size, suffix=suffix, period=period, more=more)
+    bands = None if result.bands is None else units.size * result.bands
+    columns = mode_columns(units.size * result.frequencies, bands, energy_shares(result))
+    columns["period"] = [period_text(frequency, unit) for frequency in result.frequencies]
+    headers = {name: name + suffix for name in ("frequency", "band")}
+    return table(result, {headers.get(k, k): cells for k, cells in columns.items()}, style, more)
 
 
 def _percent(value: float, uncertainty: float) -> str:
@@ -54,5 +57,6 @@ def description(result: Decomposition) -> pd.DataFrame:
     columns["energy_share"] = energy_shares(result)[:-1]
     measures = np.reshape(measure(result), (count, len(Measures._fields)))
     columns |= zip(Measures._fields, measures.T, strict=True)
-    columns["spectral_lines"] = np.array(result._lines) if result._lines else np.full(count, np.nan)
+    lines = details(result).lines
+    columns["spectral_lines"] = np.array(lines) if lines else np.full(count, np.nan)
     return pd.DataFrame(columns, pd.RangeIndex(1, count + 1, name="mode"))

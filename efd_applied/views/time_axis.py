@@ -10,10 +10,11 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
+from efd_applied.details import details
+from efd_applied.labels import as_dates
 from efd_applied.units import DAY, YEAR, TimeUnit, readable_units
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
-from efd_paper.labels import as_dates
 
 
 class TimeAxis(NamedTuple):
@@ -74,8 +75,8 @@ def own_axis(result: Decomposition, unit: TimeUnit, start: datetime | float | No
         elif 1000 * YEAR <= start < 3000 * YEAR:
             return TimeAxis((start + result.time) / YEAR, "Year")
     axis = None
-    if start is None and result._labels:
-        index = result._labels.samples
+    if start is None and (labels := details(result).labels):
+        index = labels.samples
         if (dated := as_dates(index)) is not None:
             axis = date_axis(dated.tz_localize(None).to_numpy(), "Date")
         elif index.name is not None and index.dtype.kind in "fiu":

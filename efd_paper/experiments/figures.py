@@ -12,11 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, PowerNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from efd_paper import Decomposition
 from efd_paper.arrays import Floats
-from efd_paper.spectrum_plot import draw_spectrum
 from efd_paper.style import COLOURS, DENSITY, INK
 
 from .scoring import match, rmse
@@ -43,7 +42,9 @@ def segments(case: Case, lowest: Decomposition, improved: Decomposition) -> Figu
     for k, (name, result) in enumerate(named):
         bands = np.asarray(result.bands)  # the last ones hold the components, and get their colours
         for ax, top in zip(axes[k], (case.fs / 2, ENLARGED), strict=True):
-            draw_spectrum(ax, case.x, case.fs, bands[-case.n_modes :], top)
+            _draw_spectrum(ax, case, top)
+            for c, (low, high) in enumerate(bands[-case.n_modes :]):
+                ax.axvspan(low, high, color=COLOURS[c], alpha=0.3, linewidth=0)
             for low, high in bands[: -case.n_modes]:
                 ax.axvspan(low, high, color="0.85", linewidth=0, label="Trivial segment")
             for edge in np.asarray(result.boundaries):
@@ -55,6 +56,16 @@ def segments(case: Case, lowest: Decomposition, improved: Decomposition) -> Figu
         if len(bands) > case.n_modes:
             axes[k, 0].legend(loc="upper right", frameon=True)
     return figure
+
+
+def _draw_spectrum(ax: Axes, case: Case, top: float) -> None:
+    """Draw the amplitude that a tone in each bin would have, up to the frequency `top`."""
+    hertz = fft.rfftfreq(len(case.x), 1 / case.fs)
+    amplitude = np.abs(fft.rfft(case.x)) * (2 / len(case.x))
+    amplitude[0] /= 2
+    shown = slice(np.searchsorted(hertz, top) + 1)
+    ax.semilogy(hertz[shown], amplitude[shown], color=INK, linewidth=0.6)
+    ax.set(xlim=(0, top), ylabel="Amplitude")
 
 
 def components(case: Case) -> Figure:

@@ -39,7 +39,7 @@ def decompose(method: str, case: Case, alpha: float = ALPHA) -> Decomposition:
     with warnings.catch_warnings(action="ignore", category=DecompositionWarning):
         if method in calls:
             return calls[method]()
-        return _moved.load(method)(x, case.n_modes, fs=fs)
+        return _moved.member(__name__, method)(x, case.n_modes, fs=fs)
 
 
 def decompose_all(case: Case, alpha: float = ALPHA) -> dict[str, Decomposition]:

@@ -1,31 +1,38 @@
 """Check what the caller passed, and hand results back in the caller's shape."""
 
-from __future__ import annotations
-
+import sys
 import warnings
 from collections.abc import Iterable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from efd_paper import _moved
 from efd_paper.arrays import Floats
 from efd_paper.checks import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
 from efd_paper.decomposition import Decomposition, DecompositionWarning
-from efd_paper.labels import Labels, holes, labels_of, times_of
 
-CLOCK_CHANGE = np.timedelta64(1, "h")  # by which local time steps back in autumn
-_BACKWARDS = "the index of x runs backwards, and so do the modes; pass x.sort_index()"
+from .threads import thread_count
+
+OUR_MODULES = ("efd_paper.", f"{_moved.PACKAGE}.")
 
 
-class Signal(NamedTuple):
+@dataclass
+class Signal:
     """A checked signal. `samples` has time last and may be a view of the caller's array."""
 
     samples: Floats
     shape: tuple[int, ...]
     axis: int
     fs: float
-    labels: Labels | None = None
+    n_modes: int = 0  # that were asked for; a result with fewer gives a warning
+    threads: int = 1
+
+    @property
+    def n(self) -> int:
+        """The number of samples in a channel."""
+        return self.samples.shape[-1]
 
     def result(
         self,
@@ -34,8 +41,12 @@ class Signal(NamedTuple):
         frequencies: Iterable[float],
         boundaries: Iterable[float] | None = None,
         bands: Floats | None = None,
+        *,
+        per: int = 1,
     ) -> Decomposition:
-        """Wrap modes that have time last and frequencies in cycles per sample."""
+        """Wrap modes that have time last, and frequencies in cycles `per` so many samples."""
+        if len(modes) < self.n_modes:
+            warn(fewer_modes(len(modes), self.n_modes))
         residual = np.add.reduce(modes)
         np.subtract(self.samples, residual, out=residual)
         if self.axis != len(self.shape) - 1 and residual.ndim > 1:
@@ -43,29 +54,42 @@ class Signal(NamedTuple):
             residual = np.moveaxis(residual, -1, self.axis)
         if residual.shape != self.shape:
             modes, residual = modes.reshape(len(modes), *self.shape), residual.reshape(self.shape)
-        edges = None if boundaries is None else np.array([edge * self.fs for edge in boundaries])
+        edges = None if boundaries is None else np.array([b / per * self.fs for b in boundaries])
         if bands is not None:
-            bands = bands * self.fs
+            bands = bands / per * self.fs
         elif edges is not None:
             bands = edges.repeat(2)[1:-1].reshape(-1, 2)
         return Decomposition(
             modes=modes,
             residual=residual,
-            frequencies=np.array([frequency * self.fs for frequency in frequencies]),
+            frequencies=np.array([frequency / per * self.fs for frequency in frequencies]),
             boundaries=edges,
             bands=bands,
             fs=self.fs,
             method=method,
             axis=self.axis,
-            _labels=self.labels,
         )
 
 
-def as_signal(x: ArrayLike, fs: float, axis: int | None = None, *, causal: bool = False) -> Signal:
-    """Check a signal. Without `axis`, only one channel is accepted.
+def prepare(
+    x: ArrayLike, n_modes: int, fs: float, axis: int | None = None, workers: int | None = None
+) -> Signal:
+    """Check a signal that is to be split into `n_modes`, and choose the number of threads."""
+    signal = as_signal(x, fs, axis)
+    signal.n_modes = check_n_modes(n_modes, signal)
+    signal.threads = thread_count(workers, signal.samples.size)
+    return signal
 
-    For a `causal` method, an index that is out of order is an error, and no advice looks ahead.
-    """
+
+def as_signal(x: ArrayLike, fs: float, axis: int | None = None) -> Signal:
+    """Check a signal, and keep the labels of a pandas object for the result."""
+    signal = plain_signal(x, fs, axis)
+    is_pandas = hasattr(x, "iloc")
+    return _moved.backend().labelled(signal, x) if is_pandas and _moved.is_installed() else signal
+
+
+def plain_signal(x: ArrayLike, fs: float, axis: int | None = None) -> Signal:
+    """Check a signal's samples. Without `axis`, only one channel is accepted."""
     array = as_real_array(x)
     shape = array.shape
     if axis is not None:
@@ -88,65 +112,22 @@ def as_signal(x: ArrayLike, fs: float, axis: int | None = None, *, causal: bool 
         raise ValueError(
             f"x is too short: {array.shape[-1]} samples, at least {MIN_SAMPLES} are needed"
         )
-    labels = labels_of(x, axis)
-    if labels and (fault := _wrong_axis(labels, axis) or _fault_in_index(labels, causal=causal)):
-        warnings.warn(fault, DecompositionWarning, stacklevel=3)
-    return Signal(array, shape, axis, check_number("fs", fs), labels)
-
-
-def _wrong_axis(labels: Labels, axis: int) -> str | None:
-    """Word a warning if a table is decomposed across its columns, but time runs down its rows."""
-    if axis == 0:
-        return None
-    across, down = (t is not None and t.dtype.kind in "mM" for t in map(times_of, labels))
-    if across or not down:
-        return None
-    return (
-        "the index of x holds times, but x was decomposed across its "
-        f"{len(labels.samples)} columns; give axis=0"
-    )
-
-
-def _fault_in_index(labels: Labels, *, causal: bool) -> str | None:
-    """Word a warning if the samples' labels are times that run backwards or are uneven."""
-    index, times = labels.samples, times_of(labels.samples)
-    if times is None:
-        return None
-    falls = times[1:] < times[:-1]
-    is_backwards = falls.sum() > np.sum(times[1:] > times[:-1])
-    if times.dtype.kind in "iu" and index.name is None:  # may number the rows before a sorting
-        return _BACKWARDS + "; if it only numbers the rows, reset it" if falls.all() else None
-    if times.dtype.kind == "M":
-        falls &= times[:-1] - times[1:] > CLOCK_CHANGE
-    if causal and (is_backwards or falls.any()):
-        raise ValueError(
-            f"the index of x runs backwards after {index[(falls | is_backwards).argmax()]}, so "
-            "the modes would look into the future; pass x.sort_index(), or x.to_numpy() if the "
-            "index is no time"
-        )
-    if is_backwards:
-        return _BACKWARDS
-    if getattr(index, "freq", None) and not hasattr(index, "to_timestamp"):
-        return None  # pandas vouches for every step, though not between periods
-    if not len(odd := holes(times)):
-        return None
-    return (
-        f"the index of x has {len(odd)} holes or uneven steps, the first after {index[odd[0]]}, "
-        "but the samples were taken as evenly spaced; take a stretch without them, or resample "
-        f"and {'forward fill' if causal else 'interpolate'} x first"
-    )
+    return Signal(array, shape, axis, check_number("fs", fs))
 
 
 def check_n_modes(n_modes: int, signal: Signal) -> int:
     """Return `n_modes` if the spectrum has that many bins and the result is within the limit."""
-    n_modes = check_integer("n_modes", n_modes, 1, (signal.samples.shape[-1] + 1) // 2)
+    n_modes = check_integer("n_modes", n_modes, 1, (signal.n + 1) // 2)
     check_size(signal.samples.size, n_modes)
     return n_modes
 
 
 def warn(message: str) -> None:
-    """Warn at the line that called the public method which calls this."""
-    warnings.warn(message, DecompositionWarning, stacklevel=3)
+    """Warn at the line that called the method: the first one outside our packages."""
+    level = 2
+    while sys._getframe(level - 1).f_globals.get("__name__", "").startswith(OUR_MODULES):
+        level += 1
+    warnings.warn(message, DecompositionWarning, stacklevel=level)
 
 
 def fewer_modes(found: int, wanted: int) -> str:

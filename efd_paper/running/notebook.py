@@ -17,12 +17,12 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
 
-from efd_paper import DecompositionWarning
+from efd_paper import DecompositionWarning, _moved
 from efd_paper.style import STYLE
 
 from .files import as_text, save_figure
 
-PACKAGES = [Path(__file__).parents[2] / name for name in ("efd_paper", "efd_applied")]
+PACKAGES = [Path(__file__).parents[2] / name for name in ("efd_paper", _moved.PACKAGE)]
 SHOWN_WIDTH = 864
 POSITION_DIGITS = 9
 SHOWN_COLOURS = 256  # a palette makes the copy that a notebook stores several times smaller

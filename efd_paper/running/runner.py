@@ -21,7 +21,7 @@ from .parameters import OUTPUT_DIR, parse_parameters
 
 NOTEBOOKS = SOURCES / "notebooks"
 ARTICLE, REPORT = "ARTICLE.md", "report.html"
-LAST_OF_THE_PAPER = 10  # the later notebooks try the methods of efd_applied
+LAST_OF_THE_PAPER = 10  # the later notebooks try our own methods
 
 
 def numbered_notebooks() -> list[Path]:

@@ -157,9 +157,9 @@ import warnings
 from importlib import import_module
 import matplotlib.pyplot  # old versions warn of their own use of pyparsing
 warnings.simplefilter("error")
-from efd_paper import _moved
-for name, place in _moved.MOVED.items():
-    present = _moved.load(name)
+from efd_applied.released import names
+for name, place in names.MOVED.items():
+    present = names.load(name)
     if ":" not in place:
         released = import_module(name)
         assert released is present or hasattr(present, "__path__"), name

@@ -80,7 +80,7 @@ def test_a_cluster_of_one_thread_does_the_work(monkeypatch):
 
 
 def test_a_cluster_without_workers_is_not_waited_for_for_ever(monkeypatch):
-    monkeypatch.setattr("efd_paper.parallel.PATIENCE", 1)
+    monkeypatch.setattr("efd_applied.cluster.PATIENCE", 1)
     with local_cluster(0) as cluster, pytest.raises(WorkerLost, match="no worker"):
         monkeypatch.setenv("EFD_SCHEDULER", cluster.scheduler_address)
         parallel_map(abs, [1, 2], "test")

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
+from efd_applied.details import details, with_details
+from efd_applied.labelled import labelled
 from efd_applied.methods.common import normalised
 from efd_applied.methods.refined.method import refine
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer, check_size
 from efd_paper.decomposition import Decomposition
-from efd_paper.methods.inputs import Signal, as_signal, warn
+from efd_paper.methods.inputs import Signal, plain_signal, warn
 
 from .filters import Filters
 
@@ -84,7 +86,7 @@ def causal_efd(
     >>> np.allclose(today.modes, later.modes[:, :800])
     True
     """
-    signal = as_signal(x, fs, axis, causal=True)
+    signal = labelled(plain_signal(x, fs, axis), x, causal=True)
     samples = signal.samples
     train = _checked_train(train, samples.shape[-1])
     delay = checked_delay(delay, train)
@@ -105,13 +107,9 @@ def causal_efd(
     frequencies = learnt.frequencies / signal.fs
     if change := change_of_fit(samples, modes, frequencies, train):
         warn(change)
-    return replace(
-        signal.result("Causal EFD", modes, frequencies),
-        bands=learnt.bands,
-        boundaries=learnt.boundaries,
-        _lines=learnt._lines,
-        _train=train,
-    )
+    result = signal.result("Causal EFD", modes, frequencies)
+    result = replace(result, bands=learnt.bands, boundaries=learnt.boundaries)
+    return with_details(result, lines=details(learnt).lines, train=train)
 
 
 def learn(

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from efd_applied.labels import as_dates, holes, times_of
+from efd_applied.working_days import LONGEST_HOLIDAY, days_skipped, working_week
 from efd_paper.arrays import Bins
-from efd_paper.labels import as_dates, holes, times_of
-from efd_paper.working_days import LONGEST_HOLIDAY, days_skipped, working_week
 
 DAY = np.timedelta64(24, "h")
 

@@ -9,10 +9,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from efd_applied.labels import holes
 from efd_paper.arrays import Floats
 from efd_paper.checks import as_real_array, check_number, check_size
 from efd_paper.decomposition import DecompositionWarning
-from efd_paper.labels import holes, part_names
+from efd_paper.printing import part_names
 
 from .method import MIN_TRAIN, change_of_fit, checked_delay, filters_for, learn
 from .placing import Calendar, rising_times

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
+from efd_applied.details import with_details
 from efd_applied.methods.common import CONSTANT, as_range, normalised
 from efd_applied.prediction import extend
 from efd_paper.arrays import Floats
@@ -187,7 +187,7 @@ def refine(
         "Refined EFD", modes.astype(samples.dtype, copy=False), frequencies, cuts, pairs
     )
     lines = [band.lines for band in bands] if given is None else None
-    return replace(result, _lines=lines, _spikes=spikes), remarks
+    return with_details(result, lines=lines, spikes=spikes), remarks
 
 
 def _faded(extended: Floats, record: slice) -> Floats:

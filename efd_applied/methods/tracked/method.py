@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from efd_applied.details import with_details
 from efd_applied.methods.common import CONSTANT, MAX_AUTOMATIC, as_range, no_mode, normalised
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_size
@@ -143,7 +144,7 @@ def tracked_efd(
     elif n_modes and len(found) < n_modes:
         warn(fewer_modes(len(found), n_modes))
     result = _result(signal, scale, found[:most], speed, has_orders=has_orders)
-    return replace(result, _tones=tuple(sorted(signal.fs * tone for tone in tones)))
+    return with_details(result, tones=tuple(sorted(signal.fs * tone for tone in tones)))
 
 
 _ADVICE = {
@@ -181,9 +182,10 @@ def _result(
         frequency[k] = signal.fs * np.maximum(hertz, 0)
     result = signal.result(NAME, modes, map(mean, found))
     tracks = amplitude.reshape(result.modes.shape), frequency.reshape(result.modes.shape)
+    result = with_details(result, tracks=tracks)
     if not (has_orders and found):
-        return replace(result, _tracks=tracks)
+        return result
     orders = np.array([order.multiple for _, order in found])
     sounds = amplitude.any(axis=0) | (speed is not None)
     fundamental = np.where(sounds, frequency[0] / orders[0], np.nan)
-    return replace(result, _tracks=tracks, orders=orders, fundamental=fundamental)
+    return replace(result, orders=orders, fundamental=fundamental)

@@ -6,8 +6,8 @@ import numpy as np
 
 from efd_applied.readers.recording import Dates
 from efd_applied.units import YEAR
+from efd_applied.working_days import working_week
 from efd_paper.arrays import Floats
-from efd_paper.working_days import working_week
 
 from .sampling import JITTER
 from .timeline import CALENDAR_MONTHS, UNIX_TIME, WORKING_DAYS, Timeline

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from efd_applied.units import DAY
+from efd_applied.working_days import LONGEST_HOLIDAY, days_skipped
 from efd_paper.arrays import Floats
-from efd_paper.working_days import LONGEST_HOLIDAY, days_skipped
 
 from .timeline import SERIAL_DAYS, UNIX_TIME, WORKING_DAYS, Timeline
 

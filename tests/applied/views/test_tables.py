@@ -2,8 +2,8 @@ import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 
 from efd_applied import refined_efd
+from efd_applied.details import energy_shares
 from efd_paper import efd
-from efd_paper.printing import energy_shares
 from tests.conftest import tones
 
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
 from .working_days import LONGEST_HOLIDAY, days_skipped
 
 if TYPE_CHECKING:
@@ -65,17 +64,11 @@ def holes(times: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.abs(steps - usual) > abs(usual) / 2)
 
 
-def part_names(n_modes: int) -> list[str]:
-    """Return the column names of the modes and the residual."""
-    return [*(f"mode_{k + 1}" for k in range(n_modes)), "residual"]
-
-
-def parts_frame(modes: Floats, residual: Floats, axis: int, labels: Labels) -> DataFrame:
-    """Return a column for each part of each channel, and a row for each sample."""
+def relabelled(frame: DataFrame, labels: Labels) -> DataFrame:
+    """Give the table of `Decomposition.to_frame` the labels of the input, in place."""
     import pandas as pd
 
-    parts = np.moveaxis(np.concatenate((modes, residual[np.newaxis])), (0, axis + 1), (-1, 0))
-    names, channels = part_names(len(modes)), labels.channels
+    names, channels = frame.columns.unique(level=-1).tolist(), labels.channels
     if len(channels) == 1:
         columns = pd.Index(names, name=channels[0])
     else:
@@ -84,4 +77,5 @@ def parts_frame(modes: Floats, residual: Floats, axis: int, labels: Labels) -> D
         columns = pd.MultiIndex.from_arrays(
             [*levels, names * len(channels)], names=[*titles, "part"]
         )
-    return pd.DataFrame(parts.reshape(len(parts), -1), labels.samples, columns)
+    frame.index, frame.columns = labels.samples, columns
+    return frame

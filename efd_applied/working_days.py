@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .arrays import Bins
+from efd_paper.arrays import Bins
 
 LONGEST_HOLIDAY = 8  # working days in a row, as East Asian exchanges close for the lunar new year
 HOLIDAYS = 0.15  # at most, for each working day; the year of an exchange has up to 0.09

@@ -1,4 +1,4 @@
-"""An amplitude spectrum with its bands, as in Figs 6 and 7."""
+"""An amplitude spectrum with its bands, for a record of any length."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import fft
 
-from .arrays import Floats
-from .style import INK, colour
+from efd_paper.arrays import Floats
+from efd_paper.style import INK, colour
 
 
 def thinned(x: Floats, y: Floats, columns: int = 1500) -> tuple[Floats, Floats]:

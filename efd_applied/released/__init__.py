@@ -1,0 +1,1 @@
+"""What only programs, notebooks and pickles of earlier releases use. Nothing new belongs here."""
