@@ -24,7 +24,7 @@ from efd_paper.experiments.scoring import (
     errors,
 )
 from efd_paper.experiments.signals import Case, generator, sig1, sig2
-from efd_paper.methods.efd import mirrored_bands
+from efd_paper.methods.efd import ideal_filters
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform, ideal_bank
 from efd_paper.parallel import parallel_map
 
@@ -130,7 +130,7 @@ def step_by_step(case: Case) -> pd.DataFrame:
     x, n = case.x, len(case.x)
     published, refined = decompose("EFD", case), decompose(REFINED, case)
     edges = np.rint(np.asarray(published.boundaries) * n / case.fs).astype(int).tolist()
-    shared = mirrored_bands(edges, n)
+    shared = ideal_filters(edges, n)
     disjoint = [slice(*pair) for pair in pairwise([shared[0].start, *(b.stop for b in shared)])]
     whole = [0, *np.asarray(refined.boundaries)[1:-1], case.fs / 2]
     modes = (

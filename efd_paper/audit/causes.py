@@ -18,11 +18,11 @@ from efd_paper.experiments import tfr
 from efd_paper.experiments.scoring import ALPHA, component_index, decompose_all, errors
 from efd_paper.experiments.signals import Case, generator, sig3, sig5, sig6
 from efd_paper.experiments.two_tone import THRESHOLD
-from efd_paper.methods.efd import mirrored_bands
+from efd_paper.methods.efd import ideal_filters
 from efd_paper.methods.emd import sifter
 from efd_paper.methods.ewt import meyer_bank
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform, fourier_bank, ideal_bank
-from efd_paper.methods.segmentation import improved, spectrum_levels
+from efd_paper.methods.segmentation import improved_segmentation, magnitude_spectrum
 from efd_paper.methods.vmd import iterate
 
 from .comparison import by_chance, compare, largest_miss, scientific
@@ -89,14 +89,14 @@ def sig5_with_cuts(cuts: list[int]) -> pd.DataFrame:
     """Score EFD and EWT on Sig5 with the four boundaries given in bins; EWT uses three."""
     case = sig5()
     coefficients = cosine_transform(case.x)
-    ideal = cosine_modes(ideal_bank(coefficients, mirrored_bands(cuts, len(coefficients))))
+    ideal = cosine_modes(ideal_bank(coefficients, ideal_filters(cuts, len(coefficients))))
     meyer = cosine_modes(meyer_bank(coefficients, [*cuts[:3]], twice=False))
     return scored(case, {"EFD": ideal, "EWT": meyer})
 
 
 def sig5_tied_cuts() -> dict[tuple[int, ...], pd.DataFrame]:
     """Score Sig5 for every pair of inner boundaries that rounding noise could choose."""
-    peaks, edges = improved(spectrum_levels(sig5().x), 3)
+    peaks, edges = improved_segmentation(magnitude_spectrum(sig5().x), 3)
     inner = product(*(range(low + 1, high) for low, high in pairwise(peaks)))
     return {cuts: sig5_with_cuts([edges[0], *cuts, edges[-1]]) for cuts in inner}
 

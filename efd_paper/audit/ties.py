@@ -17,10 +17,15 @@ from efd_paper.arrays import Floats
 from efd_paper.experiments import two_tone
 from efd_paper.experiments.scoring import EWT_TWICE
 from efd_paper.experiments.signals import SIG6_SAMPLES, generator, sig6
-from efd_paper.methods.efd import mirrored_bands
+from efd_paper.methods.efd import ideal_filters
 from efd_paper.methods.ewt import meyer_bank
 from efd_paper.methods.filter_bank import ideal_bank
-from efd_paper.methods.segmentation import improved, lowest_minima, spectrum_levels, tallest_peaks
+from efd_paper.methods.segmentation import (
+    improved_segmentation,
+    lowest_minima,
+    magnitude_spectrum,
+    tallest_peaks,
+)
 from efd_paper.parallel import parallel_map
 
 NOISE = 1e-9  # far above rounding, and far below anything that the map measures
@@ -33,7 +38,7 @@ COMPARED = ("EFD", "EWT", EWT_TWICE)
 
 def _banks(levels: Floats, coefficients: Floats) -> list[Floats]:
     """Return the DCT of the modes of each compared method, as it would segment `levels`."""
-    bands = mirrored_bands(improved(levels, 2)[1], len(coefficients))
+    bands = ideal_filters(improved_segmentation(levels, 2)[1], len(coefficients))
     cuts = lowest_minima(levels, tallest_peaks(levels, 2, ends=False))
     gains = meyer_bank(np.ones(len(coefficients)), cuts, twice=False)
     once = gains * coefficients
@@ -60,7 +65,7 @@ def _failures(job: tuple[int, tuple[float, float]], n: int, seed: int) -> list[i
     coefficients = tones.sum(axis=0)
     return [
         int(two_tone.error_ratio(modes, tones) > two_tone.THRESHOLD)
-        for levels in (spectrum_levels(x), *raw_levels)
+        for levels in (magnitude_spectrum(x), *raw_levels)
         for modes in _banks(levels, coefficients)
     ]
 

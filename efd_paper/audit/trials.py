@@ -14,7 +14,7 @@ from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 from efd_paper.experiments.scoring import EWT_TWICE, RIVALS, decompose, errors, match, rmse
 from efd_paper.experiments.signals import TABLE_SIGNALS, Case, generator
-from efd_paper.methods.segmentation import improved, spectrum_levels
+from efd_paper.methods.segmentation import improved_segmentation, magnitude_spectrum
 from efd_paper.parallel import parallel_map
 
 CONDITIONS = ("40 dB", "30 dB", "20 dB", "10 dB", "0 dB", "phases", "lengths")
@@ -72,9 +72,11 @@ def best_sums(modes: Floats, components: Floats) -> Floats:
 
 def _consistency(case: Case, results: dict[str, Decomposition]) -> dict[str, bool]:
     """Say whether the modes depend on the direction of search, and whether EFD finds each one."""
-    levels = spectrum_levels(case.x)
-    upwards = np.array(improved(levels, case.n_modes)[1])
-    downwards = len(levels) - 1 - np.array(improved(levels[::-1], case.n_modes)[1][::-1])
+    levels = magnitude_spectrum(case.x)
+    upwards = np.array(improved_segmentation(levels, case.n_modes)[1])
+    downwards = (
+        len(levels) - 1 - np.array(improved_segmentation(levels[::-1], case.n_modes)[1][::-1])
+    )
     ours, lth, htl = (results[name].modes for name in ("EFD", "FDM-LTH", "FDM-HTL"))
     as_many = len(upwards) == len(downwards) == case.n_modes + 1
     return {

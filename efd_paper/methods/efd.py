@@ -10,13 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from efd_paper.arrays import Floats
 from efd_paper.checks import check_option
 from efd_paper.decomposition import Decomposition
-from efd_paper.methods.filter_bank import cosine_modes, cosine_transform, fourier_bank, ideal_bank
-from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
-from efd_paper.methods.segmentation import improved, spectrum_levels
-from efd_paper.methods.threads import run_all, thread_count
+from efd_paper.methods.filter_bank import (
+    fourier_bank,
+    fourier_spectra,
+    ideal_bank,
+    inverse_transform,
+)
+from efd_paper.methods.inputs import Signal, prepare
+from efd_paper.methods.segmentation import improved_segmentation, magnitude_spectrum
 
 
 def efd(
@@ -80,48 +83,50 @@ def efd(
     >>> print(f"{np.sqrt(np.mean((result.modes[0] - 6 * t) ** 2)):.4f}")
     0.0467
     """
-    signal = as_signal(x, fs, axis)
-    n_modes = check_n_modes(n_modes, signal)
+    signal = prepare(x, n_modes, fs, axis, workers)
     check_option("extension", extension, ("mirror", "toolbox", "periodic"))
-    samples, n = signal.samples, signal.samples.shape[-1]
-    threads = thread_count(workers, samples.size)
+    if extension == "periodic" or (extension == "toolbox" and signal.n % 2 == 0):
+        return _efd_with_other_extension(signal, extension)
 
-    def segment() -> tuple[list[int], list[int]]:
-        return improved(spectrum_levels(samples), n_modes)
+    # Step 1. The Fourier spectrum (Eq. 27), and that of the signal's mirror extension.
+    magnitudes, spectrum = fourier_spectra(signal)
 
-    if extension == "periodic":
-        peaks, edges = segment()
-        bands = [slice(low, high + 1) for low, high in pairwise(edges)]
-        modes = fourier_bank(fft.rfft(samples), n, bands, slice(n), threads)
-    elif extension == "toolbox" and n % 2 == 0:
-        peaks, edges = segment()
-        modes = _toolbox_modes(samples, edges, threads)
-    else:
-        (peaks, edges), coefficients = run_all(
-            [segment, lambda: cosine_transform(samples)], threads
-        )
-        coefficients = ideal_bank(coefficients, mirrored_bands(edges, n))  # frees the transform
-        modes = cosine_modes(coefficients, threads)
-    if len(peaks) < n_modes:
-        warn(fewer_modes(len(peaks), n_modes))
-    return signal.result("EFD", modes, [p / n for p in peaks], [e / n for e in edges])
+    # Step 2. The tallest peaks, and a boundary at the lowest bin on either side of each (Eq. 26).
+    peaks, boundaries = improved_segmentation(magnitudes, signal.n_modes)
+
+    # Step 3. An ideal filter for each segment: 1 between its boundaries, else 0 (Eq. 28).
+    filters = ideal_filters(boundaries, signal.n)
+
+    # Step 4. The filtered spectrum, with a row for each mode (Eq. 29).
+    spectrum = ideal_bank(spectrum, filters)
+
+    # Step 5. The modes, by the inverse transform of each row (Eq. 30).
+    modes = inverse_transform(spectrum, signal)
+    return signal.result("EFD", modes, peaks, boundaries, per=signal.n)
 
 
-def mirrored_bands(edges: list[int], n: int) -> list[slice]:
-    """Map boundaries in the signal's spectrum to bands in that of its mirror image."""
+def ideal_filters(boundaries: list[int], n: int) -> list[slice]:
+    """Return the bins that each filter passes, in the finer spectrum of the mirror extension."""
     half = (n + 1) // 2
-    return _sharing_edges([-(-edge * n // half) for edge in edges])
+    return _sharing_edges([-(-boundary * n // half) for boundary in boundaries])
 
 
 def _sharing_edges(edges: list[int]) -> list[slice]:
+    """Both ends of Eq. 28's interval are closed, so neighbouring filters pass one bin in common."""
     return [slice(max(low - 1, 0), high) for low, high in pairwise(edges)]
 
 
-def _toolbox_modes(samples: Floats, edges: list[int], threads: int) -> Floats:
-    """Filter an even-length signal as the toolbox does, on a mirror of 2n - 1 samples."""
-    n = samples.shape[-1]
-    half = n // 2
-    mirrored = np.pad(samples, [(0, 0)] * (samples.ndim - 1) + [(half - 1, half)], "symmetric")
-    # The detour through radians lifts some edges by one bin; the order of operations matters.
-    bands = _sharing_edges([math.ceil(edge * math.pi / half * n / math.pi) for edge in edges])
-    return fourier_bank(fft.rfft(mirrored), 2 * n - 1, bands, slice(half - 1, -half), threads)
+def _efd_with_other_extension(signal: Signal, extension: str) -> Decomposition:
+    """Take the same steps with the plain DFT: of the signal, or of the toolbox's extension."""
+    samples, n, half = signal.samples, signal.n, signal.n // 2
+    peaks, boundaries = improved_segmentation(magnitude_spectrum(samples), signal.n_modes)
+    if extension == "periodic":
+        extended, record = samples, slice(n)
+        filters = [slice(low, high + 1) for low, high in pairwise(boundaries)]
+    else:
+        extended = np.pad(samples, [(0, 0)] * (samples.ndim - 1) + [(half - 1, half)], "symmetric")
+        record = slice(half - 1, -half)
+        # The detour through radians lifts some edges by one bin; the order of operations matters.
+        filters = _sharing_edges([math.ceil(b * math.pi / half * n / math.pi) for b in boundaries])
+    modes = fourier_bank(fft.rfft(extended), extended.shape[-1], filters, record, signal.threads)
+    return signal.result("EFD", modes, peaks, boundaries, per=n)

@@ -12,7 +12,7 @@ from scipy import fft
 
 from efd_paper.checks import check_size
 from efd_paper.decomposition import Decomposition
-from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
+from efd_paper.methods.inputs import as_signal, prepare, warn
 from efd_paper.methods.segmentation import rounding_floor
 
 
@@ -67,12 +67,9 @@ def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decompo
     >>> emd(x, 2, fs=1000).frequencies
     array([10., 80.])
     """
-    signal = as_signal(x, fs)
-    samples, n = signal.samples.astype(np.float64), len(signal.samples)
-    if n_modes is None:
-        check_size(n, n.bit_length())  # each mode is about an octave
-    else:
-        n_modes = check_n_modes(n_modes, signal)
+    signal = as_signal(x, fs) if n_modes is None else prepare(x, n_modes, fs)
+    samples, n = signal.samples.astype(np.float64), signal.n
+    check_size(n, signal.n_modes or n.bit_length())  # each mode is about an octave
     peak = np.abs(samples).max() or 1.0
     spread = (samples / peak).std()
     constant = spread <= rounding_floor(samples)
@@ -80,12 +77,10 @@ def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decompo
         modes = samples[np.newaxis]
     else:
         with np.errstate(divide="ignore", invalid="ignore"):  # its stopping test divides by IMFs
-            modes = sifter().emd(samples / peak / spread, max_imf=(n_modes or 0) - 1)[::-1]
+            modes = sifter().emd(samples / peak / spread, max_imf=signal.n_modes - 1)[::-1]
         modes = modes * (peak * spread)
-    if n_modes is not None and len(modes) < n_modes:
-        warn(fewer_modes(len(modes), n_modes))
-    elif n_modes is None and constant:
+    if n_modes is None and constant:
         warn("the signal is constant, so it is its own only mode")
     peaks = np.abs(fft.rfft(modes)).argmax(axis=1)
     order = peaks.argsort(kind="stable")
-    return signal.result("EMD", modes[order].astype(signal.samples.dtype), peaks[order] / n)
+    return signal.result("EMD", modes[order], peaks[order], per=n)

@@ -12,15 +12,9 @@ from numpy.typing import ArrayLike
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_option
 from efd_paper.decomposition import Decomposition
-from efd_paper.methods.filter_bank import cosine_modes, cosine_transform
-from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
-from efd_paper.methods.segmentation import (
-    local_maxima,
-    lowest_minima,
-    spectrum_levels,
-    tallest_peaks,
-)
-from efd_paper.methods.threads import run_all, thread_count
+from efd_paper.methods.filter_bank import fourier_spectra, inverse_transform
+from efd_paper.methods.inputs import prepare
+from efd_paper.methods.segmentation import local_maxima, lowest_minima, tallest_peaks
 
 
 def ewt(
@@ -74,49 +68,64 @@ def ewt(
     >>> np.allclose(result.modes.sum(axis=0), x)
     True
     """
-    signal = as_signal(x, fs)
-    n_modes = check_n_modes(n_modes, signal)
+    signal = prepare(x, n_modes, fs, workers=workers)
     check_option("segmentation", segmentation, ("lowest_minima", "local_maxima"))
     check_option("output", output, ("modes", "coefficients"))
-    samples, n = signal.samples, len(signal.samples)
-    threads = thread_count(workers, n)
 
-    def segment() -> tuple[list[int], list[float]]:
-        levels = spectrum_levels(samples)
-        peaks = tallest_peaks(levels, n_modes - 1, ends=False)
-        cuts = (
-            local_maxima(peaks) if segmentation == "local_maxima" else lowest_minima(levels, peaks)
-        )
-        first = levels[: int(cuts[0]) + 1] if cuts else levels
-        return [int(first.argmax()), *peaks], cuts
+    # Step 1. The Fourier spectrum, and that of the signal's mirror extension.
+    magnitudes, spectrum = fourier_spectra(signal)
 
-    (peaks, cuts), coefficients = run_all([segment, lambda: cosine_transform(samples)], threads)
-    coefficients = meyer_bank(coefficients, cuts, twice=output == "modes")
-    modes = cosine_modes(coefficients, threads)
-    if len(peaks) < n_modes:
-        warn(fewer_modes(len(peaks), n_modes))
-    return signal.result("EWT", modes, [p / n for p in peaks], [0, *(c / n for c in cuts), 0.5])
+    # Step 2. A boundary below each of the tallest peaks: halfway (Eq. 1), or at a minimum (Eq. 2).
+    peaks = tallest_peaks(magnitudes, signal.n_modes - 1, ends=False)
+    if segmentation == "local_maxima":
+        boundaries = local_maxima(peaks)
+    else:
+        boundaries = lowest_minima(magnitudes, peaks)
+
+    # Step 3. The widest transitions that do not overlap (Eqs. 7 and 8).
+    gamma = largest_gamma(boundaries, signal.n)
+
+    # Step 4. Filtering (Eqs. 3-6): once for coefficients (Eqs. 10, 11), twice for modes (12, 13).
+    spectrum = meyer_bank(spectrum, boundaries, gamma, twice=output == "modes")
+
+    # Step 5. The inverse transform of each band. The modes add up to the signal (Eq. 9).
+    modes = inverse_transform(spectrum, signal)
+    edges = [0, *boundaries, signal.n / 2]
+    first_peak = int(magnitudes[: int(edges[1]) + 1].argmax())
+    return signal.result("EWT", modes, [first_peak, *peaks], edges, per=signal.n)
 
 
-def meyer_bank(coefficients: Floats, cuts: list[float], *, twice: bool) -> Floats:
-    """Apply the filters of Eqs. 3-8 to a DCT-II, one row per band. `cuts` are DFT bins.
+def _in_mirrored_bins(boundaries: list[float], n: int) -> list[float]:
+    """Map boundaries from the bins of a signal's spectrum to those of its mirror extension."""
+    return [boundary * n / ((n + 1) // 2) for boundary in boundaries]
 
-    The filters are 0 or 1 outside the transitions, so only those are evaluated. A cut at zero
-    has no transition: the band below it holds the mean alone.
+
+def largest_gamma(boundaries: list[float], n: int) -> float:
+    """Return the gamma of Eq. 8, just under the bound of Eq. 7. R counts the mirrored samples."""
+    omegas = [*_in_mirrored_bins(boundaries, n), n]
+    bound = min(((high - low) / (high + low) for low, high in pairwise(omegas)), default=1)
+    return (1 - 1 / (2 * n)) * bound
+
+
+def meyer_bank(
+    coefficients: Floats, boundaries: list[float], gamma: float | None = None, *, twice: bool
+) -> Floats:
+    """Apply the filters of Eqs. 3-6 to a DCT-II, one row per band. `boundaries` are DFT bins.
+
+    Without `gamma`, it is the largest. The filters are 0 or 1 outside the transitions, so only
+    those are evaluated. A boundary at zero has no transition: the band below holds the mean alone.
     """
     n = len(coefficients)
-    centres = [cut * n / ((n + 1) // 2) for cut in cuts]
-    ratios = [(high - low) / (high + low) for low, high in pairwise([*centres, n])]
-    gamma = (1 - 1 / (2 * n)) * min(ratios, default=1)  # Eq. 8; R counts the mirrored samples
-    bank = np.zeros((len(cuts) + 1, n), coefficients.dtype)
+    gamma = largest_gamma(boundaries, n) if gamma is None else gamma
+    bank = np.zeros((len(boundaries) + 1, n), coefficients.dtype)
     done = 0
-    for k, centre in enumerate(centres):
-        tau = gamma * centre
+    for k, centre in enumerate(_in_mirrored_bins(boundaries, n)):
+        tau = gamma * centre  # Eq. 6
         start, stop = math.floor(centre - tau) + 1, math.floor(centre + tau) + 1
         bank[k, done:start] = coefficients[done:start]
         if stop > start:
             u = np.arange(start - centre + tau, stop - centre + tau - 0.5) / (2 * tau)
-            angle = (u * u) ** 2 * (35 + u * (-84 + u * (70 - 20 * u))) * (np.pi / 2)
+            angle = (u * u) ** 2 * (35 + u * (-84 + u * (70 - 20 * u))) * (np.pi / 2)  # Eq. 5
             part = coefficients[start:stop]
             if twice:
                 np.multiply(part, np.sin(angle) ** 2, out=bank[k + 1, start:stop])

@@ -19,7 +19,7 @@ from efd_paper.arrays import Bins, Floats
 from efd_paper.checks import check_option, check_size
 from efd_paper.decomposition import Decomposition
 from efd_paper.methods.filter_bank import fourier_bank
-from efd_paper.methods.inputs import as_signal, warn
+from efd_paper.methods.inputs import Signal, as_signal, warn
 from efd_paper.methods.segmentation import rounding_floor
 
 Complexes = NDArray[np.complex128]
@@ -83,40 +83,51 @@ def fdm(
     """
     signal = as_signal(x, fs)
     check_option("scan", scan, ("low_to_high", "high_to_low"))
-    samples, n = signal.samples, len(signal.samples)
+
+    # Steps 1 and 2. The coefficients of the analytic signal's Fourier series (Eqs. 17 and 18).
+    spectrum, magnitudes = _fourier_series(signal)
+    period = 2 * (len(spectrum) - 1)
+
+    # Step 3. Bands whose analytic signal (Eq. 19) has a phase (Eq. 23) that never runs backwards,
+    # each as wide as it can be, from the lowest bin up (Eq. 20) or from the highest down (Eq. 25).
+    bins = magnitudes[1:-1].nonzero()[0] + 1
+    if scan == "low_to_high":
+        name, starts = "FDM-LTH", _scan(spectrum, bins, signal)
+    else:
+        name, starts = "FDM-HTL", [top + 1 for top in reversed(_scan(spectrum, bins[::-1], signal))]
+    bands = [slice(*pair) for pair in pairwise([0, *starts, len(spectrum)])]
+
+    # Steps 4 and 5. The modes are their real parts (Eq. 24), and add up to the signal (Eq. 15).
+    modes = fourier_bank(spectrum, period, bands, slice(signal.n))
+    peaks = [band.start + int(magnitudes[band].argmax()) for band in bands]
+    boundaries = [0, *(start - 0.5 for start in starts), period / 2]
+    return signal.result(name, modes, peaks, boundaries, per=period)
+
+
+def _fourier_series(signal: Signal) -> tuple[Complexes, Floats]:
+    """Return the DFT at an even length, and its magnitudes in steps of the rounding floor."""
+    samples, n = signal.samples, signal.n
     if n > MAX_SAMPLES:
         raise ValueError(f"x has {n:,} samples, over FDM's limit of {MAX_SAMPLES:,}")
-    length = n + n % 2
-    padded = np.empty(length)
+    padded = np.empty(n + n % 2)
     padded[:n], padded[n:] = samples, samples[-1]
     spectrum = fft.rfft(padded)
-    magnitude = np.abs(spectrum)
-    largest, floor = magnitude.max() or 1.0, rounding_floor(samples)
-    levels = np.rint(magnitude / largest / floor)
-    bins = levels[1:-1].nonzero()[0] + 1
-    if not levels[1:].any():
+    magnitudes = np.abs(spectrum)
+    magnitudes = np.rint(magnitudes / (magnitudes.max() or 1.0) / rounding_floor(samples))
+    if not magnitudes[1:].any():
         warn("the signal is constant, so it is its own only mode")
-
-    if scan == "low_to_high":
-        starts = _scan(spectrum / largest, bins, floor)
-    else:
-        starts = [first + 1 for first in reversed(_scan(spectrum / largest, bins[::-1], floor))]
-    check_size(n, len(starts) + 1)
-    bands = [slice(*pair) for pair in pairwise([0, *starts, len(spectrum)])]
-    modes = fourier_bank(spectrum, length, bands, slice(n)).astype(samples.dtype, copy=False)
-    peaks = np.array([band.start + levels[band].argmax() for band in bands])
-    edges = np.array([0, *(start - 0.5 for start in starts), length / 2])
-    name = "FDM-LTH" if scan == "low_to_high" else "FDM-HTL"
-    return signal.result(name, modes, peaks / length, edges / length)
+    return spectrum, magnitudes
 
 
-def _scan(spectrum: Complexes, bins: Bins, floor: float) -> list[int]:
+def _scan(spectrum: Complexes, bins: Bins, signal: Signal) -> list[int]:
     """Return the first bin, in the order of `bins`, of each band after the first."""
+    spectrum, floor = spectrum / (np.abs(spectrum).max() or 1.0), rounding_floor(signal.samples)
     length = 2 * (len(spectrum) - 1)
     roots = np.exp(2j * np.pi / length * np.arange(length))
     firsts = []
     while len(bins := bins[_widest_band(spectrum[bins], bins, roots, floor) :]):
         firsts.append(int(bins[0]))
+    check_size(signal.n, len(firsts) + 1)
     return firsts
 
 

@@ -1,4 +1,4 @@
-"""Ideal filter banks. A band is a slice of bins.
+"""Fourier transforms and ideal filter banks. A band is a slice of bins.
 
 Filtering a signal mirrored to twice its length is the same as masking its DCT-II, whose bin
 ``k`` lies at ``k / (2 n)`` cycles per sample; that needs no mirrored copy and no complex numbers.
@@ -16,7 +16,20 @@ from scipy import fft, fftpack
 
 from efd_paper.arrays import Floats
 
+from .inputs import Signal
+from .segmentation import magnitude_spectrum
 from .threads import MIN_THREADED_VALUES, run_all
+
+
+def fourier_spectra(signal: Signal) -> list[Floats]:
+    """Return the magnitudes of a signal's spectrum, and the spectrum of its mirror extension."""
+    transforms = magnitude_spectrum, cosine_transform
+    return run_all([partial(transform, signal.samples) for transform in transforms], signal.threads)
+
+
+def inverse_transform(spectra: Floats, signal: Signal) -> Floats:
+    """Turn filtered spectra of a signal's mirror extension into its modes, in place."""
+    return cosine_modes(spectra, signal.threads)
 
 
 def cosine_transform(x: Floats) -> Floats:
@@ -42,7 +55,7 @@ def cosine_modes(coefficients: Floats, threads: int = 1) -> Floats:
 
 
 def ideal_bank(coefficients: Floats, bands: Sequence[slice]) -> Floats:
-    """Return one row for each band, holding the coefficients in it and zeros elsewhere."""
+    """Return a row for each band, with the coefficients in it and zeros elsewhere (Eq. 29)."""
     rows = np.zeros((len(bands), *coefficients.shape), coefficients.dtype)
     for k, band in enumerate(bands):
         rows[k, ..., band] = coefficients[..., band]

@@ -47,6 +47,7 @@ class Signal:
         """Wrap modes that have time last, and frequencies in cycles `per` so many samples."""
         if len(modes) < self.n_modes:
             warn(fewer_modes(len(modes), self.n_modes))
+        modes = modes.astype(self.samples.dtype, copy=False)
         residual = np.add.reduce(modes)
         np.subtract(self.samples, residual, out=residual)
         if self.axis != len(self.shape) - 1 and residual.ndim > 1:

@@ -22,8 +22,8 @@ from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer, check_number, check_option
 from efd_paper.decomposition import Decomposition
 from efd_paper.methods.filter_bank import cosine_modes, cosine_transform
-from efd_paper.methods.inputs import as_signal, check_n_modes, fewer_modes, warn
-from efd_paper.methods.segmentation import rounding_floor, spectrum_levels, tallest_peaks
+from efd_paper.methods.inputs import prepare
+from efd_paper.methods.segmentation import magnitude_spectrum, rounding_floor, tallest_peaks
 
 BLOCK = 8192  # bins do not interact within an iteration, so it runs in blocks that fit the cache
 ONE = np.ones(())  # a quicker operand than a Python number
@@ -85,31 +85,39 @@ def vmd(
     >>> vmd(x, 2, fs=1000).frequencies.round()
     array([10., 80.])
     """
-    signal = as_signal(x, fs)
-    n_modes = check_n_modes(n_modes, signal)
+    signal = prepare(x, n_modes, fs)
+    _check_settings(alpha, tau, tol, max_iter, start)
+
+    # The paper gives no equations for VMD, so the numbers are those of Dragomiretskiy and Zosso.
+    # Step 1. The spectrum of the signal's mirror extension, scaled to peak at 1.
+    spectrum = cosine_transform(signal.samples.astype(np.float64, copy=False))
+    scale = np.abs(spectrum).max() or 1.0
+    spectrum /= scale
+
+    # Step 2. A centre frequency for each mode to start from, but no more than there are peaks.
+    count = max(len(tallest_peaks(magnitude_spectrum(signal.samples), n_modes, ends=True)), 1)
+    centres = [0.5 * k / count if start == "even" else 0.0 for k in range(count)]
+
+    # Step 3. Update the modes (Eq. 27), their centres (Eq. 28) and the multiplier (Eq. 29) until
+    # the modes settle. By Parseval's theorem, the summed squares here are half the variance.
+    limit = tol * np.einsum("i,i", spectrum[1:], spectrum[1:]) / signal.n
+    spectra, settled = iterate(spectrum, centres, alpha, tau, limit, max_iter)
+
+    # Step 4. The modes by the inverse transform, the lowest first.
+    order = settled.argsort()
+    modes = cosine_modes(spectra[order])
+    modes *= scale
+    return signal.result("VMD", modes, settled[order])
+
+
+def _check_settings(alpha: float, tau: float, tol: float, max_iter: int, start: str) -> None:
     if check_number("alpha", alpha) > 1e30:
         raise ValueError(f"alpha must be at most 1e30, beyond which the modes vanish; got {alpha}")
-    tol = check_number("tol", tol, allow_zero=True)
-    max_iter = check_integer("max_iter", max_iter, 1)
+    check_number("tol", tol, allow_zero=True)
+    check_integer("max_iter", max_iter, 1)
     if check_number("tau", tau, allow_zero=True) >= 4:
         raise ValueError(f"tau must be below 4, where the dual ascent diverges; got {tau}")
     check_option("start", start, ("even", "zero"))
-    samples, n = signal.samples, len(signal.samples)
-
-    count = max(len(tallest_peaks(spectrum_levels(samples), n_modes, ends=True)), 1)
-    if count < n_modes:
-        warn(fewer_modes(count, n_modes))
-    coefficients = cosine_transform(samples.astype(np.float64, copy=False))
-    scale = np.abs(coefficients).max() or 1.0
-    coefficients /= scale
-    # By Parseval's theorem, summed squares of coefficients are half the mean square of samples.
-    limit = tol * np.einsum("i,i", coefficients[1:], coefficients[1:]) / n
-    first = [0.5 * k / count if start == "even" else 0.0 for k in range(count)]
-    spectra, centres = iterate(coefficients, first, alpha, tau, limit, max_iter)
-    order = centres.argsort()
-    modes = cosine_modes(spectra[order])
-    modes *= scale
-    return signal.result("VMD", modes.astype(samples.dtype, copy=False), centres[order])
 
 
 def iterate(
