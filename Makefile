@@ -8,6 +8,7 @@
 help:
 	@echo 'make paper             the figures and tables of the paper, ARTICLE.md and report.html'
 	@echo 'make fig14, table2...  one figure (fig1 to fig15) or table (table1 to table6)'
+	@echo 'make paper method=m:f  with a method of your own, function f of module m, into runs/'
 	@echo 'make paper seed=1      other parameters (seed, grid_size, alpha...), into runs/'
 	@echo 'make check-preprint    check published values and quotations (SOURCE=paper.tex)'
 	@echo 'make applied           notebooks 11-14, on our own methods'
@@ -22,6 +23,33 @@ help:
 	@echo 'make clean             forget finished runs, so that the next make recomputes them'
 	@echo 'make lock              update the pinned versions (needs uv)'
 	@echo 'Add VENV=active to use the active environment instead of creating .venv.'
+
+# ---- Which notebook makes what, and which notebooks' results it reads. A test keeps this true.
+figures = $(foreach name,$(1),figures/$(name).png figures/$(name).pdf)
+tables = $(foreach name,$(1),$(addprefix data/results/$(name),.csv .md .tex))
+csv = $(1:%=data/results/%.csv)
+
+MAKES_01_overview       := $(call figures,fig01 fig02 fig03 fig04 fig05) $(call tables,table1)
+MAKES_02_segmentation   := $(call figures,fig06 fig07)
+MAKES_03_non_stationary := $(call figures,fig08 fig09 fig10 fig11) $(call tables,table2 table3)
+MAKES_04_close_modes    := $(call figures,fig12 fig13) $(call tables,table4)
+MAKES_05_two_tone_map   := $(call figures,fig14) $(call csv,two_tone_ratios two_tone_ties)
+MAKES_06_time_frequency := $(call figures,fig15) $(call tables,table5) $(call csv,tfr_agreement)
+MAKES_07_cost           := $(call tables,table6)
+MAKES_08_differences    := $(call csv,comparison causes other_tables)
+MAKES_09_robustness     := $(call figures,robustness_segments robustness_errors robustness_map) \
+                           $(call figures,robustness_alpha robustness_ewt) \
+                           $(call csv,segmentation_draws robustness_segmentation coarse_maps) \
+                           $(call csv,perturbed_errors perturbed_errors_summed consistency)
+MAKES_10_claims         := $(call csv,claims)
+MAKES_11_refined        := $(call figures,refined_steps refined_peaks refined_map) \
+                           $(call csv,refined_errors)
+MAKES_12_measurements   := $(call figures,measured_co2 measured_sunspots)
+MAKES_13_tracked        := $(call figures,tracked_example)
+MAKES_14_causal         := $(call figures,causal_modes)
+
+READS_08_differences := 03 04 06
+READS_10_claims      := 03 04 05 06 07 08 09
 
 # ---- The environment: a pinned one in .venv, or with VENV=active the one that is already active.
 PYTHON ?= python3
@@ -45,8 +73,10 @@ NAMES := $(sort $(filter-out PYTHON VENV SOURCE EFD_%,$(GIVEN)))
 PARAMETERS := $(foreach name,$(NAMES),'$(name)=$(subst ','\'',$(value $(name)))')
 OUT := .
 ifneq ($(if $(filter analyze,$(MAKECMDGOALS)),,$(NAMES)),)
-  OUT := runs/$(subst $() ,_,$(foreach name,$(NAMES),$(name)-$($(name))))
+  OUT := runs/$(subst :,.,$(subst $() ,_,$(foreach name,$(NAMES),$(name)-$($(name)))))
+  $(info Results go to $(OUT))
 endif
+OWN_METHOD := $(method)$(METHOD)
 
 # ---- The paper. Results are committed, so their dates prove nothing. Instead a stamp, which git
 # ignores, marks each notebook that has run: a fresh clone has none, and computes everything.
@@ -55,27 +85,16 @@ NOTEBOOKS := $(basename $(notdir $(sort $(wildcard notebooks/[0-9]*.ipynb))))
 stamps = $(foreach start,$(1),$(patsubst %,$(OUT)/build/%.done,$(filter $(start)%,$(NOTEBOOKS))))
 PAPER := $(call stamps,0 10)
 APPLIED := $(if $(wildcard efd_applied/__init__.py),$(filter-out $(PAPER),$(call stamps,1)))
-# A run into a folder of its own makes everything, since nothing is committed there.
-WITH_PAPER := $(if $(filter .,$(OUT)),,$(APPLIED))
+
+# A run into a folder of its own makes our applied notebooks too, unless it is for a reader's method.
+paper: $(OUT)/report.html $(if $(filter .,$(OUT))$(OWN_METHOD),,$(APPLIED))
+applied: $(APPLIED)
 
 # Starting kernels and drawing use one core, so run two notebooks at a time, unless the user chose.
-# Only make 4.3 and later can take that from a Makefile and still let -j win. An older one starts
-# a second make. Before 4.2 it does not even pass -j1 on, so its command line is searched as well.
-ifeq ($(MAKECMDGOALS)$(EFD_JOBS)$(EFD_RESTARTED),paper)
-  RESTART := $(filter 3.% 4.0% 4.1 4.1.% 4.2%,$(MAKE_VERSION))
-  ifeq ($(RESTART),)
-    MAKEFLAGS += --jobs=2
-  endif
+# Only make 4.3 and later let -j win over this; an older one runs one notebook at a time.
+ifeq ($(MAKECMDGOALS)$(EFD_JOBS)$(filter 3.% 4.0% 4.1 4.1.% 4.2%,$(MAKE_VERSION)),paper)
+  MAKEFLAGS += --jobs=2
 endif
-ifeq ($(RESTART),)
-paper: $(OUT)/report.html $(WITH_PAPER)
-else
-CHOSEN_JOBS = $(filter -j% --jobs%,$(MFLAGS) $(shell ps -o args= -p $$PPID 2>/dev/null))
-paper:
-	@EFD_RESTARTED=1 $(MAKE) --no-print-directory $(if $(CHOSEN_JOBS),,--jobs=2) paper
-endif
-
-applied: $(APPLIED)
 
 # The longest notebooks come first, so that the others run beside them.
 $(OUT)/report.html: $(call stamps,05 09) $(PAPER) docs/methods.md docs/deviations.md \
@@ -90,27 +109,24 @@ $(OUT)/build/%.done: notebooks/%.ipynb $(shell find efd_paper -name '*.py') $(EN
 $(PAPER): $(wildcard data/published/*)
 $(APPLIED): $(if $(APPLIED),$(shell find efd_applied -name '*.py'))
 
-# Two notebooks read the results of others.
-READS_08_differences := 03 04 06
-READS_10_claims := 03 04 05 06 07 08 09
-$(foreach name,$(NOTEBOOKS),$(eval $(call stamps,$(name)): $(call stamps,$(READS_$(name)))))
+# The rules for one row of the table. A result is asked for by its path, its file's name or its
+# short name. Its notebook runs after those that it reads, and again if one of its files is gone.
+short = $(basename $(notdir $(1)))
+names = $(sort $(1) $(1:%=$(OUT)/%) $(notdir $(1)) $(short) $(subst fig0,fig,$(short)))
+is_missing = $(filter-out $(wildcard $(1:%=$(OUT)/%)),$(1:%=$(OUT)/%))
+define row
+$(call names,$(MAKES_$(1))): | $(call stamps,$(1))
+$(call stamps,$(1)): $(call stamps,$(READS_$(1))) $(if $(call is_missing,$(MAKES_$(1))),FORCE)
+endef
+$(foreach notebook,$(NOTEBOOKS),$(eval $(call row,$(notebook))))
 
-# Only the notebooks state what they save. Ask them who makes a result, and whose are missing.
-ask = $(shell $(PYTHON) efd_paper/running/outputs.py $(1))
-WANTED := $(filter fig% table% %.png %.pdf %.csv %.md %.tex,$(MAKECMDGOALS))
-ifneq ($(WANTED),)
-  MAKERS := $(or $(call ask,makers $(WANTED)),$(error no notebook makes all of: $(WANTED)))
-  $(WANTED): | $(call stamps,$(MAKERS))
-endif
-$(call stamps,$(call ask,incomplete '$(OUT)')): FORCE
-
-# A run with parameters names its folder, and any parameter that none of its notebooks takes.
-NEEDED := $(if $(filter paper,$(MAKECMDGOALS)),$(NOTEBOOKS),$(MAKERS))
-NEEDED += $(if $(filter applied,$(MAKECMDGOALS)),$(basename $(notdir $(APPLIED))))
-ifneq ($(and $(NAMES),$(if $(RESTART),,$(strip $(NEEDED)))),)
-  $(info Results go to $(OUT))
-  UNUSED := $(call ask,unused '$(NAMES)' $(NEEDED) $(foreach name,$(NEEDED),$(READS_$(name))))
-  $(if $(UNUSED),$(warning $(MAKECMDGOALS) does not use: $(UNUSED)))
+ifneq ($(OWN_METHOD),)
+  # A reader's method runs again if a file in the top folder has changed, or always if it is not one.
+  $(PAPER): $(if $(wildcard $(firstword $(subst :,.py ,$(OWN_METHOD)))),$(wildcard *.py),FORCE)
+  # Table 6 is quick and takes all three signals, so it goes first: a broken method stops there.
+  ifeq ($(MAKECMDGOALS),paper)
+    $(filter-out $(call stamps,07),$(PAPER)): | $(call stamps,07)
+  endif
 endif
 
 # ---- Your own signal.

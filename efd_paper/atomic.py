@@ -1,7 +1,5 @@
 """Write a set of files so that a failure leaves none of them half done."""
 
-from __future__ import annotations
-
 import errno
 import os
 import shutil

@@ -1,7 +1,5 @@
 """Checks of arrays, numbers and options, whose errors name the value."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from numbers import Integral, Real

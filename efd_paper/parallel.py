@@ -1,7 +1,5 @@
 """Spread independent jobs over this machine's cores, or over a Dask cluster."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import BrokenExecutor

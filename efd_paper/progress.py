@@ -1,7 +1,5 @@
 """Tell the user that long work is going on, in whole lines, which never overwrite each other."""
 
-from __future__ import annotations
-
 import sys
 import threading
 import time

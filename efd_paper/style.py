@@ -1,7 +1,5 @@
 """The project's one style."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from matplotlib.colors import LinearSegmentedColormap

@@ -1,7 +1,5 @@
 """Instantaneous amplitude and frequency, and the Hilbert spectrum."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 import numpy as np

@@ -7,7 +7,6 @@ import base64
 import hashlib
 import io
 import json
-import os
 import re
 import tempfile
 from pathlib import Path
@@ -19,6 +18,7 @@ from matplotlib.testing.compare import calculate_rms
 from nbval.plugin import IPyNbCell, IPyNbFile, NbCellError
 from PIL import Image
 
+from efd_paper.atomic import PREFIX
 from efd_paper.audit import ties
 from efd_paper.experiments.two_tone import CLOSEST
 
@@ -27,10 +27,13 @@ PIXELS = 3.0  # RMS of 255: antialiasing and a palette stay well under it
 DATA = 1e-3  # of a panel's range, which is under a pixel
 TIMED = "table6"
 scratch = tempfile.TemporaryDirectory()
+SAVED = Path(scratch.name, f"{PREFIX}validation")
 
 
 def pytest_configure():
-    os.environ["EFD_STAGING"] = scratch.name
+    """Lay out a run's folder as make does, with the committed results as the earlier ones."""
+    Path(scratch.name, "data").symlink_to(ROOT / "data")
+    SAVED.mkdir()
 
 
 def pytest_unconfigure():
@@ -46,13 +49,15 @@ def pytest_collectstart(collector):
 def pytest_runtest_call(item):
     if not isinstance(item, IPyNbCell):
         return (yield)
-    take(Path(scratch.name))
+    if "parameters" in item.cell.metadata.get("tags", ()) and item.path.name[0].isdigit():
+        item.cell.source += f"\noutput_dir = {str(SAVED)!r}"
+    take(SAVED)
     failure = None
     try:
         yield
     except NbCellError as error:
         failure = error
-    problems = take(Path(scratch.name)) + stored_pictures(item)
+    problems = take(SAVED) + stored_pictures(item)
     if problems:
         message = "\n".join(
             [*problems, "If that is intended, run make paper applied.", str(failure or "")]
@@ -120,7 +125,7 @@ def same_ties(fresh, committed):
     whole = (ties.shares(new) - ties.shares(old)).abs().max(axis=1)
     closest = (ties.shares(new, CLOSEST) - ties.shares(old, CLOSEST)).abs().max(axis=1)
     return (
-        ties.under(new, ties.MIDDLE).equals(ties.under(old, ties.MIDDLE))
+        ties.for_rule(new, ties.MIDDLE).equals(ties.for_rule(old, ties.MIDDLE))
         and max(whole[ties.NOISY], closest[ties.NOISY]) < 1.5
         and whole[ties.LITERAL] < 5
         and closest[ties.LITERAL] < 12

@@ -33,6 +33,8 @@ MOVED = {
     "efd_paper.methods.published": "efd_paper.methods",
     "efd_paper.plots": "efd_applied.views",
     "efd_paper.readers": "efd_applied.readers",
+    "efd_paper.running.files": "efd_applied.released.notebook",
+    "efd_paper.running.notebook": "efd_applied.released.notebook",
     "efd_paper.spectrum_plot": "efd_applied.views.spectrum",
     "efd_paper.units": "efd_applied.units",
     "efd_paper.working_days": "efd_applied.working_days",
@@ -42,6 +44,8 @@ MOVED = {
     "efd_paper.paper.beyond.trials": "efd_applied.trials.refined",
     "efd_paper.paper.experiments": "efd_paper.experiments",
     "efd_paper.paper.running": "efd_paper.running",
+    "efd_paper.paper.running.files": "efd_applied.released.notebook",
+    "efd_paper.paper.running.notebook": "efd_applied.released.notebook",
     "efd_paper.paper.sources": "efd_paper.sources",
     # Those of 0.1.0 have no folders.
     "efd_paper.paper": "efd_paper.experiments",
@@ -49,8 +53,8 @@ MOVED = {
     "efd_paper.paper.causes": "efd_paper.audit.causes",
     "efd_paper.paper.claims": "efd_paper.audit.claims",
     "efd_paper.paper.comparison": "efd_paper.audit.comparison",
-    "efd_paper.paper.files": "efd_paper.running.files",
-    "efd_paper.paper.notebook": "efd_paper.running.notebook",
+    "efd_paper.paper.files": "efd_applied.released.notebook",
+    "efd_paper.paper.notebook": "efd_applied.released.notebook",
     "efd_paper.paper.own_signal": "efd_applied.trials.own_signal",
     "efd_paper.paper.provenance": "efd_paper.running.provenance",
     "efd_paper.paper.report": "efd_paper.running.report",
@@ -59,10 +63,12 @@ MOVED = {
     "efd_paper.paper.trials": "efd_applied.trials.refined",
     # Members that left a module. The module stands under its present name.
     "efd_paper.audit.figures.chosen_bands": "efd_applied.trials.display:chosen_bands",
+    "efd_paper.audit.robustness.map_variants": "efd_applied.released.studies:map_variants",
+    "efd_paper.audit.robustness.perturbed_errors": "efd_applied.released.studies:perturbed_errors",
     "efd_paper.experiments.scoring.REFINED": "efd_applied.trials.contest:REFINED",
-    "efd_paper.running.files.bounded": "efd_applied.trials.display:bounded",
+    "efd_paper.running.report.verdict": "efd_applied.released.notebook:verdict",
     # A name that `scoring.decompose` took.
-    "efd_paper.experiments.scoring.Refined (ours)": "efd_applied:refined_efd",
+    "efd_paper.experiments.method_list.Refined (ours)": "efd_applied.trials.contest:REFINED",
 }
 
 

@@ -13,13 +13,14 @@ import pandas as pd
 from efd_applied import refined_efd, tracked_efd
 from efd_paper import Decomposition, DecompositionWarning
 from efd_paper.arrays import Floats
+from efd_paper.experiments.method_list import Method
 from efd_paper.experiments.scoring import METHODS, RIVALS, decompose, errors
 from efd_paper.experiments.signals import Case, generator
 from efd_paper.parallel import parallel_map
 
 from .families import Family
 
-REFINED = "Refined (ours)"  # `scoring.decompose` knows this label too
+REFINED = Method("Refined (ours)", "ours", lambda c, _: refined_efd(c.x, c.n_modes, fs=c.fs))
 TRACKED = "Tracked (ours)"
 OURS: dict[str, Callable[..., Decomposition]] = {REFINED: refined_efd, TRACKED: tracked_efd}
 QUICK_RIVALS = tuple(name for name in RIVALS if name not in METHODS[2:4])  # FDM is slow in noise

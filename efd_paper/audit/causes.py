@@ -3,8 +3,6 @@
 None of these feeds a headline table.
 """
 
-from __future__ import annotations
-
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -135,14 +133,14 @@ def table5_variants() -> dict[str, pd.DataFrame]:
             f"{'smoothed' if grid.smooth else 'raw'}, {'summed' if grid.summed else 'averaged'}"
         )
         everything = {**modes, "Benchmark": case.components}
-        kept = {name: tfr.picture(m, case.fs, grid) for name, m in everything.items()}
+        kept = {name: tfr.representation(m, case.fs, grid) for name, m in everything.items()}
         for names, text in (
             ([], "nothing"),
             (["FDM-LTH", "FDM-HTL"], "FDM"),
             (["Benchmark"], "benchmark"),
         ):
             centred = {k: everything[k] - everything[k].mean(axis=1, keepdims=True) for k in names}
-            images = kept | {k: tfr.picture(m, case.fs, grid) for k, m in centred.items()}
+            images = kept | {k: tfr.representation(m, case.fs, grid) for k, m in centred.items()}
             variants[f"{label}, mean taken from {text}"] = tfr.error_table(images)
     return variants
 
@@ -158,10 +156,11 @@ def annotated(
     """Return the comparison, with a note on each inexact cell that a cause brings back.
 
     A cause earns a note only if the cell's verdict improves with it. A cell that differs and has
-    no such cause is marked unknown, with what was `tried` for its table.
+    no such cause is marked unknown, with what was `tried` for its table. The column `cause` says
+    "likely" or "unknown" for a cell that differs, and "chance" for one that agrees by chance.
     """
     cells = pd.concat([compare(number, table) for number, table in tables.items()])
-    notes = dict.fromkeys(cells.index, "")
+    notes, kinds = dict.fromkeys(cells.index, ""), dict.fromkeys(cells.index, "")
     for cause in causes:
         for key, row in compare(cause.table, cause.values).iterrows():
             change = cells.loc[key, "verdict"], row["verdict"]
@@ -171,10 +170,12 @@ def annotated(
                 notes[key] = f"{lead}: {cause.text}. With it: {value}."
     for key in cells.index[cells["verdict"] == "differs"]:
         attempt = tried.get(key[0], "the causes in the differences notebook")
+        kinds[key] = "likely" if notes[key] else "unknown"
         notes[key] = notes[key] or f"Cause unknown. Tried: {attempt}."
     for key, cell in cells.iterrows():
         if by_chance(key[0], cell["verdict"]):
+            kinds[key] = "chance"
             notes[key] = "Agrees by chance: the paper's grid is unknown, and its neighbours differ."
         elif cell["reproduced"] == 0:
             notes[key] = f"{notes[key]} Our 0 stands for an error under 1e-12.".lstrip()
-    return cells.assign(note=list(notes.values()))
+    return cells.assign(note=list(notes.values()), cause=list(kinds.values()))

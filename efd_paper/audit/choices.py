@@ -4,8 +4,6 @@ Each choice is named so that it can follow a verdict and "with". Choices that th
 settle are not varied: EFD's mirror extension, and the sampling of Sig3 to Sig5.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -72,9 +70,9 @@ def _on_the_map(read: Reader) -> Iterator[tuple[str, Iterable[Claim]]]:
     ratios, table4 = read("two_tone_ratios", 2), read("table4", 1)
     failures = read("two_tone_ties", 2)
     for rule in (ties.LITERAL, ties.NOISY):
-        found = ties.under(failures, rule)
+        found = ties.for_rule(failures, rule)
         yield rule, claims.two_tones(ratios.assign(EFD=found["EFD"], EWT=found["EWT"]), table4)
-    twice = ties.under(failures, ties.MIDDLE)[EWT_TWICE]
+    twice = ties.for_rule(failures, ties.MIDDLE)[EWT_TWICE]
     yield TWICE, claims.two_tones(ratios.assign(EWT=twice), table4)
     for (grid, length), coarse in read("coarse_maps", 4).groupby(["grid", "length"], sort=False):
         varied = coarse.droplevel(["grid", "length"]).drop(columns=EWT_TWICE)

@@ -1,9 +1,8 @@
 """Our numbers beside the published ones. Nothing else reads ``data/published``."""
 
-from __future__ import annotations
-
 import pandas as pd
 
+from efd_paper.experiments.method_list import names
 from efd_paper.experiments.scoring import METHODS
 from efd_paper.sources import SOURCES
 
@@ -42,11 +41,11 @@ def by_chance(number: int, word: str) -> bool:
 
 
 def compare(number: int, table: pd.DataFrame) -> pd.DataFrame:
-    """Return a row for each cell of `table`, with its published value and verdict."""
+    """Return a row for each cell of the paper's methods, with its published value and verdict."""
     published = published_table(number)
     rows = []
     for component in table.index:
-        for method in table:
+        for method in table.columns.intersection(METHODS):
             theirs, ours = published.loc[component, method], table.loc[component, method]
             rows.append((number, component, method, theirs, ours, verdict(ours, theirs)))
     labels = ["table", "component", "method"]
@@ -54,22 +53,35 @@ def compare(number: int, table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).set_index(labels)
 
 
-def beside(number: int, table: pd.DataFrame) -> pd.DataFrame:
-    """Return `table` in the paper's layout, with the published row and the verdicts under ours."""
-    published, methods = published_table(number), [method for method in table if method in METHODS]
+def with_published(number: int, table: pd.DataFrame) -> pd.DataFrame:
+    """Return `table` in the paper's layout, with the published row and the verdicts under ours.
+
+    A method that is not the paper's has neither.
+    """
+    published, methods = published_table(number), [m for m in table if not m.endswith(" IQR")]
+    papers = [method for method in methods if method in METHODS]
     rows = {}
-    for label in table.index:
-        ours, theirs = table.loc[label, methods], published.loc[label, methods]
-        rows[label, "reproduced"] = [scientific(value) for value in ours]
+    for label, ours in table.iterrows():
+        theirs = published.loc[label]
+        rows[label, "reproduced"] = {m: scientific(ours[m]) for m in methods}
         if number == 6:  # other machines and languages: the spread says more than a verdict
-            rows[label, "IQR"] = [scientific(table.loc[label, f"{m} IQR"]) for m in methods]
-        rows[label, "published"] = [scientific(value) for value in theirs]
+            rows[label, "IQR"] = {m: scientific(ours[f"{m} IQR"]) for m in methods}
+        rows[label, "published"] = {m: scientific(theirs[m]) for m in papers}
         if number != 6:
-            rows[label, "verdict"] = [
-                f"{word} by chance" if by_chance(number, word) else word
-                for word in map(verdict, ours, theirs)
-            ]
-    return pd.DataFrame(rows, methods).T.rename_axis([published.index.name, "value"])
+            words = {m: verdict(ours[m], theirs[m]) for m in papers}
+            rows[label, "verdict"] = {
+                m: f"{word} by chance" if by_chance(number, word) else word
+                for m, word in words.items()
+            }
+    return pd.DataFrame(rows, methods).T.fillna("-").rename_axis([published.index.name, "value"])
+
+
+def without_added(table: pd.DataFrame) -> pd.DataFrame:
+    """Return a result without the columns of added methods, which no verdict may depend on."""
+    if "EFD" not in table:  # its columns are no methods
+        return table
+    known = (*names("paper", "variant"), "Benchmark")
+    return table[[column for column in table if column.removesuffix(" IQR") in known]]
 
 
 def scientific(value: float) -> str:
@@ -90,3 +102,6 @@ def tally(verdicts: pd.Series, kinds: tuple[str, ...] = VERDICTS) -> str:
         f"{count} {(SINGULARS if count == 1 else PLURALS).get(kind, kind)}"
         for kind, count in counts.items()
     )
+
+
+beside = with_published  # its name in released notebooks

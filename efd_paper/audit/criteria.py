@@ -5,8 +5,6 @@ the same of several cases. It *holds* if all pass, *fails* if none does, and els
 It is *not testable* if we could not reproduce what it rests on; its checks are then information.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 

@@ -1,19 +1,17 @@
 """The figures of the robustness study, which the paper does not have."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 
-from efd_paper.experiments.figures import WIDTH, panel
+from efd_paper.experiments.figures import WIDTH, panel, without_result
 from efd_paper.style import COLOURS, INK
 
 from .trials import CONDITIONS
 
-MARKERS = "osv^DPX*"
-SHADES = [*COLOURS, INK, "0.6"]
+MARKERS = "osv^DPX*<>hp"
+SHADES = [*COLOURS, INK, "0.6", "#882255", "#999933", "#332288", "#44AA99"]
 FLOOR = 1e-3  # errors under it, such as FDM's zeros, are drawn at it
 
 
@@ -30,14 +28,20 @@ def top_edges(draws: pd.DataFrame) -> Figure:
 
 
 def perturbations(errors: pd.DataFrame) -> Figure:
-    """The median and the 10 to 90 % range of each method's mean RMSE."""
-    means = errors.groupby(["signal", "condition", "draw"]).mean().clip(lower=FLOOR)
+    """The median and the 10 to 90 % range of each method's mean RMSE.
+
+    A trial without a result is drawn as the largest error of all.
+    """
+    means = errors.clip(upper=errors[np.isfinite(errors)].max(axis=None))
+    means = means.groupby(["signal", "condition", "draw"]).mean().clip(lower=FLOOR)
+    means.columns = [name + without_result(errors[name], "trials") for name in errors]
     figure, axes = plt.subplots(3, figsize=(WIDTH, 5.8), sharex=True)
+    count = len(means.columns)
     for row, (name, table) in enumerate(means.groupby("signal")):
         grouped = table.groupby("condition")
         low, middle, high = (grouped.quantile(q).loc[list(CONDITIONS)] for q in (0.1, 0.5, 0.9))
         for k, m in enumerate(table):
-            x = np.arange(len(CONDITIONS)) + 0.1 * (k - (len(table.columns) - 1) / 2)
+            x = np.arange(len(CONDITIONS)) + 0.8 / count * (k - (count - 1) / 2)
             bars = [middle[m] - low[m], high[m] - middle[m]]
             axes[row].errorbar(x, middle[m], bars, fmt=MARKERS[k], color=SHADES[k], label=m)
         axes[row].set(title=panel(row, name), yscale="log", ylabel="Mean RMSE", xmargin=0.02)

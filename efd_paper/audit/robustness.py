@@ -1,7 +1,5 @@
 """The paper's experiments again, with one thing changed at a time."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 from itertools import product
@@ -10,13 +8,11 @@ import numpy as np
 import pandas as pd
 import scipy
 
+from efd_paper import _moved
 from efd_paper.checks import check_integer
 from efd_paper.experiments import two_tone
-from efd_paper.experiments.scoring import EWT_TWICE, METHODS, RIVALS, decompose, error_table
+from efd_paper.experiments.scoring import EWT_TWICE, METHODS, decompose, error_table
 from efd_paper.experiments.signals import TABLE_SIGNALS, generator, sig1, sig2
-from efd_paper.parallel import parallel_map
-
-from . import trials
 
 
 def share(outcomes: Sequence[bool] | pd.Series) -> str:
@@ -56,22 +52,6 @@ def segmentation_summary(draws: pd.DataFrame) -> pd.DataFrame:
     return draws.select_dtypes(bool).groupby("signal").agg(share).T.rename_axis("observation")
 
 
-def _perturbed_errors(
-    job: tuple[str, str, int], seed: int, alpha: float, methods: Sequence[str]
-) -> pd.DataFrame:
-    return error_table(trials.perturbed(*job, seed), alpha, methods)
-
-
-def perturbed_errors(
-    draws: int, seed: int, alpha: float, methods: Sequence[str] = RIVALS
-) -> pd.DataFrame:
-    """Return the error of each component in each of the `trials`, scored as in the paper."""
-    jobs = trials.jobs(draws)
-    score = partial(_perturbed_errors, seed=seed, alpha=alpha, methods=methods)
-    tables = parallel_map(score, jobs, "perturbations")
-    return pd.concat(tables, keys=jobs, names=["signal", "condition", "draw"])
-
-
 def mean_errors(errors: pd.DataFrame) -> pd.DataFrame:
     """Return each draw's mean RMSE over its components."""
     return errors.groupby(["signal", "condition", "draw"], sort=False).mean()
@@ -101,11 +81,6 @@ def coarse_shares(maps: pd.DataFrame) -> pd.DataFrame:
     return 100 * (maps > two_tone.THRESHOLD).groupby(["grid", "length"], sort=False).mean()
 
 
-def map_variants(size: int, alpha: float) -> pd.DataFrame:
-    """Return the `coarse_shares` of new `coarse_maps`."""
-    return coarse_shares(coarse_maps(size, alpha))
-
-
 def across_signals(methods: Sequence[str], alpha: float) -> pd.DataFrame:
     """Return the errors of `methods` on the eight components of Tables 2-4."""
     tables = {name: error_table(make(), alpha, methods) for name, make in TABLE_SIGNALS.items()}
@@ -115,3 +90,6 @@ def across_signals(methods: Sequence[str], alpha: float) -> pd.DataFrame:
 def vmd_alphas(alphas: Sequence[float]) -> pd.DataFrame:
     """Return VMD's errors on the eight components, a column for each alpha."""
     return pd.DataFrame({alpha: across_signals(["VMD"], alpha)["VMD"] for alpha in alphas})
+
+
+__getattr__ = partial(_moved.member, __name__)  # what released notebooks call

@@ -5,8 +5,6 @@ lowest bin is not defined. Only EFD and EWT look for that bin. The literal rule 
 of the FFT and of the cosines, so its results differ a little between kinds of processor.
 """
 
-from __future__ import annotations
-
 from functools import lru_cache, partial
 
 import numpy as np
@@ -77,7 +75,7 @@ def sweep(size: int, seed: int, n: int = SIG6_SAMPLES) -> pd.DataFrame:
     return pd.DataFrame(rows, points, [f"{name}: {rule}" for rule in RULES for name in COMPARED])
 
 
-def under(failures: pd.DataFrame, rule: str) -> pd.DataFrame:
+def for_rule(failures: pd.DataFrame, rule: str) -> pd.DataFrame:
     """Return the columns of `sweep` for one rule, named after their methods."""
     return pd.DataFrame({name: failures[f"{name}: {rule}"] for name in COMPARED})
 
@@ -87,5 +85,8 @@ def shares(failures: pd.DataFrame, region: str | None = None) -> pd.DataFrame:
     if region:
         inside = two_tone.regions(failures)[region]
         failures = failures.loc[inside.index[inside]]
-    rows = {rule: 100 * under(failures, rule).mean() for rule in RULES}
+    rows = {rule: 100 * for_rule(failures, rule).mean() for rule in RULES}
     return pd.DataFrame(rows).T.rename_axis("boundary among tied minima")
+
+
+under = for_rule  # its name in released notebooks

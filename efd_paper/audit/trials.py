@@ -1,10 +1,10 @@
 """Tables 2-4 again, with noise, random phases and random record lengths."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,14 +12,16 @@ import pandas as pd
 from efd_paper import Decomposition
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
-from efd_paper.experiments.scoring import EWT_TWICE, RIVALS, decompose, errors, match, rmse
+from efd_paper.experiments.added import NO_RESULT, report_failures
+from efd_paper.experiments.method_list import names
+from efd_paper.experiments.scoring import errors, match, rmse, try_each
 from efd_paper.experiments.signals import TABLE_SIGNALS, Case, generator
 from efd_paper.methods.segmentation import improved_segmentation, magnitude_spectrum
 from efd_paper.parallel import parallel_map
 
 CONDITIONS = ("40 dB", "30 dB", "20 dB", "10 dB", "0 dB", "phases", "lengths")
 LABELS = ["signal", "condition", "draw"]
-ENTRANTS = (*RIVALS, EWT_TWICE)
+ENTRANTS = names("paper", "variant")
 CLOSE = "Sig5"  # the only one of the three signals that has closely spaced modes
 ALL_RIVALS = "all of them at once"
 
@@ -88,23 +90,26 @@ def _consistency(case: Case, results: dict[str, Decomposition]) -> dict[str, boo
 
 
 def _trial(
-    job: tuple[str, str, int], seed: int, alpha: float
-) -> tuple[dict[str, float], dict[str, float], dict[str, bool]]:
-    """Return one row of each of the `Outcomes`."""
-    case = perturbed(*job, seed)
-    results = {name: decompose(name, case, alpha) for name in ENTRANTS}
-    one_mode, summed = {}, {}
+    job: tuple[str, str, int], seed: int, alpha: float, methods: Sequence[str]
+) -> tuple[dict[str, Any], ...]:
+    """Return one row of each of the `Outcomes`, and why any method has no result."""
+    case = replace(perturbed(*job, seed), name="{} ({}, draw {})".format(*job))
+    results, causes = try_each(methods, case, alpha)
+    one_mode = dict.fromkeys(map(str, methods), NO_RESULT)
+    summed = one_mode.copy()
     for name, result in results.items():
         one_mode[name] = errors(result.modes, case).mean()
         summed[name] = rmse(best_sums(result.modes, case.components), case.components).mean()
-    return one_mode, summed, _consistency(case, results)
+    return one_mode, summed, _consistency(case, results), causes
 
 
-def run(draws: int, seed: int, alpha: float) -> Outcomes:
-    """Run every method on `draws` signals for each condition."""
+def run(draws: int, seed: int, alpha: float, added: Sequence[str] = ()) -> Outcomes:
+    """Run the `ENTRANTS` and any `added` methods on `draws` signals for each condition."""
     index = pd.MultiIndex.from_tuples(jobs(draws), names=LABELS)
-    outcomes = parallel_map(partial(_trial, seed=seed, alpha=alpha), list(index), "perturbations")
-    return Outcomes(*(pd.DataFrame(rows, index) for rows in zip(*outcomes, strict=True)))
+    trial = partial(_trial, seed=seed, alpha=alpha, methods=[*ENTRANTS, *added])
+    *tables, causes = zip(*parallel_map(trial, list(index), "perturbations"), strict=True)
+    report_failures(causes, "trials")
+    return Outcomes(*(pd.DataFrame(rows, index) for rows in tables))
 
 
 def wins(mean_errors: pd.DataFrame) -> pd.Series:

@@ -1,7 +1,6 @@
 """The one conclusion, for the README, the article and the terminal, worded from the results."""
 
-from __future__ import annotations
-
+from collections import Counter
 from contextlib import suppress
 
 import pandas as pd
@@ -81,16 +80,15 @@ def in_counts(read: Reader) -> str:
     """Return the counts, a line each."""
     cells, judged = read("comparison", 3), read("claims", 1)
     own = cells.xs("EFD", level="method").drop(5)["verdict"]
-    notes = cells.loc[cells["verdict"] == "differs", "note"]
-    chance = cells["note"].str.startswith("Agrees by chance", na=False).sum()
+    causes = Counter(read("causes", 3)["cause"])
     unconfirmed = judged[judged["verdict"].isin(["fails", "not testable"])]
     as_published = (unconfirmed["on_published_tables"] == "holds").sum()
     return (
         f"EFD's RMSEs: {tally(own)} (the {len(own)} published in Tables 2-4; "
         "close is within 10 %)\n"
         f"All methods: {tally(cells['verdict'])} "
-        f"(the {len(cells)} values of Tables 2-5; {chance} close by chance)\n"
-        f"Differences: {notes.str.startswith('Likely').sum()} of the {len(notes)} "
+        f"(the {len(cells)} values of Tables 2-5; {causes['chance']} close by chance)\n"
+        f"Differences: {causes['likely']} of the {causes['likely'] + causes['unknown']} "
         "have a likely cause\n"
         f"Claims:      {tally(judged['verdict'], claims.VERDICTS)}\n"
         f"Unconfirmed: of the {len(unconfirmed)} that fail or are not testable, {as_published} "

@@ -1,9 +1,7 @@
 """The timings of Table 6."""
 
-from __future__ import annotations
-
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -11,6 +9,7 @@ import pandas as pd
 
 from efd_paper.checks import check_integer
 
+from .method_list import find
 from .scoring import METHODS, decompose
 from .signals import TABLE_SIGNALS
 
@@ -40,7 +39,7 @@ def time_in_turns(
     return pd.DataFrame([{k: seconds(k, batches[k], clock) for k in calls} for _ in rounds])
 
 
-def timing_table(repeats: int, alpha: float) -> pd.DataFrame:
+def timing_table(repeats: int, alpha: float, methods: Sequence[str] = METHODS) -> pd.DataFrame:
     """Return each method's median seconds on each signal, then the interquartile ranges.
 
     These signals are too short for threads, so the time is that which this thread spends on the
@@ -48,10 +47,12 @@ def timing_table(repeats: int, alpha: float) -> pd.DataFrame:
     """
     rows = {}
     for name, make in TABLE_SIGNALS.items():
-        calls = {method: partial(decompose, method, make(), alpha) for method in METHODS}
+        for method in methods:  # one that fails says why here, so the timed calls need no checks
+            decompose(method, make(), alpha)
+        calls = {method: partial(find(method).run, make(), alpha) for method in methods}
         times = time_in_turns(calls, repeats, time.thread_time)
         low, median, high = np.percentile(times, [25, 50, 75], axis=0)
         # Rounded here, so that the CSV file and the printed tables cannot round differently.
         rows[name] = [float(f"{value:.3g}") for value in (*median, *(high - low))]
-    columns = [*METHODS, *(f"{method} IQR" for method in METHODS)]
+    columns = [f"{method}{suffix}" for suffix in ("", " IQR") for method in methods]
     return pd.DataFrame(rows, columns).T.rename_axis("signal")

@@ -1,7 +1,5 @@
 """Our own drawings of Figs 1-5: the two filter banks and the three flowcharts."""
 
-from __future__ import annotations
-
 from itertools import pairwise
 from typing import Any
 

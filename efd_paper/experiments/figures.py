@@ -1,7 +1,6 @@
 """Figs 6-15, with the paper's panels."""
 
-from __future__ import annotations
-
+from itertools import zip_longest
 from string import ascii_lowercase
 from typing import Any
 
@@ -31,6 +30,12 @@ ERROR_WINDOW = 0.05  # of the record: about a cycle of the tones
 def panel(k: int, text: str) -> str:
     """Return a panel's title."""
     return f"({ascii_lowercase[k]}) {text}"
+
+
+def without_result(errors: pd.Series, what: str) -> str:
+    """Return a second line for a method's label, if it gave no result in some runs."""
+    count = np.isinf(errors).sum()
+    return f"\n(no result in {count} {what})" if count else ""
 
 
 def segments(case: Case, lowest: Decomposition, improved: Decomposition) -> Figure:
@@ -138,19 +143,25 @@ def two_tone_map(ratios: pd.DataFrame) -> Figure:
     """Fig. 14: where each method separates the tones (blue) and where it fails (yellow)."""
     count = len(ratios.columns)
     rows, colours = -(-count // 3), ["#0072B2", "#F0E442"]
-    figure, axes = plt.subplots(
-        rows, min(count, 3), figsize=(WIDTH, 2.2 * rows + 0.6), sharex=True, sharey=True
-    )
-    for k, (name, ax) in enumerate(zip(ratios, axes.flat, strict=True)):
+    size = WIDTH, 2.2 * rows + 0.6
+    figure, axes = plt.subplots(rows, min(count, 3), figsize=size, sharex=True, sharey=True)
+    for k, (name, ax) in enumerate(zip_longest(ratios, np.ravel(axes))):
+        if name is None:
+            ax.remove()
+            continue
         failing = (ratios[name] > THRESHOLD).unstack(0)
         x = np.log10(failing.columns.to_numpy())
         ax.pcolormesh(
             x, failing.index, failing, cmap=ListedColormap(colours), vmin=0, vmax=1, rasterized=True
         )
         ax.set_xticks([-2, -1, 0, 1, 2], ["0.01", "0.1", "1", "10", "100"])
-        ax.set(xlabel="Amplitude ratio $a$", ylabel=r"Frequency ratio $\lambda_r$")
-        ax.set_title(panel(k, f"{name}: {100 * failing.to_numpy().mean():.1f} % fail"))
-        ax.label_outer()
+        share = f"{100 * failing.to_numpy().mean():.1f} % fail"
+        ax.set_title(panel(k, f"{name}: {share}{without_result(ratios[name], 'cells')}"))
+        if k % 3 == 0:
+            ax.set_ylabel(r"Frequency ratio $\lambda_r$")
+        if k + 3 >= count:  # no panel is under it
+            ax.set_xlabel("Amplitude ratio $a$")
+            ax.tick_params(labelbottom=True)
     patches, labels = [Patch(color=c) for c in colours], ["Separated, $Q = 0$", "Failed, $Q = 1$"]
     figure.legend(patches, labels, loc="outside lower center", ncols=2)
     return figure
@@ -168,7 +179,8 @@ def time_frequency(
 
     `benchmark` has the true instantaneous frequencies, which are drawn over each method's TFR.
     """
-    figure, axes = plt.subplots(3, 3, figsize=(WIDTH, 6.4))
+    rows = len(images) // 3 + 1  # the colour bar and the legend need a cell
+    figure, axes = plt.subplots(rows, 3, figsize=(WIDTH, 6.4 * (rows / 3)))
     norm = PowerNorm(0.6, 0, images["Benchmark"].max() / 2)
     for k, (name, image) in enumerate(images.items()):
         ax = axes.flat[k]
@@ -180,10 +192,12 @@ def time_frequency(
         if benchmark is not None and name != "Benchmark":
             time = np.linspace(0, duration, benchmark.shape[1])
             lines = ax.plot(time, benchmark.T, color=COLOURS[1], linewidth=0.35)
-    for ax in axes[2, 1:]:
+    spare = axes.flat[len(images) :]
+    for ax in spare:
         ax.set_axis_off()
-    bar = axes[2, 1].inset_axes((0, 0, 0.06, 1))
+    bar = spare[0].inset_axes((0, 0, 0.06, 1))
     figure.colorbar(drawn, cax=bar, label="Smoothed amplitude", extend="max")
     if benchmark is not None:
-        axes[2, 2].legend(lines[:1], ["The benchmark's curves"], loc="upper left")
+        corner = "upper left" if len(spare) > 1 else "upper right"
+        spare[-1].legend(lines[:1], ["The benchmark's curves"], loc=corner)
     return figure

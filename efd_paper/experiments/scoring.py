@@ -1,50 +1,53 @@
-"""Run the six methods with the paper's settings, and score them against the truth."""
-
-from __future__ import annotations
+"""Run the listed methods on a signal, and score them against the truth."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from efd_paper import Decomposition, DecompositionWarning, _moved, efd, emd, ewt, fdm, vmd
+from efd_paper import Decomposition, DecompositionWarning
 from efd_paper.arrays import Floats
 
+from .added import MethodFailed, added_methods, run_checked
+from .method_list import EWT_TWICE as EWT_TWICE
+from .method_list import VMD_FROM_ZERO as VMD_FROM_ZERO
+from .method_list import find, names
 from .signals import Case, sig1, sig2, sig3, sig4, sig5, sig6
 
-METHODS = ("EFD", "EWT", "FDM-LTH", "FDM-HTL", "VMD", "EMD")
-EWT_TWICE = "EWT twice"
-VMD_FROM_ZERO = "VMD from zero"
+METHODS = names("paper")
 RIVALS = (*METHODS, VMD_FROM_ZERO)
 ALPHA = 1000.0
 
 
 def decompose(method: str, case: Case, alpha: float = ALPHA) -> Decomposition:
-    """Run one method. As in the paper's tables, "EWT" gives coefficients, filtered once.
-
-    Any other label is looked up among the forwarded names, where a method of ours has one.
-    """
-    x, fs = case.x, case.fs
-    calls: dict[str, Callable[[], Decomposition]] = {
-        "EFD": lambda: efd(x, case.n_modes, fs=fs),
-        "EWT": lambda: ewt(x, case.ewt_modes, fs=fs, output="coefficients"),
-        "FDM-LTH": lambda: fdm(x, fs=fs),
-        "FDM-HTL": lambda: fdm(x, fs=fs, scan="high_to_low"),
-        "VMD": lambda: vmd(x, case.n_modes, fs=fs, alpha=alpha),
-        "EMD": lambda: emd(x, case.emd_modes, fs=fs),
-        EWT_TWICE: lambda: ewt(x, case.ewt_modes, fs=fs),
-        VMD_FROM_ZERO: lambda: vmd(x, case.n_modes, fs=fs, alpha=alpha, start="zero"),
-    }
+    """Run one method. As in the paper's tables, "EWT" gives coefficients, filtered once."""
+    found = find(method)
     with warnings.catch_warnings(action="ignore", category=DecompositionWarning):
-        if method in calls:
-            return calls[method]()
-        return _moved.member(__name__, method)(x, case.n_modes, fs=fs)
+        return run_checked(found, case, alpha) if found.role == "added" else found.run(case, alpha)
 
 
 def decompose_all(case: Case, alpha: float = ALPHA) -> dict[str, Decomposition]:
-    """Run the six methods."""
+    """Run the paper's six methods."""
     return {method: decompose(method, case, alpha) for method in METHODS}
+
+
+def decompose_added(case: Case, path: str = "", alpha: float = ALPHA) -> dict[str, Decomposition]:
+    """Run the methods that are not the paper's; `path` is a reader's ``module:function``."""
+    return {str(method): decompose(method, case, alpha) for method in added_methods(path)}
+
+
+def try_each(
+    methods: Sequence[str], case: Case, alpha: float
+) -> tuple[dict[str, Decomposition], dict[str, str]]:
+    """Return the result of each method that gives one, and the cause for each that does not."""
+    results, causes = {}, {}
+    for method in methods:
+        try:
+            results[str(method)] = decompose(method, case, alpha)
+        except MethodFailed as error:
+            causes[str(method)] = str(error)
+    return results, causes
 
 
 def match(modes: Floats, components: Floats) -> Floats:

@@ -1,7 +1,5 @@
 """The time-frequency representations (TFRs) of Fig. 15, and their errors in Table 5."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +26,7 @@ class Grid(NamedTuple):
     summed: bool = True  # add, rather than average, the samples of a time cell
 
 
-def picture(modes: Floats, fs: float, grid: Grid) -> Floats:
+def representation(modes: Floats, fs: float, grid: Grid) -> Floats:
     """Return the TFR of real modes, by the Hilbert transform."""
     return _smoothed(*instantaneous(modes, fs=fs), grid)
 
@@ -48,14 +46,14 @@ def _curves(case: Case, results: dict[str, Decomposition]) -> dict[str, tuple[Fl
     """
     curves = {
         name: polar(analytic_bands(case.x, result), case.fs)
-        if result.method.startswith("FDM")
+        if result.method in ("FDM-LTH", "FDM-HTL")
         else instantaneous(result.modes, fs=case.fs)
         for name, result in results.items()
     }
     return curves | {"Benchmark": instantaneous(case.components, fs=case.fs)}
 
 
-def pictures(case: Case, results: dict[str, Decomposition], grid: Grid) -> dict[str, Floats]:
+def representations(case: Case, results: dict[str, Decomposition], grid: Grid) -> dict[str, Floats]:
     """Return the TFR of each result, and the benchmark from the true components."""
     return {name: _smoothed(*pair, grid) for name, pair in _curves(case, results).items()}
 
@@ -97,3 +95,6 @@ def error_table(images: dict[str, Floats]) -> pd.DataFrame:
     """Return Table 5."""
     row = {k: rmse(image, images["Benchmark"]) for k, image in images.items() if k != "Benchmark"}
     return pd.DataFrame(row, pd.Index(["TFR"], name="component"))
+
+
+picture, pictures = representation, representations  # their names in released notebooks

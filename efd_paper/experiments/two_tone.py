@@ -1,9 +1,8 @@
 """The two-tone map of Fig. 14."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,8 @@ from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 from efd_paper.parallel import parallel_map
 
-from .scoring import ALPHA, METHODS, decompose, match
+from .added import NO_RESULT, report_failures
+from .scoring import ALPHA, METHODS, match, try_each
 from .signals import SIG6_SAMPLES, sig6
 
 THRESHOLD = 0.5  # the paper's epsilon
@@ -29,10 +29,11 @@ def error_ratio(modes: Floats, tones: Floats) -> float:
 
 def error_ratios(
     point: tuple[float, float], methods: Sequence[str], n: int = SIG6_SAMPLES, alpha: float = ALPHA
-) -> list[float]:
-    """Return each method's `error_ratio` at one point of the map."""
-    case = sig6(*point, n)
-    return [error_ratio(decompose(name, case, alpha).modes, case.components) for name in methods]
+) -> tuple[dict[str, float], dict[str, str]]:
+    """Return the methods' `error_ratio` at one point of the map, and why any has none."""
+    case = replace(sig6(*point, n), name="Sig6 (a = {:.3g}, ratio = {:.3g})".format(*point))
+    results, causes = try_each(methods, case, alpha)
+    return {name: error_ratio(r.modes, case.components) for name, r in results.items()}, causes
 
 
 def grid(size: int) -> pd.MultiIndex:
@@ -48,7 +49,9 @@ def sweep(
     """Return the error ratios on the `grid` of that size."""
     points, n = grid(size), check_integer("map_samples", n, 16)
     score = partial(error_ratios, methods=methods, n=n, alpha=alpha)
-    return pd.DataFrame(parallel_map(score, list(points), "two-tone map"), points, list(methods))
+    rows, causes = zip(*parallel_map(score, list(points), "two-tone map"), strict=True)
+    report_failures(causes, "cells of the map")
+    return pd.DataFrame(list(rows), points, list(map(str, methods))).fillna(NO_RESULT)
 
 
 def failing_shares(ratios: pd.DataFrame) -> pd.Series:

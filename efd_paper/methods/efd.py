@@ -1,7 +1,5 @@
 """The empirical Fourier decomposition, as its authors compute it (Section 3)."""
 
-from __future__ import annotations
-
 import math
 from itertools import pairwise
 from typing import Literal

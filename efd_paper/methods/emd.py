@@ -1,7 +1,5 @@
 """Empirical mode decomposition, through the independent ``EMD-signal`` package."""
 
-from __future__ import annotations
-
 import warnings
 from functools import cache
 from typing import Any

@@ -1,7 +1,5 @@
 """The empirical wavelet transform (Section 2.1)."""
 
-from __future__ import annotations
-
 import math
 from itertools import pairwise
 from typing import Literal

@@ -6,8 +6,6 @@ farthest candidate still standing is tested with one inverse FFT; if it fails, a
 tested at its worst samples by running sums, and those that fail there are struck out.
 """
 
-from __future__ import annotations
-
 from itertools import pairwise
 from typing import Literal
 

@@ -6,8 +6,6 @@ Filtering a signal mirrored to twice its length is the same as masking its DCT-I
 samples costs half as much again as the transform.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from functools import partial
 

@@ -4,8 +4,6 @@
 is Eq. 26, `lowest_minima` is Eq. 2 and `local_maxima` is Eq. 1.
 """
 
-from __future__ import annotations
-
 from itertools import pairwise
 
 import numpy as np

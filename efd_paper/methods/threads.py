@@ -1,7 +1,5 @@
 """Run independent transforms on threads, when they are large enough to gain from it."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor

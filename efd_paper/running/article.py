@@ -1,7 +1,5 @@
 """The article and the README's conclusion, as Markdown that is filled from the saved results."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 from functools import cache, partial
@@ -10,14 +8,16 @@ from typing import Any
 
 import jinja2
 
-from efd_paper.audit import choices, robustness, ties, trials
-from efd_paper.audit.comparison import beside
+from efd_paper.audit import choices, robustness, standings, ties, trials
+from efd_paper.audit.comparison import with_published, without_added
+from efd_paper.audit.criteria import Reader
 from efd_paper.audit.verdict import in_counts, in_words, span
-from efd_paper.experiments import two_tone
+from efd_paper.experiments import added, two_tone
 from efd_paper.sources import SOURCES
 
-from .files import as_text, read_result
-from .outputs import declared
+from .display import as_text
+from .output import read_result
+from .parameters import declared
 
 MARKED = re.compile(r"(?s)(?<=<!-- conclusion -->\n).*?(?=<!-- /conclusion -->)")
 
@@ -28,6 +28,11 @@ def defaults() -> dict[str, Any]:
     return {name: value for path in notebooks for name, value in declared(path).items()}
 
 
+def _of_the_paper(out: Path) -> Reader:
+    """Return a reader of the results in `out` that leaves out any added methods."""
+    return cache(lambda name, index=1: without_added(read_result(name, index, out)))
+
+
 def templates(out: Path) -> jinja2.Environment:
     """Return the templates of the article and the report, with the results in `out` at hand."""
     environment = jinja2.Environment(
@@ -36,10 +41,13 @@ def templates(out: Path) -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         keep_trailing_newline=True,
     )
-    result = cache(partial(read_result, root=out))
+    everything = cache(partial(read_result, root=out))
     environment.globals |= {
-        "result": result,
-        "beside": lambda number: beside(number, result(f"table{number}")),
+        "everything": everything,
+        "result": _of_the_paper(out),
+        "with_published": lambda number: with_published(number, everything(f"table{number}")),
+        "no_result": added.NO_RESULT,
+        "standings": standings,
         "choices": choices,
         "robustness": robustness,
         "ties": ties,
@@ -57,11 +65,16 @@ def templates(out: Path) -> jinja2.Environment:
 
 def conclusion(out: Path) -> str:
     """Return the conclusion in words, and the counts as a list."""
-    read = partial(read_result, root=out)
+    read = _of_the_paper(out)
     words = re.sub(r"^(.*?:)", r"**\1**", in_words(read))
     counts = [line.split(":", 1) for line in in_counts(read).splitlines()]
     listed = [f"- **{name}:** {text.strip()}." for name, text in counts]
     return "\n".join([textwrap.fill(words, 100, break_on_hyphens=False), "", *listed])
+
+
+def summary(out: Path) -> str:
+    """Return what the terminal shows: how any added methods did, and the counts."""
+    return templates(out).get_template("standings.md.j2").render() + in_counts(_of_the_paper(out))
 
 
 def text(out: Path, settings: dict[str, Any]) -> str:

@@ -1,7 +1,5 @@
 """Execute one notebook through papermill, so that only a finished run leaves results."""
 
-from __future__ import annotations
-
 import logging
 import os
 import re
@@ -17,9 +15,13 @@ import papermill
 
 from efd_paper.atomic import staged
 
-from .outputs import declared
+from .parameters import OUTPUT_DIR, declared
 
-EXPLAINED = ("ValueError", "WorkerLost")  # errors whose message is all that the user needs
+EXPLAINED = (
+    "ValueError",
+    "WorkerLost",
+    "MethodFailed",
+)  # errors whose message is all that the user needs
 KERNEL_OPTIONS = [
     "--IPKernelApp.log_level=CRITICAL",
     # Imports and figures make many objects, and searching them for garbage only costs time.
@@ -30,11 +32,11 @@ KERNEL_OPTIONS = [
 def run_notebook(
     source: Path, out: Path, parameters: dict[str, Any], *, name: str | None = None
 ) -> None:
-    """Execute a notebook, then move it (as `name`) and all that it saved into `out`."""
+    """Execute a notebook in a scratch folder, then move it (as `name`) and its files to `out`."""
     out, before = out.resolve(), source.read_bytes()
     known = declared(source)
     own = {key: value for key, value in parameters.items() if key in known}
-    with staged(out) as staging, _kernel_environment(staging, out):
+    with staged(out) as staging, _kernel_environment():
         executed = _execute(source, own, staging)
         if source.read_bytes() != before:
             raise ValueError(f"{source.name} was edited while it ran; run it again")
@@ -47,6 +49,8 @@ def _execute(source: Path, parameters: dict[str, Any], folder: Path) -> Any:
     """Return the notebook with every cell executed in `folder`, or raise an error."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     path = str(source).replace("{", "{{").replace("}", "}}")  # papermill takes it for a template
+    # The module of a reader's method may be in the folder where the command was given.
+    here = f"--IPKernelApp.exec_lines=__import__('sys').path.append({os.getcwd()!r})"
     try:
         executed = papermill.execute_notebook(
             path,
@@ -56,7 +60,7 @@ def _execute(source: Path, parameters: dict[str, Any], folder: Path) -> Any:
             progress_bar=False,
             stderr_file=sys.stderr,
             cwd=folder,
-            extra_arguments=KERNEL_OPTIONS,
+            extra_arguments=[*KERNEL_OPTIONS, here],
         )
     except RuntimeError as error:  # DeadKernelError, or the plain kind if it never started
         raise ChildProcessError(
@@ -81,13 +85,11 @@ def _exited(source: Path, cell: int) -> ValueError:
 
 
 @contextmanager
-def _kernel_environment(staging: Path, out: Path) -> Iterator[None]:
+def _kernel_environment() -> Iterator[None]:
     """Use this environment's own kernel, and none of the user's IPython or plotting settings."""
     saved = dict(os.environ)
     with tempfile.TemporaryDirectory() as profile:
         os.environ.update(
-            EFD_STAGING=str(staging),
-            EFD_RESULTS=str(out),
             JUPYTER_PATH=str(Path(sys.prefix, "share", "jupyter")),
             IPYTHONDIR=profile,
             MPLBACKEND="module://matplotlib_inline.backend_inline",
@@ -101,7 +103,7 @@ def _kernel_environment(staging: Path, out: Path) -> Iterator[None]:
 
 
 def _cleaned(notebook: Any) -> Any:
-    """Drop what differs from run to run: times, paths, and all of standard error.
+    """Drop what differs from run to run: times, paths, the folder and all of standard error.
 
     That stream carries progress and the environment's messages, and has gone to the terminal.
     """
@@ -112,15 +114,21 @@ def _cleaned(notebook: Any) -> Any:
     for cell in notebook.cells:
         tags = cell.metadata.get("tags")
         cell.metadata = nbformat.from_dict({"tags": tags} if tags else {})
-        kept: list[Any] = []
-        for output in cell.get("outputs", ()):
-            stream = output.get("name")
-            if stream == "stderr":
-                continue
-            if stream and kept and kept[-1].get("name") == stream:  # chunks depend on timing
-                kept[-1].text += output.text
-            else:
-                kept.append(output)
-        if cell.cell_type == "code":
-            cell.outputs = kept
+        if tags == ["injected-parameters"]:
+            cell.source = re.sub(rf"(?m)^{OUTPUT_DIR} = .*\n", "", cell.source)
+    notebook.cells = [cell for cell in notebook.cells if cell.source != "# Parameters\n"]
+    for number, cell in enumerate((cell for cell in notebook.cells if "outputs" in cell), 1):
+        cell.execution_count, cell.outputs = number, _without_stderr(cell.outputs)
     return notebook
+
+
+def _without_stderr(outputs: list[Any]) -> list[Any]:
+    """Also join the chunks of standard output, which depend on timing."""
+    kept: list[Any] = []
+    for output in outputs:
+        stream = output.get("name")
+        if stream == "stdout" and kept and kept[-1].get("name") == stream:
+            kept[-1].text += output.text
+        elif stream != "stderr":
+            kept.append(output)
+    return kept

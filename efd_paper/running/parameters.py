@@ -1,16 +1,25 @@
 """Check the NAME=VALUE settings of a run against what the notebooks declare."""
 
-from __future__ import annotations
-
+import ast
 import difflib
+import json
 import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .outputs import declared
-
 OUTPUT_DIR = "output_dir"  # a parameter of every notebook
+
+
+def declared(notebook: Path) -> dict[str, Any]:
+    """Return a notebook's parameters, which must be plain literals, with any injected values."""
+    source = "\n".join(
+        "".join(cell["source"])
+        for cell in json.loads(notebook.read_text("utf-8"))["cells"]
+        if {"parameters", "injected-parameters"} & set(cell["metadata"].get("tags", ()))
+    )
+    lines = [line for line in ast.parse(source).body if isinstance(line, ast.Assign)]
+    return {ast.unparse(line.targets[0]): ast.literal_eval(line.value) for line in lines}
 
 
 def parse_parameters(settings: Sequence[str], notebooks: Sequence[Path]) -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """What a figure shows, as text and numbers. It is stored in the PNG, so that it can be checked."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any, cast
 

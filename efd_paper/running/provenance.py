@@ -1,7 +1,5 @@
 """What a run was made with."""
 
-from __future__ import annotations
-
 import platform
 import subprocess
 from importlib import metadata

@@ -1,7 +1,5 @@
 """One self-contained HTML page for reviewers: the article, and all other results after it."""
 
-from __future__ import annotations
-
 import base64
 import io
 import re
@@ -14,26 +12,15 @@ import mistune
 from matplotlib import mathtext
 from matplotlib.font_manager import FontProperties
 
+from efd_paper import _moved
 from efd_paper.audit.criteria import READINGS
-from efd_paper.audit.verdict import in_counts, in_words
 from efd_paper.sources import SOURCES
 
 from . import article, provenance
-from .files import read_result
 
 VERDICT_CELL = re.compile(
     r"(<td[^>]*>)((exact|close|differs|holds|partly|fails|not)(?: by chance| testable)?)</td>"
 )
-
-
-def scorecard(out: Path) -> str:
-    """Return the counts of numbers, causes and claims."""
-    return in_counts(partial(read_result, root=out))
-
-
-def verdict(out: Path | None = None) -> str:
-    """Return the conclusion in words."""
-    return in_words(partial(read_result, root=out))
 
 
 def _data_url(content: bytes, kind: str) -> str:
@@ -118,3 +105,6 @@ def page(out: Path, settings: dict[str, Any], text: str | None = None) -> str:
 def _unbroken(found: re.Match[str]) -> str:
     """Keep a number on one line; a browser would break it at a minus or before a per cent sign."""
     return f'<span style="white-space:nowrap">{found[1]}</span>' if found[1] else found[0]
+
+
+__getattr__ = partial(_moved.member, __name__)  # what released notebooks call

@@ -3,8 +3,6 @@
 The Makefile calls this module once per notebook; ``efd paper`` calls `run_paper`.
 """
 
-from __future__ import annotations
-
 import argparse
 import sys
 from collections.abc import Iterator, Sequence
@@ -16,8 +14,7 @@ from efd_paper.atomic import staged, writing
 from efd_paper.sources import SOURCES
 
 from .execution import run_notebook
-from .outputs import declared
-from .parameters import OUTPUT_DIR, parse_parameters
+from .parameters import OUTPUT_DIR, declared, parse_parameters
 
 NOTEBOOKS = SOURCES / "notebooks"
 ARTICLE, REPORT = "ARTICLE.md", "report.html"
@@ -52,7 +49,7 @@ def finish(out: Path) -> None:
         for name, content in pages.items():
             if content is not None:
                 (staging / name).write_text(content, "utf-8", newline="\n")
-    print(f"\n{report.scorecard(out)}\nReport:      {(out / REPORT).resolve()}")
+    print(f"\n{article.summary(out)}\nReport:      {(out / REPORT).resolve()}")
 
 
 def run_paper(out: Path, settings: Sequence[str]) -> None:
@@ -68,8 +65,11 @@ def _run_step(notebook: Path, out: Path, parameters: dict[str, Any]) -> None:
     if _is_of_the_paper(notebook):
         with writing(out.resolve()):
             (out / REPORT).unlink(missing_ok=True)  # it no longer describes the results
-    print(f"Running {notebook.name}\n", end="", flush=True)  # in one piece, beside another run
-    run_notebook(notebook, out, parameters)
+    unused = ", ".join(name for name in parameters if name not in declared(notebook))
+    remark = f", which does not use {unused}" if unused else ""
+    print(f"Running {notebook.name}{remark}\n", end="", flush=True)  # whole, beside another run
+    is_numbered = notebook in numbered_notebooks()  # the others only show their results
+    run_notebook(notebook, out, parameters | {OUTPUT_DIR: "." if is_numbered else ""})
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from efd_paper.cli import main
 import efd_applied
 import efd_paper
 from efd_paper import read_signal
-from efd_paper.running.outputs import declared
+from efd_paper.running.parameters import declared
 from tests.conftest import ROOT
 
 RELEASED = ROOT / "tests/data/released"

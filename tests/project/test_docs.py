@@ -14,7 +14,7 @@ from efd_applied.readers.recording import MAX_BYTES, MAX_CELLS, MAX_COLUMNS
 from efd_paper import vmd
 from efd_paper.checks import MAX_RESULT_VALUES
 from efd_paper.methods.fdm import MAX_SAMPLES
-from efd_paper.running.outputs import declared
+from efd_paper.running.parameters import declared
 from tests.conftest import ROOT
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))

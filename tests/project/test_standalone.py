@@ -8,8 +8,8 @@ import sysconfig
 import venv
 from pathlib import Path
 
-from efd_paper.running.outputs import saved_by
 from tests.conftest import ROOT
+from tests.saved import saved_by
 
 SMALL = "grid_size=4 coarse_size=2 draws=1 noise_draws=9 rounding_draws=20 repeats=1"
 USE = """

@@ -12,8 +12,8 @@ from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
 from efd_paper.audit import ties
-from efd_paper.running.outputs import saved_by
 from tests.conftest import ROOT
+from tests.saved import saved_by
 from tests.validation import difference
 
 

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from efd_paper.audit import comparison
-from efd_paper.running.files import as_text, read_result
+from efd_paper.running.display import as_text
+from efd_paper.running.output import read_result
 from tests.conftest import ROOT
 
 
@@ -43,7 +44,7 @@ def test_agreement_on_an_unknown_grid_is_marked_as_chance():
 
 
 def test_the_three_files_of_timings_agree():
-    shown = comparison.beside(6, read_result("table6"))
+    shown = comparison.with_published(6, read_result("table6"))
     for suffix, style in (("md", "github"), ("tex", "latex_booktabs")):
         text = (ROOT / f"data/results/table6.{suffix}").read_text()
         assert text == as_text(shown, style=style) + "\n"

@@ -2,14 +2,14 @@ import pytest
 
 from efd_paper.audit import ties
 from efd_paper.experiments import two_tone
-from efd_paper.running.files import read_result
+from efd_paper.running.output import read_result
 
 
 @pytest.mark.parametrize("n", [3000, 3001])
 def test_our_rule_is_that_of_the_methods_themselves(n, monkeypatch):
     monkeypatch.setenv("EFD_JOBS", "1")
     failing = two_tone.sweep(12, ties.COMPARED, n=n) > two_tone.THRESHOLD
-    assert ties.under(ties.sweep(12, 0, n), ties.MIDDLE).astype(bool).equals(failing)
+    assert ties.for_rule(ties.sweep(12, 0, n), ties.MIDDLE).astype(bool).equals(failing)
 
 
 def test_the_rules_give_the_shares_of_an_independent_prototype():

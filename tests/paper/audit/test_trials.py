@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from efd_paper.audit import robustness, trials
-from efd_paper.running.files import read_result
+from efd_paper.running.output import read_result
 
 
 @given(st.integers(0, 2**32), st.integers(1, 9))

@@ -1,5 +1,5 @@
 from efd_paper.audit.verdict import in_words
-from efd_paper.running.files import read_result
+from efd_paper.running.output import read_result
 
 
 def reader(**changes):

@@ -2,13 +2,13 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from efd_paper.experiments import scoring, signals, tfr
-from efd_paper.running.files import read_result
+from efd_paper.running.output import read_result
 
 TABLES = {2: signals.sig3(), 3: signals.sig4(), 4: signals.sig5()}
 
 
 def test_committed_table5_is_current():
-    images = tfr.pictures(TABLES[2], scoring.decompose_all(TABLES[2]), tfr.Grid())
+    images = tfr.representations(TABLES[2], scoring.decompose_all(TABLES[2]), tfr.Grid())
     assert_allclose(tfr.error_table(images), read_result("table5"), rtol=1e-5)
 
 

@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from efd_paper.running.files import read_result
-from efd_paper.running.outputs import saved_by
+from efd_paper.running.output import read_result
 from tests.conftest import ROOT
+from tests.saved import saved_by
 
 
 def test_papermill_saves_into_output_dir_or_says_that_it_does_not(tmp_path):

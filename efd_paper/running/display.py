@@ -1,7 +1,5 @@
 """What every notebook needs: the style, and tables that nbval can compare digit by digit."""
 
-from __future__ import annotations
-
 import base64
 import io
 import sys
@@ -16,14 +14,14 @@ from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
+from tabulate import tabulate
 
 from efd_paper import DecompositionWarning, _moved
 from efd_paper.style import STYLE
 
-from .files import as_text, save_figure
-
 PACKAGES = [Path(__file__).parents[2] / name for name in ("efd_paper", _moved.PACKAGE)]
 SHOWN_WIDTH = 864
+SHOWN_SCALE = 0.6  # of a saved figure's pixels, each way
 POSITION_DIGITS = 9
 SHOWN_COLOURS = 256  # a palette makes the copy that a notebook stores several times smaller
 
@@ -34,30 +32,42 @@ def use_style() -> None:
     plt.style.use(["default", STYLE])
 
 
+def as_text(table: pd.DataFrame, spec: str = ".3g", style: str = "github") -> str:
+    """Lay out a table in full, with its floats formatted by `spec` and its gaps empty."""
+    flat = table.reset_index().map(lambda value: "" if pd.isna(value) else value)
+    cells = flat.map(lambda value: format(value, spec) if isinstance(value, float) else str(value))
+    return str(tabulate(cells.to_numpy(), list(map(str, flat)), style, disable_numparse=True))
+
+
 def show(table: pd.DataFrame | pd.Series, spec: str = ".3g") -> None:
     """Display a whole table; pandas' own display would elide some of its numbers."""
     text = as_text(pd.DataFrame(table), spec)
     display({"text/markdown": text, "text/plain": text}, raw=True)
 
 
-def show_figure(figure: Figure, name: str | None = None, *, width: int = SHOWN_WIDTH) -> None:
-    """Display a figure, at most `width` pixels wide, and save it as `name` if there is a folder."""
-    # Drawing is slow, so the layout is fixed once and one rendering serves file and notebook.
+def show_figure(figure: Figure) -> None:
+    """Display a figure that is not saved, and so needs fewer pixels."""
+    show_image(render(figure, SHOWN_SCALE * plt.rcParams["savefig.dpi"]))
+
+
+def render(figure: Figure, dpi: float | None = None) -> Image.Image:
+    """Return a figure's pixels, and close it. Drawing is slow, so its layout is fixed for good."""
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         _round_positions(figure)
+    buffer = io.BytesIO()
     with plt.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
-        rendered = io.BytesIO()
-        dpi = None if name else 0.6 * plt.rcParams["savefig.dpi"]  # no file, so no need of more
-        figure.savefig(rendered, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
-        picture = Image.open(rendered).convert("RGB")
-        if name:
-            save_figure(figure, picture, name)
+        figure.savefig(buffer, format="png", dpi=dpi, pil_kwargs={"compress_level": 0})
     plt.close(figure)
-    small, scale = io.BytesIO(), min(0.6 if name else 1, width / picture.width)
-    size = round(scale * picture.width), round(scale * picture.height)
-    picture.resize(size).quantize(SHOWN_COLOURS, Image.Quantize.FASTOCTREE).save(small, "png")
+    return Image.open(buffer).convert("RGB")
+
+
+def show_image(image: Image.Image, scale: float = 1.0, width: int = SHOWN_WIDTH) -> None:
+    """Display an image at that `scale`, but at most `width` pixels wide."""
+    small, scale = io.BytesIO(), min(scale, width / image.width)
+    size = round(scale * image.width), round(scale * image.height)
+    image.resize(size).quantize(SHOWN_COLOURS, Image.Quantize.FASTOCTREE).save(small, "png")
     shown = {"image/png": base64.b64encode(small.getvalue()).decode(), "text/plain": "<Figure>"}
     display(shown, raw=True)
 

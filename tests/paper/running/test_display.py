@@ -4,8 +4,8 @@ import nbformat
 import numpy as np
 from matplotlib import pyplot as plt
 
+from efd_paper.running.display import show_figure
 from efd_paper.running.execution import run_notebook
-from efd_paper.running.notebook import show_figure
 
 
 def test_the_layouts_rounding_noise_does_not_reach_a_figure():
@@ -27,7 +27,7 @@ def test_only_our_own_warnings_reach_a_notebook(tmp_path, monkeypatch):
     monkeypatch.setenv("MPLCONFIGDIR", str(tmp_path / "file" / "read-only home"))
     source = (
         f"import sys; sys.path.append({str(tmp_path)!r}); import matplotlib\n"
-        "from efd_paper.running import notebook; import noisy\n"
+        "from efd_paper.running import display; import noisy\n"
         "from efd_paper import efd; result = efd([1.0] * 9, 2)"
     )
     made = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source)])

@@ -1,0 +1,91 @@
+"""Methods that are not the paper's: load a reader's own, and check what any of them returns."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pkgutil import resolve_name
+from typing import Any
+
+import numpy as np
+from scipy import fft
+
+from efd_paper import Decomposition
+from efd_paper.methods.inputs import as_signal
+from efd_paper.progress import tell
+
+from .method_list import METHOD_LIST, Method, names
+from .signals import Case
+
+NO_RESULT = np.inf  # the error of a method that gave no modes, which loses to any other
+
+
+class MethodFailed(ValueError):
+    """An added method gave no usable modes. The message names it, the signal and the cause."""
+
+
+def added_methods(path: str = "") -> list[str]:
+    """Return the list's added methods, and the reader's if `path` names a ``module:function``."""
+    return [*names("added"), *([_load(path)] if path else [])]
+
+
+def _load(path: str) -> Method:
+    name = path.rpartition(":")[2]
+    if name == path:
+        raise MethodFailed(f"method must be module:function, such as my_module:ssa; got {path!r}")
+    try:
+        function = resolve_name(path)
+        takes_fs_by_name = "fs" in inspect.signature(function).parameters
+    except (Exception, SystemExit) as error:
+        raise MethodFailed(f"cannot load the method {path}: {_one_line(error)}") from None
+    is_taken = name in (*METHOD_LIST, "Benchmark")
+    return Method(path if is_taken else name, "added", partial(_call, function, takes_fs_by_name))
+
+
+def _call(function: Callable[..., Any], takes_fs_by_name: bool, case: Case, _: float) -> Any:
+    if takes_fs_by_name:  # it may be keyword-only, as in our own methods
+        return function(case.x, case.n_modes, fs=case.fs)
+    return function(case.x, case.n_modes, case.fs)
+
+
+def _one_line(error: BaseException) -> str:
+    return " ".join([f"{type(error).__name__}:", *str(error).split()])
+
+
+def run_checked(method: Method, case: Case, alpha: float) -> Decomposition:
+    """Run an added method. Bare modes are put in the order of their spectral peaks."""
+    try:
+        result = method.run(case, alpha)
+        modes = np.asarray(result.modes if isinstance(result, Decomposition) else result)
+    except (Exception, SystemExit) as error:
+        raise MethodFailed(f"{method} on {case.name}: {_one_line(error)}") from None
+    if fault := _fault_in(modes, len(case.time)):
+        raise MethodFailed(f"{method} on {case.name}: it returned {fault}")
+    if isinstance(result, Decomposition):
+        return result
+    peaks = np.abs(fft.rfft(modes)).argmax(axis=1)
+    order, signal = peaks.argsort(kind="stable"), as_signal(case.x, case.fs)
+    return signal.result(str(method), modes[order], peaks[order], per=signal.n)
+
+
+def _fault_in(modes: np.ndarray, n: int) -> str | None:
+    if modes.ndim == 0:
+        return f"{modes.item()!r:.40}, not an array of modes"
+    if modes.ndim != 2 or modes.shape[1] != n or not len(modes):
+        return f"the shape {modes.shape}, not one or more modes of {n} samples, one to a row"
+    if modes.dtype.kind not in "fiu":
+        return f"modes of the type {modes.dtype}, not real numbers"
+    if not np.isfinite(modes).all():
+        return f"NaN or infinity in {np.sum(~np.isfinite(modes))} of its {modes.size} values"
+    return None
+
+
+def report_failures(causes: Sequence[Mapping[str, str]], what: str) -> None:
+    """Tell how often each method failed, from the `causes` by method of each run of a series.
+
+    A method that never gave a result is broken, and that is an error.
+    """
+    for method in dict.fromkeys(name for failed in causes for name in failed):
+        own = [failed[method] for failed in causes if method in failed]
+        if len(own) == len(causes):
+            raise MethodFailed(own[0])
+        tell(f"No result in {len(own)} of {len(causes)} {what}, which count as failing: {own[0]}")

@@ -1,0 +1,70 @@
+"""The one list of the methods that the experiments compare.
+
+To add a method for good, add an entry with the role ``"added"``. It then gets a column in Tables
+2-6, a panel in the figures and a place in the trials, and changes no verdict on the paper.
+"""
+
+from collections.abc import Callable
+from typing import Any, Literal, Self
+
+from efd_paper import _moved, efd, emd, ewt, fdm, vmd
+
+from .signals import Case
+
+Role = Literal[
+    "paper",  # one of its six, with the settings of its tables
+    "variant",  # a rival with another fair setting, which takes part in the trials
+    "ours",  # a method of this project's, which stays out of the list and of the paper's tables
+    "added",  # not the paper's; its output is checked
+]
+Run = Callable[[Case, float], Any]  # of a signal and VMD's alpha: a Decomposition, or the modes
+
+
+class Method(str):
+    """A method's name, which knows how to run it. Being a string, it also labels a column."""
+
+    role: Role
+    run: Run
+
+    def __new__(cls, name: str, role: Role, run: Run) -> Self:
+        method = super().__new__(cls, name)
+        method.role, method.run = role, run
+        return method
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Method, (str(self), self.role, self.run)
+
+
+EWT_TWICE, VMD_FROM_ZERO = "EWT twice", "VMD from zero"
+METHOD_LIST = [
+    Method("EFD", "paper", lambda c, _: efd(c.x, c.n_modes, fs=c.fs)),
+    Method("EWT", "paper", lambda c, _: ewt(c.x, c.ewt_modes, fs=c.fs, output="coefficients")),
+    Method("FDM-LTH", "paper", lambda c, _: fdm(c.x, fs=c.fs)),
+    Method("FDM-HTL", "paper", lambda c, _: fdm(c.x, fs=c.fs, scan="high_to_low")),
+    Method("VMD", "paper", lambda c, alpha: vmd(c.x, c.n_modes, fs=c.fs, alpha=alpha)),
+    Method("EMD", "paper", lambda c, _: emd(c.x, c.emd_modes, fs=c.fs)),
+    Method(
+        VMD_FROM_ZERO,
+        "variant",
+        lambda c, alpha: vmd(c.x, c.n_modes, fs=c.fs, alpha=alpha, start="zero"),
+    ),
+    Method(EWT_TWICE, "variant", lambda c, _: ewt(c.x, c.ewt_modes, fs=c.fs)),
+]
+
+
+def names(*roles: Role) -> tuple[str, ...]:
+    """Return the names of the listed methods that have one of these roles."""
+    return tuple(str(method) for method in METHOD_LIST if method.role in roles)
+
+
+def find(name: str) -> Method:
+    """Return the listed method of that name. One that is not listed is passed as a `Method`."""
+    if isinstance(name, Method):
+        return name
+    for method in METHOD_LIST:
+        if method == name:
+            return method
+    try:
+        return _moved.member(__name__, name)  # a name that an earlier release took
+    except AttributeError:
+        raise ValueError(f"no method is named {name!r}; there are {METHOD_LIST}") from None
