@@ -187,6 +187,7 @@ def _decompose(args: argparse.Namespace) -> int:
 def _paper(args: argparse.Namespace) -> int:
     try:
         from efd_paper.running import report, runner  # noqa: F401 (fail now, not after the notebooks)
+        from efd_paper.running.parameters import parse_parameters
     except ImportError as error:
         raise ValueError(
             f"efd paper needs the 'paper' extra ({error.name} is missing); "
@@ -195,7 +196,11 @@ def _paper(args: argparse.Namespace) -> int:
     for name in ("report.html", "ARTICLE.md", "figures", "data/results", "notebooks"):
         if (args.out / name).exists() and not args.force:
             raise ValueError(f"{args.out / name} exists; choose another --out, or add --force")
-    runner.run_paper(args.out, args.parameters)
+    parameters = parse_parameters(args.parameters, runner.numbered_notebooks())
+    print(f"Results go to {args.out}")
+    for notebook in runner.numbered_notebooks():
+        runner.run_step(notebook, args.out, parameters)
+    runner.finish(args.out)
     return 0
 
 

@@ -9,6 +9,14 @@ import pytest
 from hypothesis import settings
 
 ROOT = Path(__file__).parents[1]
+SMALL = [
+    "grid_size=4",
+    "coarse_size=2",
+    "draws=1",
+    "noise_draws=9",
+    "rounding_draws=20",
+    "repeats=1",
+]
 
 matplotlib.use("Agg")
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
@@ -38,8 +46,8 @@ def checkout(tmp_path):
     return tmp_path
 
 
-def make(folder, *arguments, program="make"):
-    command = [program, "VENV=active", f"PYTHON={sys.executable}", *arguments]
+def make(folder, *arguments):
+    command = ["make", "VENV=active", f"PYTHON={sys.executable}", *arguments]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 

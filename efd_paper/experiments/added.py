@@ -55,21 +55,25 @@ def run_checked(method: Method, case: Case, alpha: float) -> Decomposition:
     """Run an added method. Bare modes are put in the order of their spectral peaks."""
     try:
         result = method.run(case, alpha)
-        modes = np.asarray(result.modes if isinstance(result, Decomposition) else result)
     except (Exception, SystemExit) as error:
         raise MethodFailed(f"{method} on {case.name}: {_one_line(error)}") from None
-    if fault := _fault_in(modes, len(case.time)):
+    if fault := _fault_in(getattr(result, "modes", result), len(case.time)):
         raise MethodFailed(f"{method} on {case.name}: it returned {fault}")
     if isinstance(result, Decomposition):
         return result
+    modes = np.asarray(getattr(result, "modes", result))
     peaks = np.abs(fft.rfft(modes)).argmax(axis=1)
     order, signal = peaks.argsort(kind="stable"), as_signal(case.x, case.fs)
     return signal.result(str(method), modes[order], peaks[order], per=signal.n)
 
 
-def _fault_in(modes: np.ndarray, n: int) -> str | None:
+def _fault_in(returned: Any, n: int) -> str | None:
+    try:
+        modes = np.asarray(returned)
+    except ValueError:  # its parts differ in length
+        return f"a {type(returned).__name__} that is no array of modes"
     if modes.ndim == 0:
-        return f"{modes.item()!r:.40}, not an array of modes"
+        return f"{type(returned).__name__}, not an array of modes"
     if modes.ndim != 2 or modes.shape[1] != n or not len(modes):
         return f"the shape {modes.shape}, not one or more modes of {n} samples, one to a row"
     if modes.dtype.kind not in "fiu":

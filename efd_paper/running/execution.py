@@ -4,11 +4,12 @@ import logging
 import os
 import re
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 import nbformat
 import papermill
@@ -87,19 +88,13 @@ def _exited(source: Path, cell: int) -> ValueError:
 @contextmanager
 def _kernel_environment() -> Iterator[None]:
     """Use this environment's own kernel, and none of the user's IPython or plotting settings."""
-    saved = dict(os.environ)
-    with tempfile.TemporaryDirectory() as profile:
-        os.environ.update(
-            JUPYTER_PATH=str(Path(sys.prefix, "share", "jupyter")),
-            IPYTHONDIR=profile,
-            MPLBACKEND="module://matplotlib_inline.backend_inline",
-            OMP_NUM_THREADS="1",
-        )
-        try:
-            yield
-        finally:
-            os.environ.clear()
-            os.environ.update(saved)
+    settings = {
+        "JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter")),
+        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
+        "OMP_NUM_THREADS": "1",
+    }
+    with TemporaryDirectory() as profile, patch.dict(os.environ, settings, IPYTHONDIR=profile):
+        yield
 
 
 def _cleaned(notebook: Any) -> Any:

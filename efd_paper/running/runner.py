@@ -1,11 +1,7 @@
-"""Run the notebooks in their order, and write the report.
+"""Run one notebook, or write the report: the Makefile calls this module once for each."""
 
-The Makefile calls this module once per notebook; ``efd paper`` calls `run_paper`.
-"""
-
-import argparse
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -52,16 +48,8 @@ def finish(out: Path) -> None:
     print(f"\n{article.summary(out)}\nReport:      {(out / REPORT).resolve()}")
 
 
-def run_paper(out: Path, settings: Sequence[str]) -> None:
-    """Run every notebook into `out`, and write the report."""
-    parameters = parse_parameters(settings, numbered_notebooks())
-    print(f"Results go to {out}")
-    for notebook in numbered_notebooks():
-        _run_step(notebook, out, parameters)
-    finish(out)
-
-
-def _run_step(notebook: Path, out: Path, parameters: dict[str, Any]) -> None:
+def run_step(notebook: Path, out: Path, parameters: dict[str, Any]) -> None:
+    """Run one notebook into `out`, and say so."""
     if _is_of_the_paper(notebook):
         with writing(out.resolve()):
             (out / REPORT).unlink(missing_ok=True)  # it no longer describes the results
@@ -85,20 +73,15 @@ def errors_in_one_line() -> Iterator[None]:
         sys.exit("interrupted")
 
 
-def main() -> None:
-    """Serve the Makefile: run one notebook, or write the report."""
-    parser = argparse.ArgumentParser(description=main.__doc__)
-    parser.add_argument("step", help="a notebook's name, or 'report'")
-    parser.add_argument("out", type=Path)
-    parser.add_argument("settings", nargs="*", metavar="NAME=VALUE")
-    args = parser.parse_args()
+def main(step: str, out: str, *settings: str) -> None:
+    """Take a `step`, a notebook's name or "report", into `out` with NAME=VALUE `settings`."""
     with errors_in_one_line():
-        if args.step == "report":
-            finish(args.out)
+        if step == "report":
+            finish(Path(out))
         else:
-            parameters = parse_parameters(args.settings, numbered_notebooks())
-            _run_step(NOTEBOOKS / f"{args.step}.ipynb", args.out, parameters)
+            parameters = parse_parameters(settings, numbered_notebooks())
+            run_step(NOTEBOOKS / f"{step}.ipynb", Path(out), parameters)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -1,10 +1,10 @@
-import os
 import re
 
 import pytest
 
 from efd_paper.running.runner import numbered_notebooks
-from tests.conftest import make
+from tests.conftest import ROOT, make
+from tests.saved import read_by, saved_by
 
 STEPS = 10 + 1  # the notebooks of the paper, and the report
 APPLIED = ["11", "12", "13", "14"]
@@ -31,13 +31,25 @@ def test_only_what_is_stale_is_rebuilt(checkout):
     assert planned(checkout, "paper") == ["02", "report"]
 
 
+@pytest.mark.parametrize("notebook", numbered_notebooks(), ids=lambda path: path.stem)
+def test_the_table_says_what_each_notebook_makes_and_reads(notebook):
+    def row(name):
+        rule = f"row: ; @echo $({name}_{notebook.stem})"
+        return make(ROOT, "--no-print-directory", "--eval", rule, "row").stdout.split()
+
+    assert sorted(row("MAKES")) == sorted(saved_by(notebook))
+    maker = {file: path for path in numbered_notebooks() for file in saved_by(path)}
+    read = {maker[file].stem.partition("_")[0] for file in read_by(notebook)}
+    assert set(row("READS")) == read
+
+
 def test_every_committed_result_is_a_target(checkout):
     files = [*(checkout / "figures").iterdir(), *(checkout / "data/results").iterdir()]
     assert len(planned(checkout, *(path.relative_to(checkout) for path in files))) == len(
         numbered_notebooks()
     )
     assert planned(checkout, "figures/fig07.pdf") == planned(checkout, "fig7", "fig07") == ["02"]
-    assert "no notebook makes" in make(checkout, "fig6", "fig99").stderr
+    assert "No rule to make target" in make(checkout, "fig99").stderr
 
 
 def test_parameters_leave_the_reference_alone(checkout):
@@ -51,11 +63,9 @@ def test_parameters_leave_the_reference_alone(checkout):
 
 
 def test_a_run_with_parameters_names_its_folder_and_what_it_does_not_use(checkout):
-    run = make(checkout, "-n", "fig7", "alpha=2000", "seed=1")
+    run = make(checkout, "fig7", "alpha=2000", "seed=1")
     assert "Results go to runs/alpha-2000_seed-1" in run.stdout
-    assert run.returncode == 0 and run.stderr.endswith("fig7 does not use: alpha\n")
-    for target in ("paper", "table4", "comparison.csv"):  # the last through the tables it reads
-        assert make(checkout, "-n", target, "alpha=2000").stderr == ""
+    assert "02_segmentation.ipynb, which does not use alpha\n" in run.stdout
     assert "Results go" not in make(checkout, "-n", "fig7").stdout
 
 
@@ -93,19 +103,17 @@ if sys.argv[1] != "report":
 """
 
 
-@pytest.mark.parametrize("program", ["make", *os.environ.get("EFD_OTHER_MAKES", "").split()])
 @pytest.mark.parametrize(("option", "most"), [("", 2), ("-j1", 1), ("-j3", 3), ("EFD_JOBS=1", 1)])
-def test_two_notebooks_run_at_a_time_unless_the_user_chose(program, option, most, checkout):
+def test_two_notebooks_run_at_a_time_unless_the_user_chose(option, most, checkout):
     (checkout / "efd_paper/running/runner.py").write_text(COUNT_RUNS)
-    run = make(checkout, "paper", *option.split(), program=program)
+    run = make(checkout, "paper", *option.split())
     counts = [int(line) for line in (checkout / "counts").read_text().split()]
     assert (run.returncode, run.stderr, len(counts), max(counts)) == (0, "", STEPS - 1, most)
 
 
-def test_an_old_make_starts_a_second_one_with_the_same_parameters(checkout):
+def test_an_old_make_runs_one_notebook_at_a_time(checkout):
     makefile = checkout / "Makefile"
-    makefile.write_text(makefile.read_text().replace("$(MAKE_VERSION)", "4.2.1"))
-    plan = make(checkout, "-n", "paper", "seed=1").stdout
-    assert "--jobs=2 paper" in plan and "07_cost runs/seed-1 'seed=1'" in plan
-    assert plan.count("Results go to") == 1
-    assert "--jobs=2" not in make(checkout, "-n", "-j1", "paper").stdout
+    makefile.write_text(makefile.read_text().replace("$(MAKE_VERSION)", "3.81"))
+    (checkout / "efd_paper/running/runner.py").write_text(COUNT_RUNS)
+    assert make(checkout, "paper").returncode == 0
+    assert set((checkout / "counts").read_text().split()) == {"1"}

@@ -8,10 +8,9 @@ import sysconfig
 import venv
 from pathlib import Path
 
-from tests.conftest import ROOT
+from tests.conftest import ROOT, SMALL
 from tests.saved import saved_by
 
-SMALL = "grid_size=4 coarse_size=2 draws=1 noise_draws=9 rounding_draws=20 repeats=1"
 USE = """
 import importlib, importlib.util, pkgutil, efd_paper
 assert importlib.util.find_spec("efd_applied") is None
@@ -38,9 +37,20 @@ def test_the_paper_needs_no_efd_applied(checkout, tmp_path_factory):
         return done.stdout.decode()
 
     assert "EFD: 1 mode" in run(python, "-c", USE)
-    run("make", "paper", "VENV=active", f"PYTHON={python}", *SMALL.split())
+    run("make", "paper", "VENV=active", f"PYTHON={python}", *SMALL)
     (out,) = checkout.glob("runs/*")
     notebooks = sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))[:10]
     assert sorted(path.name for path in out.glob("notebooks/*")) == [n.name for n in notebooks]
     assert all((out / name).exists() for notebook in notebooks for name in saved_by(notebook))
     assert "Fig. 14" in (out / "report.html").read_text("utf-8")
+
+
+def test_one_module_names_the_other_package():
+    modules = (ROOT / "efd_paper").rglob("*.py")
+    assert [path.name for path in modules if "efd_applied" in path.read_text()] == ["_moved.py"]
+
+
+def test_the_papers_methods_leave_the_door_shut():
+    code = "import sys, efd_paper.running.report; from efd_paper import efd, vmd; "
+    code += "print(efd([0, 1, 0, 2, 0], 1)); assert 'efd_applied' not in sys.modules"
+    subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

@@ -28,5 +28,5 @@ def test_papermill_saves_into_output_dir_or_says_that_it_does_not(tmp_path):
         (folder / name).exists() for name in saved_by(ROOT / "notebooks/04_close_modes.ipynb")
     )
     assert read_result("table4", root=folder).loc["C1", "VMD"] > 0.5  # that alpha merges the pair
-    with pytest.raises(FileNotFoundError, match="first run 03_non_stationary"):
+    with pytest.raises(FileNotFoundError, match=r"no data/results/table2\.csv; first run"):
         read_result("table2", root=folder)

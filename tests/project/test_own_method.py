@@ -1,0 +1,73 @@
+"""A reader's method, through make: with one command, or with one entry in the list."""
+
+import re
+
+import pandas as pd
+
+from efd_paper.experiments.scoring import METHODS
+from efd_paper.running.output import read_result
+from tests.conftest import ROOT, SMALL, make
+from tests.validation import plotted
+
+
+def readme_example():
+    """Return the module and the arguments of make that the README shows."""
+    text = (ROOT / "README.md").read_text("utf-8")
+    code = re.search(r"(?s)```python\n(# my_method\.py\n.*?)```", text)[1]
+    return code, re.search(r"make (paper method=\S+)", text)[1].split()
+
+
+def titles(path):
+    return " ".join(panel["text"][0] for panel in plotted(path)["panels"])
+
+
+def test_the_readmes_method_gets_a_place_everywhere_and_changes_no_verdict(checkout):
+    code, arguments = readme_example()
+    name = arguments[1].partition(":")[2]
+    (checkout / "my_method.py").write_text(code)
+    run = make(checkout, *arguments, *SMALL)
+    assert run.returncode == 0, run.stderr
+    (out,) = checkout.glob("runs/*")
+
+    for number in range(2, 7):
+        for suffix in ("csv", "md", "tex"):
+            text = (out / f"data/results/table{number}.{suffix}").read_text()
+            assert name in text.replace("\\_", "_")
+    for figure in ("fig09", "fig11", "fig13", "fig14", "fig15"):
+        assert name in titles(out / f"figures/{figure}.png")
+    assert name in plotted(out / "figures/robustness_errors.png")["labels"]
+
+    assert set(read_result("comparison", 3, out).index.unique("method")) == set(METHODS)
+    on_tables = [read_result("claims", 1, root).query("section == '4.2'") for root in (out, ROOT)]
+    pd.testing.assert_frame_equal(*on_tables)
+    assert name not in (out / "data/results/claims.csv").read_text()
+    heading = re.search("<h1>(.*?)</h1>", (out / "report.html").read_text("utf-8"))[1]
+    assert heading == f"Where <code>{name}</code> wins and loses" and "Against EFD" in run.stdout
+
+
+def test_an_edited_method_runs_again_and_a_broken_one_gets_one_line(checkout):
+    module = checkout / "mine.py"
+    module.write_text("def whole(x, n_modes, fs):\n    return [x]\n")
+    assert make(checkout, "table4", "method=mine:whole").returncode == 0
+    table = read_result("table4", root=checkout / "runs/method-mine.whole")
+    assert (table["whole"] == 1).all()  # the other two unit tones
+    assert "Running" not in make(checkout, "table4", "method=mine:whole").stdout
+
+    module.write_text("def whole(x, n_modes, fs):\n    return 1 / 0\n")
+    for target, notebook, signal in (("table4", "04_close_modes", 5), ("paper", "07_cost", 3)):
+        run = make(checkout, target, "method=mine:whole")
+        (line,) = (line for line in run.stderr.splitlines() if not line.startswith("make"))
+        cause = "ZeroDivisionError: division by zero"
+        assert run.returncode and line == f"error: {notebook}.ipynb: whole on Sig{signal}: {cause}"
+
+
+def test_one_entry_in_the_list_adds_a_method_for_good(checkout):
+    listed = checkout / "efd_paper/experiments/method_list.py"
+    entry = 'Method("Periodic", "added", lambda c, _: efd(c.x, c.n_modes, extension="periodic")),'
+    listed.write_text(listed.read_text().replace("METHOD_LIST = [", f"METHOD_LIST = [{entry}"))
+    run = make(checkout, "-j2", "table4", "fig14", "perturbed_errors", *SMALL)
+    assert run.returncode == 0, run.stderr
+    (out,) = checkout.glob("runs/*")
+    assert (read_result("table4", 1, out)["Periodic"] == 0).all()  # Sig5 is periodic
+    assert "Periodic" in titles(out / "figures/fig14.png")
+    assert "Periodic" in read_result("perturbed_errors", 3, out)
