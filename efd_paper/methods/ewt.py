@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from efd_paper.arrays import Floats
-from efd_paper.checks import check_option
+from efd_paper.checks import check_number, check_option
 from efd_paper.decomposition import Decomposition
 from efd_paper.methods.filter_bank import fourier_spectra, inverse_transform
 from efd_paper.methods.inputs import prepare
@@ -22,6 +22,7 @@ def ewt(
     fs: float = 1.0,
     segmentation: Literal["lowest_minima", "local_maxima"] = "lowest_minima",
     output: Literal["modes", "coefficients"] = "modes",
+    gamma: float | None = None,
     workers: int | None = None,
 ) -> Decomposition:
     """Empirical wavelet transform (Gilles; Eqs. 1-13) of the mirrored signal.
@@ -40,6 +41,10 @@ def ewt(
         Cut at the lowest bin between peaks (Eq. 2), or halfway (Eq. 1).
     output : {"modes", "coefficients"}
         Filter twice (Eqs. 12, 13), so that the modes add up to `x`, or once (Eqs. 10, 11).
+    gamma : float, optional
+        The half-width of each transition, as a share of its boundary's frequency (Eq. 6). The
+        default is the largest at which transitions do not overlap (Eq. 8), and a larger one is an
+        error (Eq. 7). A small one reduces mode mixing but rings for longer; 0 gives ideal filters.
     workers : int, optional
         Threads for large signals. By default ``OMP_NUM_THREADS``, or else all cores.
 
@@ -65,6 +70,16 @@ def ewt(
     array([ 0., 10., 80.])
     >>> np.allclose(result.modes.sum(axis=0), x)
     True
+
+    Narrow transitions separate the close tones of the paper's Sig5:
+
+    >>> t = np.arange(1000) / 50
+    >>> tones = np.cos(2 * np.pi * np.outer([1.1, 1.3, 3.1], t))
+    >>> for gamma in (None, 0.03):
+    ...     mode = ewt(tones.sum(axis=0), 4, gamma=gamma).modes[1]
+    ...     print(f"RMSE {np.sqrt(np.mean((mode - tones[0]) ** 2)):.2f}")
+    RMSE 0.13
+    RMSE 0.02
     """
     signal = prepare(x, n_modes, fs, workers=workers)
     check_option("segmentation", segmentation, ("lowest_minima", "local_maxima"))
@@ -80,8 +95,8 @@ def ewt(
     else:
         boundaries = lowest_minima(magnitudes, peaks)
 
-    # Step 3. The widest transitions that do not overlap (Eqs. 7 and 8).
-    gamma = largest_gamma(boundaries, signal.n)
+    # Step 3. The width of the transitions, which must not overlap (Eq. 7); by default, Eq. 8's.
+    gamma = _checked_gamma(gamma, largest_gamma(boundaries, signal.n))
 
     # Step 4. Filtering (Eqs. 3-6): once for coefficients (Eqs. 10, 11), twice for modes (12, 13).
     spectrum = meyer_bank(spectrum, boundaries, gamma, twice=output == "modes")
@@ -91,6 +106,15 @@ def ewt(
     edges = [0, *boundaries, signal.n / 2]
     first_peak = int(magnitudes[: int(edges[1]) + 1].argmax())
     return signal.result("EWT", modes, [first_peak, *peaks], edges, per=signal.n)
+
+
+def _checked_gamma(gamma: float | None, largest: float) -> float:
+    if gamma is not None and check_number("gamma", gamma, allow_zero=True) > largest:
+        raise ValueError(
+            f"gamma must be at most {largest!r} for this signal's boundaries, or the transitions "
+            f"would overlap (Eq. 7); got {gamma}"
+        )
+    return largest if gamma is None else float(gamma)
 
 
 def _in_mirrored_bins(boundaries: list[float], n: int) -> list[float]:
