@@ -33,14 +33,19 @@ MAKES_01_overview       := $(call figures,fig01 fig02 fig03 fig04 fig05) $(call 
 MAKES_02_segmentation   := $(call figures,fig06 fig07)
 MAKES_03_non_stationary := $(call figures,fig08 fig09 fig10 fig11) $(call tables,table2 table3)
 MAKES_04_close_modes    := $(call figures,fig12 fig13) $(call tables,table4)
-MAKES_05_two_tone_map   := $(call figures,fig14) $(call csv,two_tone_ratios two_tone_ties)
+MAKES_04b_filter_width  := $(call figures,filter_width filter_ringing) \
+                           $(call csv,filter_width segmentation_and_filter ringing shared_bin)
+MAKES_05_two_tone_map   := $(call figures,fig14 two_tone_theory) \
+                           $(call csv,two_tone_ratios two_tone_ties two_tone_theory)
 MAKES_06_time_frequency := $(call figures,fig15) $(call tables,table5) $(call csv,tfr_agreement)
 MAKES_07_cost           := $(call tables,table6)
 MAKES_08_differences    := $(call csv,comparison causes other_tables)
 MAKES_09_robustness     := $(call figures,robustness_segments robustness_errors robustness_map) \
                            $(call figures,robustness_alpha robustness_ewt) \
                            $(call csv,segmentation_draws robustness_segmentation coarse_maps) \
-                           $(call csv,perturbed_errors perturbed_errors_summed consistency)
+                           $(call csv,perturbed_errors perturbed_errors_summed consistency) \
+                           $(call csv,extension_errors closest_tones)
+MAKES_09b_polar_motion  := $(call figures,polar_motion) $(call csv,polar_motion)
 MAKES_10_claims         := $(call csv,claims)
 MAKES_11_refined        := $(call figures,refined_steps refined_peaks refined_map) \
                            $(call csv,refined_errors)
@@ -97,7 +102,7 @@ ifeq ($(MAKECMDGOALS)$(EFD_JOBS)$(filter 3.% 4.0% 4.1 4.1.% 4.2%,$(MAKE_VERSION)
 endif
 
 # The longest notebooks come first, so that the others run beside them.
-$(OUT)/report.html: $(call stamps,05 09) $(PAPER) docs/methods.md docs/deviations.md \
+$(OUT)/report.html: $(call stamps,05 09_) $(PAPER) docs/methods.md docs/deviations.md \
   $(wildcard efd_paper/running/*.j2) $(if $(wildcard $(OUT)/ARTICLE.md),,FORCE)
 	@$(RUN) report $(OUT)
 
@@ -116,7 +121,7 @@ names = $(sort $(1) $(1:%=$(OUT)/%) $(notdir $(1)) $(short) $(subst fig0,fig,$(s
 is_missing = $(filter-out $(wildcard $(1:%=$(OUT)/%)),$(1:%=$(OUT)/%))
 define row
 $(call names,$(MAKES_$(1))): | $(call stamps,$(1))
-$(call stamps,$(1)): $(call stamps,$(READS_$(1))) $(if $(call is_missing,$(MAKES_$(1))),FORCE)
+$(call stamps,$(1)): $(call stamps,$(READS_$(1):%=%_)) $(if $(call is_missing,$(MAKES_$(1))),FORCE)
 endef
 $(foreach notebook,$(NOTEBOOKS),$(eval $(call row,$(notebook))))
 

@@ -8,6 +8,7 @@ dependencies:
   - make
   - pip
   - pip:
+      - astropy-iers-data==0.2026.12.14.0.39.43
       - emd-signal==1.10.0
       - matplotlib==3.11.2
       - nbval==0.11.0

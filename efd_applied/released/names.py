@@ -25,6 +25,9 @@ MOVED = {
     "efd_paper.refined_efd": "efd_applied:refined_efd",
     "efd_paper.tracked_efd": "efd_applied:tracked_efd",
     "efd_paper.analysis": "efd_applied.analysis",
+    "efd_paper.audit.figures": "efd_applied.released.figures",
+    "efd_paper.audit.robustness": "efd_applied.released.robustness",
+    "efd_paper.audit.verdict": "efd_applied.released.verdict",
     "efd_paper.cli": "efd_applied.cli",
     "efd_paper.display": "efd_applied.views.tables",
     "efd_paper.labels": "efd_applied.labels",
@@ -40,6 +43,8 @@ MOVED = {
     "efd_paper.working_days": "efd_applied.working_days",
     # The notebooks of 0.2.0 and 0.3.0 import these.
     "efd_paper.paper.audit": "efd_paper.audit",
+    "efd_paper.paper.audit.figures": "efd_applied.released.figures",
+    "efd_paper.paper.audit.robustness": "efd_applied.released.robustness",
     "efd_paper.paper.beyond": "efd_applied.trials",
     "efd_paper.paper.beyond.trials": "efd_applied.trials.refined",
     "efd_paper.paper.experiments": "efd_paper.experiments",
@@ -49,7 +54,7 @@ MOVED = {
     "efd_paper.paper.sources": "efd_paper.sources",
     # Those of 0.1.0 have no folders.
     "efd_paper.paper": "efd_paper.experiments",
-    "efd_paper.paper.audit_figures": "efd_paper.audit.figures",
+    "efd_paper.paper.audit_figures": "efd_applied.released.figures",
     "efd_paper.paper.causes": "efd_paper.audit.causes",
     "efd_paper.paper.claims": "efd_paper.audit.claims",
     "efd_paper.paper.comparison": "efd_paper.audit.comparison",
@@ -58,7 +63,7 @@ MOVED = {
     "efd_paper.paper.own_signal": "efd_applied.trials.own_signal",
     "efd_paper.paper.provenance": "efd_paper.running.provenance",
     "efd_paper.paper.report": "efd_paper.running.report",
-    "efd_paper.paper.robustness": "efd_paper.audit.robustness",
+    "efd_paper.paper.robustness": "efd_applied.released.robustness",
     "efd_paper.paper.runner": "efd_paper.running.runner",
     "efd_paper.paper.trials": "efd_applied.trials.refined",
     # Members that left a module. The module stands under its present name.
@@ -70,9 +75,7 @@ MOVED = {
     "efd_paper.audit.causes.sig5_with_cuts": "efd_applied.released.causes:sig5_with_cuts",
     "efd_paper.audit.causes.table5_variants": "efd_applied.released.causes:table5_variants",
     "efd_paper.audit.causes.vmd_with_gap": "efd_applied.released.causes:vmd_with_gap",
-    "efd_paper.audit.figures.chosen_bands": "efd_applied.trials.display:chosen_bands",
-    "efd_paper.audit.robustness.map_variants": "efd_applied.released.studies:map_variants",
-    "efd_paper.audit.robustness.perturbed_errors": "efd_applied.released.studies:perturbed_errors",
+    "efd_paper.audit.trials.win_table": "efd_applied.released.robustness:win_table",
     "efd_paper.experiments.scoring.REFINED": "efd_applied.trials.contest:REFINED",
     "efd_paper.running.report.verdict": "efd_applied.released.notebook:verdict",
     # A name that `scoring.decompose` took.

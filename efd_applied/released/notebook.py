@@ -8,9 +8,9 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
+from efd_applied.released.verdict import in_words
 from efd_applied.trials.display import bounded
 from efd_paper.atomic import PREFIX
-from efd_paper.audit.verdict import in_words
 from efd_paper.running import display, output
 from efd_paper.running.display import as_text, show, use_style
 

@@ -1,9 +1,10 @@
-"""A figure and a table format that only the trials use."""
+"""Figures and a table format that only the trials use."""
 
 from __future__ import annotations
 
 import math
 
+import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
@@ -12,6 +13,9 @@ from efd_applied.views.spectrum import draw_spectrum
 from efd_paper import Decomposition
 from efd_paper.experiments.figures import WIDTH, panel
 from efd_paper.experiments.signals import Case
+from efd_paper.style import COLOURS, INK
+
+SHADES = [*COLOURS, INK, "0.6", "#882255", "#999933", "#332288", "#44AA99"]
 
 
 def chosen_bands(case: Case, results: dict[str, Decomposition], top: float) -> Figure:
@@ -24,6 +28,22 @@ def chosen_bands(case: Case, results: dict[str, Decomposition], top: float) -> F
         listed = ", ".join(f"{frequency:.2f}" for frequency in result.frequencies)
         axes[k].set_title(panel(k, f"{name}: modes at {listed} Hz"))
     axes[-1].set_xlabel("Frequency (Hz)")
+    return figure
+
+
+def bars(table: pd.DataFrame, ylabel: str, *, floor: float | None = None) -> Figure:
+    """A group of bars for each row; with a `floor`, on a log scale that starts there."""
+    figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
+    count = len(table.columns)
+    for k, name in enumerate(table):
+        x = np.arange(len(table)) + 0.8 * (k - (count - 1) / 2) / count
+        ax.bar(x, table[name], 0.8 / count, label=name, color=SHADES[k])
+    labels = ["\n".join(map(str, key)) if isinstance(key, tuple) else key for key in table.index]
+    ax.set_xticks(range(len(table)), labels)
+    ax.set(ylabel=ylabel, xmargin=0.02)
+    if floor:
+        ax.set(yscale="log", ylim=(floor, 2 * table.to_numpy().max()))
+    figure.legend(loc="outside lower center", ncols=count)
     return figure
 
 

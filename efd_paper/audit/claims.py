@@ -1,7 +1,5 @@
 """The paper's checkable claims: each is quoted, and checked on our results by `criteria`."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import pandas as pd
@@ -27,6 +25,7 @@ from .criteria import (
     affected_in,
     beats,
     fails_in,
+    fastest,
     ranks,
     ranks_in_rows,
     relatively_small,
@@ -216,7 +215,7 @@ def _non_stationary(sig3: pd.DataFrame, sig4: pd.DataFrame) -> Iterator[Claim]:
     yield Claim(
         "On non-stationary signals, EFD is accurate compared with the other methods",
         "accurate and consistent decomposition results for signals with multiple non-stationary "
-        "modes ... compared with decomposition results by the EWT",
+        "modes and those with closely-spaced modes, compared with decomposition results by the EWT",
         "Abstract, 4.2, 5",
         "Tables 2, 3",
         ranks_in_rows(means, ["EFD"], ACCURATE),
@@ -312,9 +311,8 @@ def _map_ranking(ratios: pd.DataFrame) -> Iterator[Claim]:
         _efd_fails_least(ratios),
     )
     yield _on_the_map(
-        "EWT, VMD and EMD follow, in that order",
-        "the EWT is the second smallest ... the VMD is the third smallest ... "
-        "the EMD is the fourth smallest",
+        "VMD is third on that map, after EWT and before EMD",
+        "The yellow area corresponding to the VMD is the third smallest",
         together(*order),
     )
     yield _on_the_map(
@@ -329,7 +327,7 @@ def _map_ranking(ratios: pd.DataFrame) -> Iterator[Claim]:
 
 def two_tones(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Iterator[Claim]:
     """Section 4.3, from Fig. 14, and what the paper concludes from it and Table 4 together."""
-    small, large = "a <= 0.02", "a >= 50"
+    small, large = "a = 0.01", "a = 100"
     yield mode_mixing(ratios)
     yield from _map_ranking(ratios)
     for method in ("EFD", "VMD"):
@@ -356,7 +354,7 @@ def two_tones(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Iterator[Claim]:
     )
     yield _on_the_map(
         "EMD fails above a frequency ratio of 0.65",
-        "The EMD cannot decompose ... larger than 0.65 for all a",
+        "The EMD cannot decompose ..., when ... is larger than 0.65 for all a",
         fails_in(ratios, "EMD", "ratio > 0.65"),
     )
     yield _on_the_map(
@@ -366,7 +364,7 @@ def two_tones(ratios: pd.DataFrame, sig5: pd.DataFrame) -> Iterator[Claim]:
     )
     yield _on_the_map(
         "FDM can hardly separate the tones when a < 1",
-        "They can hardly decompose ... when a is smaller than 1",
+        "They can hardly decompose ..., when a is smaller than 1",
         *(fails_in(ratios, method, "a < 1") for method in FDMS),
     )
     yield best_on_close_modes(ratios, sig5)
@@ -455,14 +453,11 @@ def cost(table: pd.DataFrame) -> Iterator[Claim]:
     """Section 4.5, from Table 6. The evidence quotes no times, so that it repeats."""
     relative = table[list(METHODS[1:])].div(table["EFD"], axis=0)
     yield Claim(
-        "EFD is the fastest of the six, or ties with the fastest",
+        "EFD is the fastest of the six",
         "the EFD requires the shortest computation time among the six methods",
         "Abstract, 4.5, 5",
         "Table 6",
-        [
-            (row.min() >= 1 / TIE, f"on {name}, no rival is faster by more than a factor of {TIE}")
-            for name, row in relative.iterrows()
-        ],
+        [fastest(table[list(METHODS)].sum(), "EFD")],
     )
     yield Claim(
         "EFD and EWT take comparable times",
@@ -476,7 +471,8 @@ def cost(table: pd.DataFrame) -> Iterator[Claim]:
     )
     yield Claim(
         "FDM, VMD and EMD take longer than EFD",
-        "those of the FDM-HTL and ... are large ... they are longer than that of the EFD",
+        "those of the FDM-HTL and FDM-LTW are large. The computational times of the VMD and EMD "
+        "depended on their parameters; though they can greatly vary, they are longer",
         "4.5",
         "Table 6",
         [(relative[m].min() > TIE, f"{m} is slower on all three") for m in METHODS[2:]],

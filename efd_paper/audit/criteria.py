@@ -17,6 +17,7 @@ VERDICTS = ("holds", "partly", "fails", "not testable")
 USUALLY = 90  # per cent of draws, grid points or samples, for a statement without exceptions
 AFFECTED = 50  # per cent of a region that must fail for a method to be "affected" there
 CONTRAST = 10  # and by how many points that must exceed its failing share elsewhere
+SLIM = 0.1  # a lead under this share of the value is named in the evidence
 NEARLY_ONE = 0.95  # a frequency ratio that "approaches 1"
 COMPARABLE = 5  # times within this factor are of one order of magnitude, with room to spare
 TIE = 1.5  # times within this factor tie: their ratio moves by up to half between runs
@@ -40,7 +41,9 @@ READINGS = pd.Series(
         "curves that compare well": f"within {NEAR_HZ:g} Hz along {USUALLY} % of their length, "
         "measured along each in turn",
         "acceptable curves": f"the same, along {ACCEPTABLE} %",
-        "a tie in time": f"within a factor of {TIE}",
+        "the smallest, the shortest": "a tie is not enough; errors tie if they are equal, and "
+        f"times if they are within a factor of {TIE}",
+        "an amplitude ratio that approaches a limit": "the edge of Fig. 14 that has that ratio",
         "comparable times": f"within a factor of {COMPARABLE}",
     },
     name="our test",
@@ -92,6 +95,7 @@ def ranks(row: pd.Series, methods: Sequence[str], places: Sequence[int], label: 
     """Check that `methods` take the given places, counted from the smallest value.
 
     A tie across the edge of those places fails, unless one scan of FDM ties with the other.
+    The evidence names any other method whose value is within `SLIM`.
     """
     first, last = (row.rank(method=end).astype(int) for end in ("min", "max"))
 
@@ -100,10 +104,22 @@ def ranks(row: pd.Series, methods: Sequence[str], places: Sequence[int], label: 
         twins = set(row.index[row == row[method]]) == set(FDMS) and len(methods) == 1
         return any(inside) if twins else all(inside)
 
-    facts = ", ".join(
-        f"{m} is {'joint ' * int(first[m] < last[m])}no. {first[m]} ({row[m]:.3g})" for m in methods
-    )
-    return all(map(placed, methods)), f"{label}{facts}"
+    def fact(method: str) -> str:
+        gaps = (row.drop(list(methods)) / row[method] - 1).abs()
+        slim = "".join(
+            f", {100 * gap:.1f} % from {name}" for name, gap in gaps[gaps < SLIM].items()
+        )
+        joint = "joint " if first[method] < last[method] else ""
+        return f"{method} is {joint}no. {first[method]} ({row[method]:.3g}{slim})"
+
+    return all(map(placed, methods)), label + ", ".join(map(fact, methods))
+
+
+def fastest(times: pd.Series, method: str) -> Check:
+    """Check that a method's time is the shortest. As in `ranks`, a tie fails."""
+    rivals = times.drop(method)
+    level = ", ".join(rivals.index[rivals < TIE * times[method]])
+    return not level, f"in total time, {level or 'no rival'} is faster or within a factor of {TIE}"
 
 
 def ranks_in_rows(

@@ -1,15 +1,19 @@
-"""Tables 2-4 again, with noise, random phases and random record lengths."""
+"""Tables 2-4 again, on records such as one would measure.
+
+Every trial has a random length and random phases, and most have noise too. Changing only one of
+these would keep the tones on bins, where FDM is exact.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import scipy
 
-from efd_paper import Decomposition
+from efd_paper import Decomposition, _moved
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 from efd_paper.experiments.added import NO_RESULT, report_failures
@@ -19,11 +23,13 @@ from efd_paper.experiments.signals import TABLE_SIGNALS, Case, generator
 from efd_paper.methods.segmentation import improved_segmentation, magnitude_spectrum
 from efd_paper.parallel import parallel_map
 
-CONDITIONS = ("40 dB", "30 dB", "20 dB", "10 dB", "0 dB", "phases", "lengths")
+CLEAN = "no noise"
+CONDITIONS = (CLEAN, "40 dB", "20 dB", "10 dB")
+LENGTHS = 850, 1150  # within 15 % of the paper's
 LABELS = ["signal", "condition", "draw"]
 ENTRANTS = names("paper", "variant")
 CLOSE = "Sig5"  # the only one of the three signals that has closely spaced modes
-ALL_RIVALS = "all of them at once"
+MORE_IF_CLOSE = 4  # times as many draws, since the central claim rests on those
 
 
 class Outcomes(NamedTuple):
@@ -36,17 +42,20 @@ class Outcomes(NamedTuple):
 
 def jobs(draws: int) -> list[tuple[str, str, int]]:
     """Return the signal, the condition and the number of each trial."""
-    return list(product(TABLE_SIGNALS, CONDITIONS, range(check_integer("draws", draws, 1))))
+    draws = check_integer("draws", draws, 1)
+    return [
+        (name, condition, draw)
+        for name in TABLE_SIGNALS
+        for condition in CONDITIONS
+        for draw in range(draws * (MORE_IF_CLOSE if name == CLOSE else 1))
+    ]
 
 
 def perturbed(name: str, condition: str, draw: int, seed: int) -> Case:
     """Return the signal of one trial."""
-    make, rng = TABLE_SIGNALS[name], generator(seed, name + condition, draw)
-    if condition == "phases":
-        return make(phases=rng.uniform(0, 2 * np.pi, 3).tolist())
-    if condition == "lengths":
-        return make(int(rng.integers(850, 1150)))
-    return make().with_noise(float(condition.split()[0]), rng)
+    rng = generator(seed, name + condition, draw)
+    case = TABLE_SIGNALS[name](int(rng.integers(*LENGTHS)), rng.uniform(0, 2 * np.pi, 3).tolist())
+    return case if condition == CLEAN else case.with_noise(float(condition.split()[0]), rng)
 
 
 def best_sums(modes: Floats, components: Floats) -> Floats:
@@ -104,7 +113,7 @@ def _trial(
 
 
 def run(draws: int, seed: int, alpha: float, added: Sequence[str] = ()) -> Outcomes:
-    """Run the `ENTRANTS` and any `added` methods on `draws` signals for each condition."""
+    """Run the `ENTRANTS` and any `added` methods on each of the `jobs`."""
     index = pd.MultiIndex.from_tuples(jobs(draws), names=LABELS)
     trial = partial(_trial, seed=seed, alpha=alpha, methods=[*ENTRANTS, *added])
     *tables, causes = zip(*parallel_map(trial, list(index), "perturbations"), strict=True)
@@ -112,16 +121,25 @@ def run(draws: int, seed: int, alpha: float, added: Sequence[str] = ()) -> Outco
     return Outcomes(*(pd.DataFrame(rows, index) for rows in tables))
 
 
-def wins(mean_errors: pd.DataFrame) -> pd.Series:
-    """Count the trials in which EFD is more accurate than each rival, and than all at once."""
-    beaten = mean_errors.drop(columns="EFD").gt(mean_errors["EFD"], axis=0)
-    return beaten.assign(**{ALL_RIVALS: beaten.all(axis=1)}).sum()
+def share(outcomes: Sequence[bool] | pd.Series) -> str:
+    """Return the percentage of true outcomes with its 95 % Wilson interval."""
+    test = scipy.stats.binomtest(int(np.sum(outcomes)), len(outcomes))
+    low, high = test.proportion_ci(method="wilson")
+    return f"{100 * test.statistic:.1f} % ({100 * low:.1f} to {100 * high:.1f})"
 
 
-def win_table(one_mode: pd.DataFrame, summed: pd.DataFrame) -> pd.DataFrame:
-    """Return the `wins` with closely spaced modes and in all trials, by both rules of scoring."""
-    columns = {}
-    for trials, rows in (("close", CLOSE), ("all", slice(None))):
-        for rule, table in (("sums", summed), ("one mode", one_mode)):
-            columns[f"{trials} ({len(table.loc[rows])}), {rule}"] = wins(table.loc[rows])
-    return pd.DataFrame(columns).rename_axis("EFD beats")
+def median(values: pd.Series) -> str:
+    """Return the median with its 95 % interval by order statistics, if there are enough values."""
+    low, high = scipy.stats.quantile_test(values).confidence_interval()
+    return f"{values.median():#.2g}" + ("" if np.isnan(low) else f" ({low:#.2g} to {high:#.2g})")
+
+
+def summary(mean_errors: pd.DataFrame) -> pd.DataFrame:
+    """Return each method's median error, the least first, and how often EFD's error is smaller."""
+    ordered = mean_errors[mean_errors.median().sort_values(kind="stable").index]
+    beaten = ordered.drop(columns="EFD").gt(ordered["EFD"], axis=0)
+    table = ordered.apply(median).to_frame("median RMSE").rename_axis("method")
+    return table.assign(**{"EFD wins": beaten.apply(share)})
+
+
+__getattr__ = partial(_moved.member, __name__)  # what released notebooks call

@@ -198,6 +198,8 @@ def time_frequency(
     bar = spare[0].inset_axes((0, 0, 0.06, 1))
     figure.colorbar(drawn, cax=bar, label="Smoothed amplitude", extend="max")
     if benchmark is not None:
-        corner = "upper left" if len(spare) > 1 else "upper right"
-        spare[-1].legend(lines[:1], ["The benchmark's curves"], loc=corner)
+        holder, place = (
+            (spare[1], "upper left") if spare[1:].size else (figure, "outside lower center")
+        )
+        holder.legend(lines[:1], ["The benchmark's curves"], loc=place)
     return figure

@@ -10,10 +10,11 @@ from typing import Any, Literal, Self
 from efd_paper import _moved, efd, emd, ewt, fdm, vmd
 
 from .signals import Case
+from .variants import mirrored_fdm, narrow_ewt
 
 Role = Literal[
     "paper",  # one of its six, with the settings of its tables
-    "variant",  # a rival with another fair setting, which takes part in the trials
+    "variant",  # one of those with another fair setting, which takes part in the trials
     "ours",  # a method of this project's, which stays out of the list and of the paper's tables
     "added",  # not the paper's; its output is checked
 ]
@@ -36,6 +37,7 @@ class Method(str):
 
 
 EWT_TWICE, VMD_FROM_ZERO = "EWT twice", "VMD from zero"
+EWT_NARROW, FDM_MIRRORED, NO_MIRROR = "EWT narrow", "FDM-LTH mirrored", "EFD no mirror"
 METHOD_LIST = [
     Method("EFD", "paper", lambda c, _: efd(c.x, c.n_modes, fs=c.fs)),
     Method("EWT", "paper", lambda c, _: ewt(c.x, c.ewt_modes, fs=c.fs, output="coefficients")),
@@ -49,6 +51,9 @@ METHOD_LIST = [
         lambda c, alpha: vmd(c.x, c.n_modes, fs=c.fs, alpha=alpha, start="zero"),
     ),
     Method(EWT_TWICE, "variant", lambda c, _: ewt(c.x, c.ewt_modes, fs=c.fs)),
+    Method(EWT_NARROW, "variant", lambda c, _: narrow_ewt(c)),
+    Method(FDM_MIRRORED, "variant", lambda c, _: mirrored_fdm(c)),
+    Method(NO_MIRROR, "variant", lambda c, _: efd(c.x, c.n_modes, fs=c.fs, extension="periodic")),
 ]
 
 

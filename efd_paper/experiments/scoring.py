@@ -13,7 +13,7 @@ from .added import MethodFailed, added_methods, run_checked
 from .method_list import EWT_TWICE as EWT_TWICE
 from .method_list import VMD_FROM_ZERO as VMD_FROM_ZERO
 from .method_list import find, names
-from .signals import Case, sig1, sig2, sig3, sig4, sig5, sig6
+from .signals import TABLE_SIGNALS, Case, sig1, sig2, sig3, sig4, sig5, sig6
 
 METHODS = names("paper")
 RIVALS = (*METHODS, VMD_FROM_ZERO)
@@ -88,6 +88,12 @@ def component_index(case: Case) -> pd.Index:
 def error_table(case: Case, alpha: float = ALPHA, methods: Sequence[str] = METHODS) -> pd.DataFrame:
     """Run the methods, and `score` them."""
     return score(case, {method: decompose(method, case, alpha) for method in methods})
+
+
+def across_signals(methods: Sequence[str], alpha: float) -> pd.DataFrame:
+    """Return the errors of `methods` on the eight components of Tables 2-4."""
+    tables = {name: error_table(make(), alpha, methods) for name, make in TABLE_SIGNALS.items()}
+    return pd.concat(tables, names=["signal"])
 
 
 def score(case: Case, results: dict[str, Decomposition]) -> pd.DataFrame:

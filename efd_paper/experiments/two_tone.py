@@ -67,15 +67,21 @@ def regions(ratios: pd.DataFrame) -> pd.DataFrame:
     """
     a, ratio = (ratios.index.get_level_values(level).to_numpy().round(9) for level in (0, 1))
     inside = {
-        "a <= 0.02": a <= 0.02,
+        "a = 0.01": a == 0.01,
         "a < 1": a < 1,
         "0.1 <= a <= 10": (a >= 0.1) & (a <= 10),
-        "a >= 50": a >= 50,
+        "a = 100": a == 100,
         "ratio > 0.65": ratio > 0.65,
         "ratio > 0.8": ratio > 0.8,
         CLOSEST: (ratio >= 0.9) & (a >= 0.1) & (a <= 10),
     }
     return pd.DataFrame(inside, ratios.index)[ratio < 1]
+
+
+def closest_points(size: int) -> pd.MultiIndex:
+    """Return the points of the `grid` of that size that have the `CLOSEST` tones."""
+    inside = regions(pd.DataFrame(index=grid(size)))[CLOSEST]
+    return inside.index[inside]
 
 
 def region_shares(ratios: pd.DataFrame) -> pd.DataFrame:

@@ -23,7 +23,7 @@ def numbered_notebooks() -> list[Path]:
 
 
 def _is_of_the_paper(notebook: Path) -> bool:
-    number = notebook.stem.partition("_")[0]
+    number = notebook.stem[:2]
     return number.isdecimal() and int(number) <= LAST_OF_THE_PAPER
 
 
@@ -45,7 +45,7 @@ def finish(out: Path) -> None:
         for name, content in pages.items():
             if content is not None:
                 (staging / name).write_text(content, "utf-8", newline="\n")
-    print(f"\n{article.summary(out)}\nReport:      {(out / REPORT).resolve()}")
+    print(f"\n{article.summary(out)}\nReport: {(out / REPORT).resolve()}")
 
 
 def run_step(notebook: Path, out: Path, parameters: dict[str, Any]) -> None:

@@ -1,30 +1,25 @@
-"""The one conclusion, for the README, the article and the terminal, worded from the results."""
+"""The conclusion in words, as released notebooks print it. The article has its own template."""
 
-from collections import Counter
 from contextlib import suppress
 
 import pandas as pd
 
 from efd_paper import efd
+from efd_paper.audit import claims, ties, trials
+from efd_paper.audit.criteria import Reader, verdict_on
+from efd_paper.experiments.method_list import NO_MIRROR
 from efd_paper.experiments.scoring import EWT_TWICE, errors
 from efd_paper.experiments.signals import sig4
 from efd_paper.experiments.two_tone import CLOSEST
+from efd_paper.running.article import span
 
-from . import claims, ties, trials
-from .comparison import tally
-from .criteria import Reader, verdict_on
+from . import robustness
 
 OPENINGS = {
     "holds": "holds: the ideal filter bank of EFD avoids",
     "fails": "fails: the ideal filter bank of EFD does not avoid",
     "not testable": "is not testable on so coarse a grid: that the ideal filter bank of EFD avoids",
 }
-
-
-def span(values: pd.Series, spec: str = ".0f") -> str:
-    """Return the range of the values in words."""
-    low, high = format(values.min(), spec), format(values.max(), spec)
-    return low if low == high else f"{low} to {high}"
 
 
 def in_words(read: Reader) -> str:
@@ -52,14 +47,14 @@ def _contrast(failures: pd.DataFrame) -> str:
 
 
 def _in_trials(summed: pd.DataFrame) -> str:
-    close = summed.loc[trials.CLOSE]
-    wins = trials.wins(close)
-    best = wins.drop(trials.ALL_RIVALS).idxmin()
+    close = summed.loc[trials.CLOSE].drop(columns=NO_MIRROR, errors="ignore")
+    wins = robustness.wins(close)
+    best = wins.drop(robustness.ALL_RIVALS).idxmin()
     return (
-        f"Of {len(close)} trials on closely spaced modes with noise, random phases or random "
+        f"Of {len(close)} trials on closely spaced modes with noise, random phases and random "
         f"lengths, EFD wins {wins['EWT']} against EWT ({wins[EWT_TWICE]} if that is filtered "
         f"twice) and {wins[best]} against its best rival, {best}; it is the most accurate of all "
-        f"in {wins[trials.ALL_RIVALS]}."
+        f"in {wins[robustness.ALL_RIVALS]}."
     )
 
 
@@ -73,26 +68,4 @@ def _reproduction(cells: pd.DataFrame) -> str:
         f"extension of the signal, its equations give an RMSE of {as_written:.2g} instead of "
         f"{mirrored:.2g} on the first component of its signal Sig4. "
         f"Table 5 (time-frequency errors) {'could not be' if table5_differs else 'was'} reproduced."
-    )
-
-
-def in_counts(read: Reader) -> str:
-    """Return the counts, a line each."""
-    cells, judged = read("comparison", 3), read("claims", 1)
-    own = cells.xs("EFD", level="method").drop(5)["verdict"]
-    causes = Counter(read("causes", 3)["cause"])
-    unconfirmed = judged[judged["verdict"].isin(["fails", "not testable"])]
-    as_published = (unconfirmed["on_published_tables"] == "holds").sum()
-    return (
-        f"EFD's RMSEs: {tally(own)} (the {len(own)} published in Tables 2-4; "
-        "close is within 10 %)\n"
-        f"All methods: {tally(cells['verdict'])} "
-        f"(the {len(cells)} values of Tables 2-5; {causes['chance']} close by chance)\n"
-        f"Differences: {causes['likely']} of the {causes['likely'] + causes['unknown']} "
-        "have a likely cause\n"
-        f"Claims:      {tally(judged['verdict'], claims.VERDICTS)}\n"
-        f"Unconfirmed: of the {len(unconfirmed)} that fail or are not testable, {as_published} "
-        "hold on the published tables\n"
-        f"Choices:     {judged['other_verdicts'].count()} of the {len(judged)} verdicts change "
-        "under a choice that the preprint leaves open"
     )

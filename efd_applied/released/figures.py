@@ -1,17 +1,17 @@
-"""The figures of the robustness study, which the paper does not have."""
+"""The figures of the robustness studies, as released notebooks call them."""
 
 import numpy as np
 import pandas as pd
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 
+from efd_applied.trials.display import SHADES
+from efd_applied.trials.display import bars as bars
+from efd_applied.trials.display import chosen_bands as chosen_bands
 from efd_paper.experiments.figures import WIDTH, panel, without_result
 from efd_paper.style import COLOURS, INK
 
-from .trials import CONDITIONS
-
 MARKERS = "osv^DPX*<>hp"
-SHADES = [*COLOURS, INK, "0.6", "#882255", "#999933", "#332288", "#44AA99"]
 FLOOR = 1e-3  # errors under it, such as FDM's zeros, are drawn at it
 
 
@@ -36,38 +36,20 @@ def perturbations(errors: pd.DataFrame) -> Figure:
     means = means.groupby(["signal", "condition", "draw"]).mean().clip(lower=FLOOR)
     means.columns = [name + without_result(errors[name], "trials") for name in errors]
     figure, axes = plt.subplots(3, figsize=(WIDTH, 5.8), sharex=True)
-    count = len(means.columns)
+    count, conditions = len(means.columns), list(errors.index.unique("condition"))
     for row, (name, table) in enumerate(means.groupby("signal")):
         grouped = table.groupby("condition")
-        low, middle, high = (grouped.quantile(q).loc[list(CONDITIONS)] for q in (0.1, 0.5, 0.9))
+        low, middle, high = (grouped.quantile(q).loc[conditions] for q in (0.1, 0.5, 0.9))
         for k, m in enumerate(table):
-            x = np.arange(len(CONDITIONS)) + 0.8 / count * (k - (count - 1) / 2)
+            x = np.arange(len(conditions)) + 0.8 / count * (k - (count - 1) / 2)
             bars = [middle[m] - low[m], high[m] - middle[m]]
             axes[row].errorbar(x, middle[m], bars, fmt=MARKERS[k], color=SHADES[k], label=m)
         axes[row].set(title=panel(row, name), yscale="log", ylabel="Mean RMSE", xmargin=0.02)
         if (low == FLOOR).any(axis=None):
             axes[row].axhline(FLOOR, color=INK, linestyle=":", linewidth=0.6)
             axes[row].annotate(f"{FLOOR:g} or less", (0, FLOOR), (0, 2), textcoords="offset points")
-    axes[-1].set_xticks(
-        range(len(CONDITIONS)), [c if "dB" in c else f"random\n{c}" for c in CONDITIONS]
-    )
+    axes[-1].set_xticks(range(len(conditions)), conditions)
     figure.legend(*axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4)
-    return figure
-
-
-def bars(table: pd.DataFrame, ylabel: str, *, floor: float | None = None) -> Figure:
-    """A group of bars for each row; with a `floor`, on a log scale that starts there."""
-    figure, ax = plt.subplots(figsize=(WIDTH, 2.9))
-    count = len(table.columns)
-    for k, name in enumerate(table):
-        x = np.arange(len(table)) + 0.8 * (k - (count - 1) / 2) / count
-        ax.bar(x, table[name], 0.8 / count, label=name, color=SHADES[k])
-    labels = ["\n".join(map(str, key)) if isinstance(key, tuple) else key for key in table.index]
-    ax.set_xticks(range(len(table)), labels)
-    ax.set(ylabel=ylabel, xmargin=0.02)
-    if floor:
-        ax.set(yscale="log", ylim=(floor, 2 * table.to_numpy().max()))
-    figure.legend(loc="outside lower center", ncols=count)
     return figure
 
 

@@ -1,4 +1,4 @@
-"""The paper's experiments again, with one thing changed at a time."""
+"""The robustness studies as released notebooks call them. Notebook 09 has them in its cells."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,20 +6,23 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-import scipy
 
-from efd_paper import _moved
+from efd_paper.audit import trials
+from efd_paper.audit.trials import share
 from efd_paper.checks import check_integer
 from efd_paper.experiments import two_tone
-from efd_paper.experiments.scoring import EWT_TWICE, METHODS, decompose, error_table
-from efd_paper.experiments.signals import TABLE_SIGNALS, generator, sig1, sig2
+from efd_paper.experiments.scoring import (
+    EWT_TWICE,
+    METHODS,
+    RIVALS,
+    across_signals,
+    decompose,
+    error_table,
+)
+from efd_paper.experiments.signals import generator, sig1, sig2
+from efd_paper.parallel import parallel_map
 
-
-def share(outcomes: Sequence[bool] | pd.Series) -> str:
-    """Return the percentage of true outcomes with its 95 % Wilson interval."""
-    test = scipy.stats.binomtest(int(np.sum(outcomes)), len(outcomes))
-    low, high = test.proportion_ci(method="wilson")
-    return f"{100 * test.statistic:.1f} % ({100 * low:.1f} to {100 * high:.1f})"
+ALL_RIVALS = "all of them at once"
 
 
 def segmentation_draws(draws: int, seed: int, snr_db: float = 10.0) -> pd.DataFrame:
@@ -81,15 +84,42 @@ def coarse_shares(maps: pd.DataFrame) -> pd.DataFrame:
     return 100 * (maps > two_tone.THRESHOLD).groupby(["grid", "length"], sort=False).mean()
 
 
-def across_signals(methods: Sequence[str], alpha: float) -> pd.DataFrame:
-    """Return the errors of `methods` on the eight components of Tables 2-4."""
-    tables = {name: error_table(make(), alpha, methods) for name, make in TABLE_SIGNALS.items()}
-    return pd.concat(tables, names=["signal"])
-
-
 def vmd_alphas(alphas: Sequence[float]) -> pd.DataFrame:
     """Return VMD's errors on the eight components, a column for each alpha."""
     return pd.DataFrame({alpha: across_signals(["VMD"], alpha)["VMD"] for alpha in alphas})
 
 
-__getattr__ = partial(_moved.member, __name__)  # what released notebooks call
+def _perturbed_errors(
+    job: tuple[str, str, int], seed: int, alpha: float, methods: Sequence[str]
+) -> pd.DataFrame:
+    return error_table(trials.perturbed(*job, seed), alpha, methods)
+
+
+def perturbed_errors(
+    draws: int, seed: int, alpha: float, methods: Sequence[str] = RIVALS
+) -> pd.DataFrame:
+    """Return the error of each component in each of the `trials`, scored as in the paper."""
+    jobs = trials.jobs(draws)
+    score = partial(_perturbed_errors, seed=seed, alpha=alpha, methods=methods)
+    tables = parallel_map(score, jobs, "perturbations")
+    return pd.concat(tables, keys=jobs, names=["signal", "condition", "draw"])
+
+
+def map_variants(size: int, alpha: float) -> pd.DataFrame:
+    """Return the `coarse_shares` of new `coarse_maps`."""
+    return coarse_shares(coarse_maps(size, alpha))
+
+
+def wins(mean_errors: pd.DataFrame) -> pd.Series:
+    """Count the trials in which EFD is more accurate than each rival, and than all at once."""
+    beaten = mean_errors.drop(columns="EFD").gt(mean_errors["EFD"], axis=0)
+    return beaten.assign(**{ALL_RIVALS: beaten.all(axis=1)}).sum()
+
+
+def win_table(one_mode: pd.DataFrame, summed: pd.DataFrame) -> pd.DataFrame:
+    """Return the `wins` with closely spaced modes and in all trials, by both rules of scoring."""
+    columns = {}
+    for kind, rows in (("close", trials.CLOSE), ("all", slice(None))):
+        for rule, table in (("sums", summed), ("one mode", one_mode)):
+            columns[f"{kind} ({len(table.loc[rows])}), {rule}"] = wins(table.loc[rows])
+    return pd.DataFrame(columns).rename_axis("EFD beats")
