@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
+import numpy as np
+from numpy.typing import ArrayLike
 
-from efd_paper.audit import choices, robustness, standings, ties, trials
-from efd_paper.audit.comparison import with_published, without_added
-from efd_paper.audit.criteria import Reader
-from efd_paper.audit.verdict import in_counts, in_words, span
+from efd_paper.audit import choices, criteria, standings, ties, trials
+from efd_paper.audit.comparison import tally, with_published, without_added
 from efd_paper.experiments import added, two_tone
 from efd_paper.sources import SOURCES
 
@@ -20,6 +20,18 @@ from .output import read_result
 from .parameters import declared
 
 MARKED = re.compile(r"(?s)(?<=<!-- conclusion -->\n).*?(?=<!-- /conclusion -->)")
+NOT_SO = " [not so in this run]"
+
+
+def span(values: ArrayLike, spec: str = ".0f") -> str:
+    """Return the range of the values in words."""
+    low, high = format(np.min(values), spec), format(np.max(values), spec)
+    return low if low == high else f"{low} to {high}"
+
+
+def says(words: str, is_true: bool) -> str:
+    """Return words that judge the results, marked if the results do not bear them out."""
+    return words if is_true else words + NOT_SO
 
 
 def defaults() -> dict[str, Any]:
@@ -28,7 +40,7 @@ def defaults() -> dict[str, Any]:
     return {name: value for path in notebooks for name, value in declared(path).items()}
 
 
-def _of_the_paper(out: Path) -> Reader:
+def _of_the_paper(out: Path) -> criteria.Reader:
     """Return a reader of the results in `out` that leaves out any added methods."""
     return cache(lambda name, index=1: without_added(read_result(name, index, out)))
 
@@ -47,9 +59,10 @@ def templates(out: Path) -> jinja2.Environment:
         "result": _of_the_paper(out),
         "with_published": lambda number: with_published(number, everything(f"table{number}")),
         "no_result": added.NO_RESULT,
+        "says": says,
         "standings": standings,
         "choices": choices,
-        "robustness": robustness,
+        "criteria": criteria,
         "ties": ties,
         "trials": trials,
         "two_tone": two_tone,
@@ -58,23 +71,24 @@ def templates(out: Path) -> jinja2.Environment:
         "digits": "{:#.2g}".format,
         "percent": "{:.1f} %".format,
         "span": span,
+        "tally": tally,
         "markdown": as_text,
     }
     return environment
 
 
 def conclusion(out: Path) -> str:
-    """Return the conclusion in words, and the counts as a list."""
-    read = _of_the_paper(out)
-    words = re.sub(r"^(.*?:)", r"**\1**", in_words(read))
-    counts = [line.split(":", 1) for line in in_counts(read).splitlines()]
-    listed = [f"- **{name}:** {text.strip()}." for name, text in counts]
-    return "\n".join([textwrap.fill(words, 100, break_on_hyphens=False), "", *listed])
+    """Return the few sentences that open the README and the article."""
+    words = templates(out).get_template("conclusion.md.j2").render()
+    unbroken = " ".join(words.split()).replace(" %", "\N{NO-BREAK SPACE}%")
+    return textwrap.fill(unbroken, 100, break_on_hyphens=False).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def summary(out: Path) -> str:
-    """Return what the terminal shows: how any added methods did, and the counts."""
-    return templates(out).get_template("standings.md.j2").render() + in_counts(_of_the_paper(out))
+    """Return what the terminal shows: how any added methods did, the conclusion and the counts."""
+    load = templates(out).get_template
+    standing, counts = (load(f"{name}.md.j2").render() for name in ("standings", "counts"))
+    return f"{standing}{conclusion(out).replace('**', '')}\n\n{counts}"
 
 
 def text(out: Path, settings: dict[str, Any]) -> str:

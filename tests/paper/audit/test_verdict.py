@@ -1,4 +1,5 @@
 from efd_paper.audit.verdict import in_words
+
 from efd_paper.running.output import read_result
 
 
