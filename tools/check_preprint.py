@@ -27,12 +27,21 @@ RECORD = Path("data/verified.json")
 # In the prose of these files, double quotation marks are kept for the preprint's words.
 PAGES = "README.md", "ARTICLE.md", "docs/methods.md", "docs/deviations.md"
 NOTEBOOKS = "notebooks/0*.ipynb", "notebooks/10*.ipynb"
-OMISSION = " ... "
-LONGEST_OMISSION = 900  # characters: a paragraph's worth
+# An ellipsis may stand for a formula alone: one that left out words could reverse a sentence.
+OMISSION = "..."
+OPENS, CLOSES = "\0", "\1"  # stand for the dollar signs around a formula
+
+
+def without_comments(latex: str) -> str:
+    """Return what LaTeX reads: a comment runs from an unescaped per cent sign to the line's end."""
+    return re.sub(r"(\\.)|%.*", lambda found: found[1] or "", latex)
 
 
 def latex_source(path: Path) -> bytes:
-    """Return the main LaTeX file: `path` itself, or from the packed archive that arXiv serves."""
+    """Return the main LaTeX file: `path` itself, or from the packed archive that arXiv serves.
+
+    An archive may hold other documents, such as a supplement. The paper has the most values.
+    """
     content = path.read_bytes()
     if content.startswith(b"\x1f\x8b"):
         content = gzip.decompress(content)
@@ -41,10 +50,12 @@ def latex_source(path: Path) -> bytes:
         with tarfile.open(fileobj=io.BytesIO(content)) as archive:
             members = (archive.extractfile(m) for m in archive if m.name.endswith(".tex"))
             files = [member.read() for member in members if member]
-    documents = [file for file in files if rb"\begin{document}" in file]
-    if len(documents) != 1:
-        raise ValueError(f"it holds {len(documents)} LaTeX documents; name the source, not the PDF")
-    return documents[0]
+    texts = {file: without_comments(file.decode(errors="replace")) for file in files}
+    documents = [file for file, text in texts.items() if re.search(r"\\begin\s*\{document\}", text)]
+    if not documents:
+        raise ValueError("it holds no LaTeX document; name the source, not the PDF")
+    ours = set(our_values(ROOT))
+    return max(documents, key=lambda file: len(ours.intersection(values_in_source(texts[file]))))
 
 
 def _plain(latex: str) -> str:
@@ -55,7 +66,10 @@ def _plain(latex: str) -> str:
 
 def _value(table: int, row: int, method: str, cell: object) -> str:
     """Word one published value. Rows go by number, since Table 4's have the wrong labels."""
-    number = "none" if cell == "-" else repr(float(str(cell)))
+    try:
+        number = repr(float(str(cell)))
+    except ValueError:
+        number = "none" if cell == "-" else str(cell)
     return f"Table {table}, row {row}, {method}: {number}"
 
 
@@ -69,7 +83,7 @@ def values_in_source(latex: str) -> Iterator[str]:
         if label is None or header is None:
             continue
         for number, cells in enumerate(rows[header + 1 :], 1):
-            for method, cell in zip(rows[header], cells, strict=True):
+            for method, cell in zip(rows[header], cells, strict=False):
                 if method:
                     yield _value(int(label[1]), number, method, cell)
 
@@ -102,10 +116,12 @@ def our_quotations(root: Path) -> set[str]:
 
 
 def is_quoted(quotation: str, latex: str) -> bool:
-    """Say whether the source has these whole words, in this order."""
-    text = " ".join(latex.replace("$", "").split())
-    parts = [rf"(?<!\w){re.escape(part)}(?!\w)" for part in quotation.split(OMISSION)]
-    return bool(re.search(f".{{1,{LONGEST_OMISSION}}}".join(parts), text))
+    """Say whether the source has these whole words, with nothing but formulas left out."""
+
+    text = re.sub(r"(?<!\\)\$(.+?)\$", rf"{OPENS}\g<1>{CLOSES}", " ".join(latex.split()))
+    dollars, formula = f"[{OPENS}{CLOSES}]*", f"{OPENS}[^{CLOSES}]*{CLOSES}"
+    parts = (dollars.join(map(re.escape, part)) for part in quotation.split(OMISSION))
+    return bool(re.search(rf"(?<!\w){formula.join(parts)}(?!\w)", text))
 
 
 def digests(root: Path) -> dict[str, str]:
@@ -143,7 +159,7 @@ def check(root: Path, source: Path | None, *, record: bool = False) -> list[str]
 
     latex = latex_source(source)
     sha256 = hashlib.sha256(latex).hexdigest()
-    faults = faults_against_source(root, latex.decode(errors="replace"))
+    faults = faults_against_source(root, without_comments(latex.decode(errors="replace")))
     if record and not faults:
         verified = {"source_sha256": sha256, "items": sorted(items)}
         (root / RECORD).write_text(json.dumps(verified, indent=1) + "\n", "utf-8")

@@ -7,7 +7,7 @@ import pytest
 from tests.conftest import ROOT, make
 from tests.records import PREPRINT
 from tools import check_preprint
-from tools.check_preprint import check, is_quoted, latex_source, values_in_source
+from tools.check_preprint import check, is_quoted, latex_source, values_in_source, without_comments
 
 LATEX = rb"""\begin{document}
 The $EFD$ is rather   good, and
@@ -21,7 +21,8 @@ FORGERIES = [
     ("data/published/table3.csv", "4.67e-2", "4.68e-2", "Table 3, row 1, EFD: 0.0468"),
     ("data/published/table2.csv", "C1,", "C3,", "the label C3"),
     ("efd_paper/audit/claims.py", "EFD and EWT are comparable", "EFD are superb", "are superb"),
-    ("data/results/claims.csv", "is the fourth smallest", "is the worst", "is the worst"),
+    ("data/results/claims.csv", "can hardly decompose", "can ... decompose", "can ... decompose"),
+    ("README.md", "MIT licence", '"The EFD ... has transition phases"', "has transition"),
     ("ARTICLE.md", "## Discussion", 'They call it "flawless".', "flawless"),
     ("notebooks/07_cost.ipynb", "How long does", 'It is \\"blazing\\". Does', "blazing"),
 ]
@@ -40,8 +41,40 @@ def test_tables_and_quotations_are_read_from_latex():
         "Table 2, row 1, EFD: 0.0112",
         "Table 2, row 1, FDM-LTH: 0.0",
     ]
-    assert is_quoted("The EFD is rather good", latex) and is_quoted("EFD is ... very fast", latex)
+    assert is_quoted("The EFD is rather good", latex) and is_quoted("The ... is rather", latex)
     assert not any(is_quoted(text, latex) for text in ("is good", "fast ... good", "very fas"))
+
+
+@pytest.mark.parametrize(
+    "spliced", ["EFD is ... accurate", "EFD is... accurate", "If ... is small"]
+)
+def test_an_ellipsis_leaves_out_no_word(spliced):
+    assert not is_quoted(spliced, "EFD is not accurate. If $a$ is large and $b$ is small")
+
+
+def test_a_comment_is_not_the_papers_word():
+    latex = without_comments("It fails on 5\\% of them. % It is flawless.\nA line\\\\% superb")
+    assert is_quoted("of them", latex)
+    assert not is_quoted("flawless", latex) and not is_quoted("superb", latex)
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        rb"\begin{document} A long reply to the referees." + b" More." * 500,
+        b"% \\begin{document}\n" + LATEX.replace(rb"\begin{document}", b""),
+        LATEX.replace(b"1.12", b"to be measured"),
+    ],
+    ids=["a letter", "a commented beginning", "a draft"],
+)
+@pytest.mark.parametrize("name", ["a.tex", "z.tex"])
+def test_the_paper_is_found_among_other_documents(other, name, tmp_path):
+    (tmp_path / "main.tex").write_bytes(LATEX)
+    (tmp_path / name).write_bytes(other)
+    with tarfile.open(tmp_path / "archive", "w:gz") as archive:
+        for path in sorted(tmp_path.glob("*.tex")):
+            archive.add(path, path.name)
+    assert latex_source(tmp_path / "archive") == LATEX
 
 
 def test_the_source_may_be_packed_as_arxiv_serves_it(tmp_path):
