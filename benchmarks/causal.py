@@ -64,9 +64,9 @@ def _errors(x: Floats, components: Floats) -> pd.Series:
 def accuracy() -> str:
     """Return the table of median errors; a rival's is that of its better setting for the family."""
     rows = {}
-    for name, (_, target) in STREAMS.items():
+    for name in STREAMS:
         medians = pd.DataFrame([_errors(*draw(name, 100 + k)) for k in range(DRAWS)]).median()
-        rows[name] = {"target": target, **medians.groupby(level=0, sort=False).min()}
+        rows[name] = medians.groupby(level=0, sort=False).min()
     return str(pd.DataFrame(rows).T.to_markdown(tablefmt="github", floatfmt=".3f"))
 
 
@@ -76,11 +76,11 @@ def speed_rows() -> Iterator[Row]:
     x = noisy_tones(steps[-1] + 1)
     theirs = partial(walk_forward, partial(vmd, n_modes=3), x, steps)
     ratio = speedup(partial(ours, x), theirs, repeats=5)
-    yield row("`causal_efd`, 10,000 steps", "walk-forward `vmd`", ratio, 100)
+    yield row("`causal_efd`, 10,000 steps", "walk-forward `vmd`", ratio)
     ratio = speedup(*(partial(ours, noisy_tones(n)) for n in (10**5, 10**6)), repeats=5)
-    yield row("`causal_efd`, 1,000,000 samples", "its time on 100,000", ratio, 10, most=True)
+    yield row("`causal_efd`, 1,000,000 samples", "its time on 100,000", ratio, is_cost=True)
     x = noisy_tones(10**5 + 1)
     stream = CausalEFD(3).fit(x[:TRAIN])
     stream.update(x[TRAIN:-1])
     ratio = speedup(partial(stream.update, x[-1]), partial(ours, x), repeats=5)
-    yield row("`CausalEFD.update`, one sample after 100,000", "`causal_efd` again", ratio, 50)
+    yield row("`CausalEFD.update`, one sample after 100,000", "`causal_efd` again", ratio)

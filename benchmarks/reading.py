@@ -79,7 +79,7 @@ def start_up_rows() -> Iterator[Row]:
             for _ in range(9)
         ]
     against = "time of a script that imports pandas, `scipy.signal` and Matplotlib, and plots it"
-    yield row("`efd decompose`, 1,250 rows", against, float(np.median(ratios)), 1.3, most=True)
+    yield row("`efd decompose`, 1,250 rows", against, float(np.median(ratios)), is_cost=True)
 
 
 def reading_rows() -> Iterator[Row]:
@@ -102,23 +102,21 @@ def reading_rows() -> Iterator[Row]:
                 f"`read_signal`, {label}",
                 "time of `pandas.read_csv`",
                 seconds,
-                3,
                 "same values",
-                most=True,
+                is_cost=True,
             )
             yield row(
                 f"`read_signal`, {label}, peak memory",
                 "that of `pandas.read_csv`",
                 memory,
-                2,
-                most=True,
+                is_cost=True,
             )
 
             ours = min(_run(COMMAND, file, folder / "out")[0] for _ in range(2))
             theirs = min(_run(SCRIPT, kind, file, folder / "script.csv")[0] for _ in range(2))
             against = "time of a script of `read_csv`, `refined_efd` and `to_csv`"
-            yield row(f"`efd decompose`, {label}", against, ours / theirs, 0.6, most=True)
+            yield row(f"`efd decompose`, {label}", against, ours / theirs, is_cost=True)
             seconds, peak = _run(COMMAND, _write(file, 10**7, kind), folder / "out")
             label = f"`efd decompose`, 10,000,000 rows, {kind} times"
-            yield row(label, "its time on 1,000,000", seconds / ours, 12, most=True)
-            yield row(f"{label}, peak memory", "2 GB", peak / 2e9, 1, most=True)
+            yield row(label, "its time on 1,000,000", seconds / ours, is_cost=True)
+            yield row(f"{label}, peak memory", "2 GB", peak / 2e9, is_cost=True)

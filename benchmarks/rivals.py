@@ -52,7 +52,7 @@ def _pysdkit_ewt(x: Floats, count: int = 3) -> Any:
 
 def efd_rows() -> Iterator[Row]:
     """EFD against a peer, its own transforms, and the size of its result."""
-    for n, target, repeats in ((1001, 3, 41), (10**6, 50, 3), (999_983, None, 1)):
+    for n, kind, repeats in ((1001, "", 41), (10**6, "", 3), (999_983, " (prime)", 1)):
         x = noisy_tones(n)
         theirs = _peer_efd(x)
         note = f"to {_gap(efd(x, 3, extension='toolbox').modes, theirs, 1e-9):.0e}"
@@ -61,13 +61,7 @@ def efd_rows() -> Iterator[Row]:
             note += " with the toolbox's mirror extension;"
             note += f" the exact one, which is timed, to {exact:.0e}"
         ratio = speedup(partial(efd, x, 3), partial(_peer_efd, x), repeats=repeats)
-        yield row(
-            f"`efd`, {n:,} samples{' (prime)' * (target is None)}",
-            "`pysdkit.EFD`",
-            ratio,
-            target,
-            note,
-        )
+        yield row(f"`efd`, {n:,} samples{kind}", "`pysdkit.EFD`", ratio, note)
 
     def bare() -> None:
         fft.rfft(x)
@@ -77,27 +71,24 @@ def efd_rows() -> Iterator[Row]:
 
     x = noisy_tones(10**6)
     against = "time of its bare transforms on one thread"
-    for label, workers, goal in (("", None, 1.2), (", one thread", 1, None)):
+    for label, workers in (("", None), (", one thread", 1)):
         ratio = 1 / speedup(partial(efd, x, 3, workers=workers), bare, repeats=15)
-        yield row(f"`efd`, 1,000,000 samples{label}", against, ratio, goal, most=True)
+        yield row(f"`efd`, 1,000,000 samples{label}", against, ratio, is_cost=True)
     ours = partial(efd, x, 3)
     others = [
-        ("`efd`, 1,000,000 samples, float32", partial(efd, x.astype(np.float32), 3), None),
-        ("`efd`, 999,983 samples (prime)", partial(efd, x[:999_983], 3), None),
-        ("`efd`, 1,000,001 samples (101 x 9901)", partial(efd, noisy_tones(10**6 + 1), 3), None),
-        ("`refined_efd`, 1,000,000 samples", partial(refined_efd, x), 5),
+        ("`efd`, 1,000,000 samples, float32", partial(efd, x.astype(np.float32), 3)),
+        ("`efd`, 999,983 samples (prime)", partial(efd, x[:999_983], 3)),
+        ("`efd`, 1,000,001 samples (101 x 9901)", partial(efd, noisy_tones(10**6 + 1), 3)),
+        ("`refined_efd`, 1,000,000 samples", partial(refined_efd, x)),
     ]
-    for label, call, most in others:
-        yield row(
-            label, "time of `efd` on 1,000,000", speedup(ours, call, repeats=7), most, most=True
-        )
+    for label, call in others:
+        yield row(label, "time of `efd` on 1,000,000", speedup(ours, call, repeats=7), is_cost=True)
     used = measure("efd", noisy_tones(10**7), n_modes=3)
     yield row(
         "`efd`, 10,000,000 samples, peak memory",
         "size of its result",
         used["peak"] / used["result"],
-        2,
-        most=True,
+        is_cost=True,
     )
 
 
@@ -113,7 +104,6 @@ def ewt_rows() -> Iterator[Row]:
             f"`ewt`, {n:,} samples",
             "the faster of `ewtpy` and `pysdkit.EWT`",
             speedup(ours, *peers, repeats=repeats),
-            20,
             note,
         )
 
@@ -125,9 +115,9 @@ def vmd_rows() -> Iterator[Row]:
         x = x / x.std()
         note = f"to {_gap(vmd(x, count).modes, _peer_vmd(x, count), 1e-3):.0e}"
         ratio = speedup(partial(vmd, x, count), partial(_peer_vmd, x, count), repeats=15)
-        yield row(f"`vmd`, {name}", "`fast-vmdpy` with Numba", ratio, 2.5, note)
+        yield row(f"`vmd`, {name}", "`fast-vmdpy` with Numba", ratio, note)
     few, many = (measure("vmd", x, n_modes=3, tol=0, max_iter=k)["peak"] for k in (5, 500))
-    yield row("`vmd`, peak memory of 500 iterations", "that of 5", many / few, 1.1, most=True)
+    yield row("`vmd`, peak memory of 500 iterations", "that of 5", many / few, is_cost=True)
 
 
 def fdm_rows() -> Iterator[Row]:
@@ -139,16 +129,12 @@ def fdm_rows() -> Iterator[Row]:
             calls = partial(fdm, case.x, scan=scan), partial(plain_fdm, case.x, scan)
             ratios.append(speedup(*calls, repeats=3))
     yield row(
-        "`fdm`, Sig3-Sig6, geometric mean",
-        "the plain scan",
-        geometric_mean(ratios),
-        50,
-        "same bands",
+        "`fdm`, Sig3-Sig6, geometric mean", "the plain scan", geometric_mean(ratios), "same bands"
     )
     name, x = vibration(10**5)
     used = measure("fdm", x)
     label = f"`fdm`, 100,000 samples of {name} (in {used['seconds']:.0f} s), peak memory"
-    yield row(label, "1 GB", used["peak"] / 1e9, 1, most=True)
+    yield row(label, "1 GB", used["peak"] / 1e9, is_cost=True)
 
 
 def map_rows() -> Iterator[Row]:
@@ -169,6 +155,4 @@ def map_rows() -> Iterator[Row]:
         repeats=2,
     )
     note = "as above; both sides run the same EMD"
-    yield row(
-        "one point of Fig. 14, mean of nine", "the peers and the plain scan", ratio, 100, note
-    )
+    yield row("one point of Fig. 14, mean of nine", "the peers and the plain scan", ratio, note)

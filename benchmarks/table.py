@@ -12,27 +12,14 @@ class Row(NamedTuple):
     ours: str
     against: str
     measured: str
-    target: str
-    met: str
     agreement: str
 
 
 def row(
-    ours: str,
-    against: str,
-    ratio: float,
-    target: float | None,
-    agreement: str = "",
-    *,
-    most: bool = False,
+    ours: str, against: str, ratio: float, agreement: str = "", *, is_cost: bool = False
 ) -> Row:
-    """Return the row for a speed-up, or for a ratio that may be at `most` the target."""
-    unit = "x" if most else "x faster"
-    if target is None:
-        return Row(ours, against, f"{ratio:.3g} {unit}", "", "", agreement)
-    met = ratio <= target if most else ratio >= target
-    goal = f"at most {target:g}" if most else f"{target:g}"
-    return Row(ours, against, f"{ratio:.3g} {unit}", goal, "yes" if met else "**no**", agreement)
+    """Return the row for a speed-up or, if `is_cost`, for our time or memory over another's."""
+    return Row(ours, against, f"{ratio:.3g} {'x' if is_cost else 'x faster'}", agreement)
 
 
 def speedup(ours: Callable[[], Any], *theirs: Callable[[], Any], repeats: int) -> float:

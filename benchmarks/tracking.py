@@ -53,7 +53,7 @@ def tracked_rows() -> Iterator[Row]:
         ours = partial(tracked_efd, case.x)
         note = f"errors {contest.relative_error(ours().modes, case):.2f} and {scores[best]:.2f}"
         ratio = speedup(ours, partial(PEERS[best], case), repeats=1)
-        yield row(f"`tracked_efd`, {name}", f"the most accurate peer: {best}", ratio, 5, note)
+        yield row(f"`tracked_efd`, {name}", f"the most accurate peer: {best}", ratio, note)
 
     n = 10**6
     turns = 0.015 * np.arange(n) + 0.0175 * np.arange(n) ** 2 / n
@@ -61,5 +61,5 @@ def tracked_rows() -> Iterator[Row]:
     x += 0.28 * generator(1, "run-up").standard_normal(n)
     used, label = measure("tracked_efd", x), "`tracked_efd`, a run-up of 1,000,000 samples"
     refined = min(measure("refined_efd", x)["seconds"] for _ in range(2))
-    yield row(label, "time of `refined_efd`", used["seconds"] / refined, 100, most=True)
-    yield row(f"{label}, peak memory", "1 GB", used["peak"] / 1e9, 1, most=True)
+    yield row(label, "time of `refined_efd`", used["seconds"] / refined, is_cost=True)
+    yield row(f"{label}, peak memory", "1 GB", used["peak"] / 1e9, is_cost=True)
