@@ -29,8 +29,14 @@ manifest:
     comment: Fig. 14. The two-tone map
   - file: figures/fig15.png
     comment: Fig. 15. Time-frequency representations of Sig3
+  - file: figures/filter_width.png
+    comment: EWT's errors as its transitions narrow
+  - file: figures/two_tone_theory.png
+    comment: The two-tone map with the curves of the theory
   - file: figures/robustness_errors.png
-    comment: The trials with noise, random phases and random lengths
+    comment: The trials with random lengths, phases and noise
+  - file: figures/polar_motion.png
+    comment: The annual mode of the Earth's polar motion
   - file: data/results/table2.md
     comment: Table 2. RMSE on Sig3, beside the published values
   - file: data/results/table3.md

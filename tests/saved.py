@@ -10,7 +10,7 @@ SAVERS = {  # each takes the result's name as its second argument
     "out.save_table": ("data/results", "csv", "md", "tex"),
     "out.save_csv": ("data/results", "csv"),
 }
-HELPERS = {"by_topic": "claims", "other_verdicts": "choices", "in_words": "verdict"}  # that read
+HELPERS = {"by_topic": "claims", "other_verdicts": "choices"}  # functions that read results
 
 
 def code_of(notebook):

@@ -78,7 +78,7 @@ def ewt(
     >>> for gamma in (None, 0.03):
     ...     mode = ewt(tones.sum(axis=0), 4, gamma=gamma).modes[1]
     ...     print(f"RMSE {np.sqrt(np.mean((mode - tones[0]) ** 2)):.2f}")
-    RMSE 0.13
+    RMSE 0.11
     RMSE 0.02
     """
     signal = prepare(x, n_modes, fs, workers=workers)

@@ -1,5 +1,4 @@
-from efd_paper.audit.verdict import in_words
-
+from efd_applied.released.verdict import in_words
 from efd_paper.running.output import read_result
 
 

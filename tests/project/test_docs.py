@@ -16,6 +16,7 @@ from efd_paper.checks import MAX_RESULT_VALUES
 from efd_paper.methods.fdm import MAX_SAMPLES
 from efd_paper.running.parameters import declared
 from tests.conftest import ROOT
+from tests.paper.running import typed
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 PAGES = [ROOT / "README.md", ROOT / "ARTICLE.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -63,7 +64,7 @@ def test_the_documented_defaults_are_the_notebooks():
             pairs = zip(re.findall(r"`(\w+)`", names), values[0].split(","), strict=True)
             documented |= {name: float(value) for name, value in pairs}
     defaults = {pair for path in NOTEBOOKS[:-1] for pair in declared(path).items()}
-    assert defaults == {*documented.items(), ("output_dir", "")}
+    assert defaults == {*documented.items(), ("output_dir", ""), ("method", "")}
 
 
 def test_the_documented_settings_of_vmd_are_its_defaults():
@@ -102,16 +103,17 @@ def test_the_readmes_speeds_are_the_benchmarks():
 
 
 NUMBER = r"(?<![\w.])\d+(?:\.\d+)?(?!\w)"
+RATIO = rf"(?:{typed.NUMBER})[ -](?:times|fold|per cent)|\w+fold\b"
 NOT_RESULTS = (
     r"\$\$.*?\$\$|\$.*?\$|```.*?```|`.*?`|\[\d\d\]|\]\(.*?\)",  # formulas, code and links
     r"(?:Figs?|Tables?|Eqs?|Sections?|Steps?)\.? [\d.]+(?:(?:, |-| and )[\d.]+)*",
-    r"arXiv:\S+|\b(?:1[79]|20)\d\d\b|^\d\. |W-2123",  # years and names
+    r"arXiv:\S+|\b(?:1[79]|20)\d\d\b|^\d\. |W-2123|EOP 20 C04",  # years and names
 )
 SETTINGS = {  # not results: they are set in the package or in the literature
     "03": [10],
     "05": [300, 3001],
     "08": [1001, 1002],
-    "09": [15, 90, 95, 3000, 3001],
+    "09": [15, 95, 3000, 3001],
     "12": [0.5, 11],
 }
 
@@ -131,6 +133,14 @@ def retyped_numbers(path):
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: p.stem)
 def test_prose_retypes_no_result(path):
     assert retyped_numbers(path) == []
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: p.stem)
+def test_prose_types_no_ratio(path):
+    """A ratio is a result even if it is spelt out, or if its number is also a setting."""
+    cells = json.loads(path.read_text("utf-8"))["cells"]
+    prose = " ".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    assert re.findall(RATIO, prose, re.I) == []
 
 
 def test_a_retyped_result_is_found(tmp_path):

@@ -6,12 +6,12 @@ from efd_paper.running.runner import numbered_notebooks
 from tests.conftest import ROOT, make
 from tests.saved import read_by, saved_by
 
-STEPS = 10 + 1  # the notebooks of the paper, and the report
+STEPS = 12 + 1  # the notebooks of the paper, and the report
 APPLIED = ["11", "12", "13", "14"]
 
 
 def planned(folder, *arguments):
-    return re.findall(r"runner (\d\d|report)", make(folder, "-n", *arguments).stdout)
+    return re.findall(r"runner (\d\db?|report)", make(folder, "-n", *arguments).stdout)
 
 
 def test_only_what_is_stale_is_rebuilt(checkout):

@@ -14,7 +14,7 @@ def readme_example():
     """Return the module and the arguments of make that the README shows."""
     text = (ROOT / "README.md").read_text("utf-8")
     code = re.search(r"(?s)```python\n(# my_method\.py\n.*?)```", text)[1]
-    return code, re.search(r"make (paper method=\S+)", text)[1].split()
+    return code, re.search(r"make (paper method=[\w:]+)", text)[1].split()
 
 
 def titles(path):

@@ -36,7 +36,7 @@ def test_notebook_is_executed_and_clean(path):
 
 
 def test_each_committed_result_has_one_notebook():
-    saved = [name for path in (ROOT / "notebooks").glob("*.ipynb") for name in saved_by(path)]
+    saved = [name for path in ROOT.glob("notebooks/[0-9]*") for name in saved_by(path)]
     committed = [*(ROOT / "figures").iterdir(), *(ROOT / "data/results").iterdir()]
     assert sorted(saved) == sorted(path.relative_to(ROOT).as_posix() for path in committed)
 

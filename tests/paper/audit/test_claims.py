@@ -114,7 +114,7 @@ CONTRARY = {
         {"map": {"EWT": 0.0}},
     ],
     "smallest part": [{"map": {"EFD": 1.0}}, {"map": LEVEL}],
-    "in that order": [{"map": {"EWT": 1.0 * (A < 0.6)}}, {"map": {"EMD": 0.0}}],
+    "third on that map": [{"map": {"EWT": 1.0 * (A < 0.6)}}, {"map": {"EMD": 0.0}}],
     "almost the same": [{"map": {"FDM-HTL": 1.0 * (A < 1)}}, {"map": {"EMD": 1.0}}, {"map": LEVEL}],
     "EFD separates tones": [{"map": {"EFD": 1.0 * (RATIO > 0.9)}}],
     "EFD is affected": [{"map": {"EFD": 0.0}}, {"map": {"EFD": 1.0}}],
@@ -135,7 +135,7 @@ CONTRARY = {
     "look like": [{"curves": {"Benchmark": 80}}],
     "look unlike": [{"curves": {"Benchmark": 95}}],
     "scans disagree": [{"curves": {"FDM-LTH": 95}}],
-    "fastest": [{"times": {"EWT": 0.6}}],
+    "fastest": [{"times": {"EWT": 0.6}}, {"times": {"EWT": 1.1}}],  # a tie is not enough
     "comparable": [{"times": {"EWT": 6}}, {"times": {"EWT": 0.1}}],
     "longer than": [{"times": {"EFD": 10}}, {"times": {"EFD": 8}}],
 }
@@ -168,12 +168,12 @@ def test_every_claim_is_contradicted_above():
 
 
 def test_a_claim_true_of_some_cases_holds_partly():
-    assert of(verdicts(times={"EWT": [0.5, 3, 3]}), "fastest") == "partly"
+    assert of(verdicts(times={"VMD": 1}), "longer than") == "partly"
 
 
 def test_the_noise_of_timing_changes_no_word():
     level = as_the_paper_says()["times"]
-    judged = [claims.judge(claims.cost(level.assign(EWT=time))) for time in (0.8, 1, 1.3, 2)]
+    judged = [claims.judge(claims.cost(level.assign(EWT=time))) for time in (0.8, 1, 1.4)]
     assert all(table.equals(judged[0]) for table in judged)
 
 

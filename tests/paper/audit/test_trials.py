@@ -26,13 +26,29 @@ def test_no_method_loses_by_the_rule_of_sums():
 
 
 def test_a_tie_is_no_win():
-    errors = pd.DataFrame({"EFD": [1, 1, 1], "A": [2, 1, 2], "B": [2, 2, 0]})
-    assert trials.wins(errors).to_dict() == {"A": 2, "B": 2, trials.ALL_RIVALS: 1}
+    table = trials.summary(pd.DataFrame({"A": [2, 1, 2, 2], "EFD": [1] * 4, "B": [0, 0, 0, 2]}))
+    assert table.index.tolist() == ["B", "EFD", "A"]
+    assert table["EFD wins"].str[:6].dropna().to_dict() == {"B": "25.0 %", "A": "75.0 %"}
 
 
-def test_the_wins_are_those_of_an_independent_prototype():
-    wins = trials.wins(read_result("perturbed_errors", 3))
-    assert wins[["EWT", "EWT twice", "FDM-LTH", trials.ALL_RIVALS]].tolist() == [202, 180, 109, 55]
+def test_the_intervals_are_the_textbooks():
+    assert trials.share([True] * 81 + [False] * 182) == "30.8 % (25.5 to 36.6)"  # Newcombe, 1998
+    assert trials.median(pd.Series(range(1, 21)) / 10) == "1.1 (0.60 to 1.5)"  # ranks 6 and 15
+    assert trials.median(pd.Series([1.0, 2, 3])) == "2.0"
+
+
+def test_the_wins_are_near_those_of_an_independent_prototype():
+    close = read_result("perturbed_errors_summed", 3).loc[trials.CLOSE]
+    wins = close[["EWT", "FDM-LTH", "EWT narrow"]].gt(close["EFD"], axis=0).mean()
+    assert_allclose(wins, [0.92, 0.89, 0.46], atol=0.08)  # two standard errors of 160 draws
+
+
+def test_the_trials_do_not_leave_the_tones_on_bins():
+    cases = [trials.perturbed(*job, seed=0) for job in trials.jobs(2) if job[0] == trials.CLOSE]
+    assert len({len(case.x) for case in cases}) > len(cases) / 2
+    assert np.ptp([case.components[:, 0] for case in cases], axis=0).min() > 1.5  # any phase
+    by_fdm = read_result("perturbed_errors_summed", 3).loc[trials.CLOSE, "FDM-LTH"]
+    assert (by_fdm < 1e-6).mean() < 0.02  # it is exact only if the paper's length is drawn
 
 
 def test_the_noise_level_reaches_the_segmentation_study():

@@ -104,5 +104,5 @@ def test_trials_without_a_result_are_lost(own, monkeypatch, capsys):
     monkeypatch.setattr(trials, "CONDITIONS", trials.CONDITIONS[:1])
     summed = trials.run(1, 0, 1000, added_methods(own(faint_hearted))).summed
     assert summed.loc["Sig4", "mine"].item() == np.inf  # its ramp reaches 6
-    assert summed.loc["Sig5", "mine"].item() == summed.loc["Sig5", "EFD"].item()
+    assert summed.loc["Sig5", "mine"].equals(summed.loc["Sig5", "EFD"])
     assert "too loud" in capsys.readouterr().err

@@ -10,8 +10,8 @@ def test_committed_map_is_current_whatever_the_rounding(rng):
     a, ratio = np.logspace(-2, 2, 100), np.linspace(0.01, 1, 100)
     for row in rng.choice(len(ratios), 25):
         point = a[row // 100] * (1 + 1e-15), ratio[row % 100]
-        fresh = two_tone.error_ratios(point, scoring.METHODS)
-        assert_allclose(fresh, ratios.iloc[row], rtol=1e-4, atol=2e-4)
+        fresh, _ = two_tone.error_ratios(point, scoring.METHODS)
+        assert_allclose(list(fresh.values()), ratios.iloc[row], rtol=1e-4, atol=2e-4)
 
 
 def test_map_does_not_depend_on_the_number_of_workers(monkeypatch):

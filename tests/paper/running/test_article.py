@@ -1,18 +1,22 @@
 import re
 import shutil
 
+import pytest
 import yaml
 
 from efd_paper.running import article
+from efd_paper.running.output import read_result
 from tests.conftest import ROOT
 
-# The paper's own settings, and ours. Any other number in the source would be a typed result.
-SETTINGS = {0, 0.1, 0.9, 1, 2, 10, 40, 50, 90, 1000, 1001}
-NOT_PROSE = (
-    r"## References.*|`.*?`",
-    r"\{%.*?%\}|\{\{.*?\}\}|\$\$.*?\$\$|\$.*?\$|\]\(.*?\)",
-    r"(?:Figs?|Tables?|Sections?)\.?\s\d+(?:(?:-|\sand\s)\d+)?|\b(?:19|20)\d\d\b|\n\d\. ",
-)
+
+@pytest.fixture
+def results(tmp_path):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    return tmp_path
+
+
+def change(out, name, index, edit):
+    edit(read_result(name, index, out)).to_csv(out / f"data/results/{name}.csv")
 
 
 def test_the_committed_article_and_conclusion_are_what_the_results_give():
@@ -20,20 +24,36 @@ def test_the_committed_article_and_conclusion_are_what_the_results_give():
     assert (ROOT / "README.md").read_text("utf-8") == article.readme(ROOT)
 
 
-def test_the_source_types_no_result():
-    prose = (ROOT / "efd_paper/running/article.md.j2").read_text("utf-8")
-    for pattern in NOT_PROSE:
-        prose = re.sub(pattern, " ", prose, flags=re.S)
-    assert set(map(float, re.findall(r"(?<![\w.])\d+(?:\.\d+)?", prose))) <= SETTINGS
+def test_the_results_bear_out_every_judgement():
+    assert article.NOT_SO not in article.text(ROOT, {})
 
 
-def test_other_timings_change_no_word_and_other_results_do(tmp_path):
-    shutil.copytree(ROOT / "data", tmp_path / "data")
-    (tmp_path / "data/results/table6.csv").unlink()
-    assert article.text(tmp_path, {}) == article.text(ROOT, {})
-    curves = tmp_path / "data/results/tfr_agreement.csv"
-    curves.write_text(curves.read_text().replace("99.5", "12.3"))
-    assert "12.3 %" in article.text(tmp_path, {})
+def test_the_opening_is_short():
+    words = article.conclusion(ROOT)
+    assert len(re.findall(r"[\d.]*\d", words)) <= 6 and len(re.findall(r"\.(?:\s|$)", words)) <= 4
+
+
+def test_other_timings_change_no_word_and_other_results_do(results):
+    (results / "data/results/table6.csv").unlink()
+    assert article.text(results, {}) == article.text(ROOT, {})
+    change(results, "tfr_agreement", 1, lambda curves: curves.assign(EFD=12.3))
+    assert "12.3 %" in article.text(results, {})
+
+
+def test_the_conclusion_follows_the_results(results):
+    change(results, "claims", 1, lambda claims: claims.assign(verdict="fails"))
+    change(results, "perturbed_errors_summed", 3, lambda errors: errors.assign(EFD=9))
+    change(results, "comparison", 3, lambda cells: cells.assign(verdict="exact"))
+    words = " ".join(article.conclusion(results).split())
+    expected = "claim fails:", "beats EWT 0 %", f"could not reproduce{article.NOT_SO}"
+    assert [part for part in expected if part not in words] == []
+
+
+def test_a_judgement_that_the_results_do_not_bear_out_is_marked(results):
+    change(results, "perturbed_errors_summed", 3, lambda e: e.assign(**{"EWT narrow": 9, "EMD": 0}))
+    text = article.text(results, {})
+    assert f"level with the narrow EWT{article.NOT_SO}" in text and "best rival, EMD" in text
+    assert f"rivals in most trials{article.NOT_SO}" in text
 
 
 def test_a_run_with_other_settings_says_so():
