@@ -91,6 +91,7 @@ def efd(
 
     # Step 2. The tallest peaks, and a boundary at the lowest bin on either side of each (Eq. 26).
     peaks, boundaries = improved_segmentation(magnitudes, signal.n_modes)
+    del magnitudes  # the modes of a long record need the room
 
     # Step 3. An ideal filter for each segment: 1 between its boundaries, else 0 (Eq. 28).
     filters = ideal_filters(boundaries, signal.n)

@@ -94,6 +94,9 @@ def ewt(
         boundaries = local_maxima(peaks)
     else:
         boundaries = lowest_minima(magnitudes, peaks)
+    edges = [0, *boundaries, signal.n / 2]
+    first_peak = int(magnitudes[: int(edges[1]) + 1].argmax())
+    del magnitudes  # the modes of a long record need the room
 
     # Step 3. The width of the transitions, which must not overlap (Eq. 7); by default, Eq. 8's.
     gamma = _checked_gamma(gamma, largest_gamma(boundaries, signal.n))
@@ -103,8 +106,6 @@ def ewt(
 
     # Step 5. The inverse transform of each band. The modes add up to the signal (Eq. 9).
     modes = inverse_transform(spectrum, signal)
-    edges = [0, *boundaries, signal.n / 2]
-    first_peak = int(magnitudes[: int(edges[1]) + 1].argmax())
     return signal.result("EWT", modes, [first_peak, *peaks], edges, per=signal.n)
 
 
