@@ -198,8 +198,9 @@ def time_frequency(
     bar = spare[0].inset_axes((0, 0, 0.06, 1))
     figure.colorbar(drawn, cax=bar, label="Smoothed amplitude", extend="max")
     if benchmark is not None:
-        holder, place = (
-            (spare[1], "upper left") if spare[1:].size else (figure, "outside lower center")
-        )
-        holder.legend(lines[:1], ["The benchmark's curves"], loc=place)
+        key = lines[:1], ["The benchmark's curves"]
+        if len(spare) > 1:
+            spare[1].legend(*key, loc="upper left")
+        else:
+            figure.legend(*key, loc="outside lower center")
     return figure
