@@ -10,6 +10,8 @@ SERVICES = {
     # The methods of a `Decomposition` that the paper does not need.
     "describe": "efd_applied.views.tables:description",
     "instantaneous": "efd_applied.measures.outline:amplitudes_and_frequencies",
+    "lines": "efd_applied.methods.refined.line_table:line_table",
+    "line_counts": "efd_applied.methods.refined.line_table:line_counts",
     "plot": "efd_applied.views:overview",
     # A Series or a DataFrame as the input of one of the paper's methods.
     "labelled": "efd_applied.labelled:labelled",

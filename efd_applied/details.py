@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from efd_paper._moved import backend
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
 from efd_paper.printing import laid_out, mode_columns, number, variance_shares
@@ -22,11 +23,12 @@ class Details(NamedTuple):
     """What no method of the paper knows."""
 
     tracks: tuple[Floats, Floats] | None = None  # from a method that finds them itself
-    lines: list[int] | None = None  # the spectral lines in each mode, from one that counts them
+    lines: list[int] | None = None  # the spectral lines in each mode, as releases up to 0.5.0 stored
     spikes: int = 0  # that a method has left in the residual
     tones: tuple[float, ...] = ()  # the frequencies of steady tones that it has left there
     train: int | None = None  # the samples from which a causal method has learnt
     labels: Labels | None = None  # of a pandas input
+    searched: tuple[float, float] | None = None  # for lines, in cycles per sample
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -68,6 +70,12 @@ def energy_shares(result: Decomposition) -> Floats:
     return variance_shares([*result.modes, result.residual], result.axis)
 
 
+def line_counts(result: Decomposition) -> list[int] | None:
+    """Return the number of spectral lines in each mode, if the method is one that counts them."""
+    known = details(result)
+    return known.lines if known.searched is None else backend().line_counts(result)
+
+
 def table(
     result: Decomposition,
     columns: dict[str, list[str]],
@@ -80,7 +88,7 @@ def table(
     """
     added = {
         "order": [] if result.orders is None else [f"{order:g}" for order in result.orders],
-        "lines": [str(count) if count > 1 else "" for count in details(result).lines or ()],
+        "lines": [str(count) if count > 1 else "" for count in line_counts(result) or ()],
         **(more or {}),
     }
     columns = columns | {header: list(cells) for header, cells in added.items() if any(cells)}

@@ -35,8 +35,8 @@ class DecompositionWarning(UserWarning):
 class Decomposition:
     """Modes of a signal ``x``. The arrays are its own, and share no memory with ``x``.
 
-    `instantaneous`, `describe` and `plot` are no part of the replication, and load the tools for
-    one's own signals.
+    `instantaneous`, `describe`, `lines` and `plot` are no part of the replication, and load the
+    tools for one's own signals.
 
     Attributes
     ----------
@@ -178,7 +178,7 @@ class Decomposition:
         The envelope's frequency is its strongest significant line, such as a bearing's fault
         frequency. Only one exponential decay has a damping ratio; the uncertainty is its scatter
         between the thirds of the decay. Of several channels, each mode's strongest is measured.
-        `refined_efd` counts the spectral lines that a mode joins; its `resolution` separates them.
+        `refined_efd` counts each mode's rows in `lines`; its `resolution` separates them.
 
         Returns
         -------
@@ -195,6 +195,34 @@ class Decomposition:
         [0.8, 0.2]
         """
         return _moved.backend().describe(self)
+
+    def lines(self) -> DataFrame:
+        """Return a row for each steady spectral line that the record resolves.
+
+        A line is ``amplitude * cos(2 * pi * frequency * t + phase)``, with t = 0 at the first
+        sample. `frequency_error`, `amplitude_error` and `phase_error` are standard errors, from the
+        noise near that line. Noise, a broadband peak, a chirp and a decay have no lines.
+
+        `mode` counts from 1, as in `describe`, and is missing for a line in the residual. Several
+        channels are fitted one by one, and a first column, `channel`, has their labels or numbers.
+
+        Returns
+        -------
+        pandas.DataFrame
+            In order of frequency, which is in the units of `fs`. Phases are in radians.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from efd_paper import efd
+        >>> t = np.arange(1000) / 1000
+        >>> x = np.cos(2 * np.pi * 80 * t + 1) + 0.5 * np.cos(2 * np.pi * 81.5 * t - 2)
+        >>> efd(x, 1, fs=1000).lines()[["frequency", "amplitude", "phase"]].round(2)
+           frequency  amplitude  phase
+        0       80.0        1.0    1.0
+        1       81.5        0.5   -2.0
+        """
+        return _moved.backend().lines(self)
 
     def plot(
         self, *, channel: int = 0, title: str | None = None, start: datetime | float | None = None

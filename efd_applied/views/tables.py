@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from efd_applied.details import details, energy_shares, table
+from efd_applied.details import energy_shares, line_counts, table
 from efd_applied.measures.modes import Measures, measure
 from efd_applied.units import YEAR as YEAR  # released notebooks import it from here
 from efd_applied.units import TimeUnit, period_text, readable_units
@@ -57,6 +57,6 @@ def description(result: Decomposition) -> pd.DataFrame:
     columns["energy_share"] = energy_shares(result)[:-1]
     measures = np.reshape(measure(result), (count, len(Measures._fields)))
     columns |= zip(Measures._fields, measures.T, strict=True)
-    lines = details(result).lines
+    lines = line_counts(result)
     columns["spectral_lines"] = np.array(lines) if lines else np.full(count, np.nan)
     return pd.DataFrame(columns, pd.RangeIndex(1, count + 1, name="mode"))

@@ -109,7 +109,7 @@ def causal_efd(
         warn(change)
     result = signal.result("Causal EFD", modes, frequencies)
     result = replace(result, bands=learnt.bands, boundaries=learnt.boundaries)
-    return with_details(result, lines=details(learnt).lines, train=train)
+    return with_details(result, searched=details(learnt).searched, train=train)
 
 
 def learn(

@@ -8,9 +8,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import lru_cache
-from itertools import combinations, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +19,7 @@ from scipy import ndimage, special
 
 from efd_paper.arrays import Bins, Floats
 
-from .peaks import FAINT, OVERTONES, Peak
+from .peaks import FAINT, Peak
 from .spectrum import ABOVE_NOISE, LOBE_BINS, NEAR_BINS, Spectrum
 
 FALSE_ALARM = 5e-4  # the chance that white noise passes one test anywhere in the spectrum
@@ -31,7 +30,6 @@ LEAST_RISE = 2  # however long the record, a ripple of under 3 dB is no peak
 DYNAMIC_RANGE = 1e-9  # of the tallest peak's power; below it lie the extension's own ripples
 SKIRT = 0.003  # of a line's power, at `NEAR_BINS`; nearer, its skirt rises as a resonance's does
 DIP = 0.15  # of a slow line's power: red noise is hardly ever so low at all lower frequencies
-PAIRED = 6  # of the tallest lines may imply a fundamental
 MAX_LINES = 1000  # the tallest; this bounds the time
 
 
@@ -114,26 +112,6 @@ def on_a_skirt(spectrum: Spectrum, tops: Bins) -> np.ndarray:
     return ripples
 
 
-def fundamentals(spectrum: Spectrum, tops: Bins) -> Bins:
-    """Return the fundamentals that pairs of the tallest lines imply, where power is there too.
-
-    The place is given, so a mild test will do. A weekly cycle in a few months' data is found so.
-    """
-    implied = set()
-    for low, high in combinations(np.sort(tops[:PAIRED]).tolist(), 2):
-        ratio = Fraction(low, high).limit_denominator(OVERTONES)
-        if ratio.numerator > 1 and abs(low - float(ratio) * high) < spectrum.per_bin / 4:
-            implied.add(round(high / ratio.denominator))
-    places = np.array(sorted(implied), int)
-    places = places[np.diff(places, prepend=0) > spectrum.steps(2 * LOBE_BINS)]
-    distance = np.abs(places[:, np.newaxis] - tops).min(1, initial=len(spectrum.power))
-    places = places[distance > spectrum.steps(LOBE_BINS)]
-    least = cfar_factor(NEAR_CELLS, 10 * LOCAL_ALARM) * noise_level(spectrum, places, NEAR_CELLS)
-    least = np.maximum(least, FAINT * spectrum.cautious[tops[:PAIRED]].min(initial=np.inf))
-    found: Bins = places[spectrum.cautious[places] > least]
-    return found
-
-
 def lines(spectrum: Spectrum) -> list[Peak]:
     """Return the maxima that stand out from both reference windows.
 
@@ -150,14 +128,17 @@ def lines(spectrum: Spectrum) -> list[Peak]:
 
     red = near * near_noise(spectrum, tops) * red_noise_gain(spectrum, tops)
     is_trend = (spectrum.cautious[tops] < red) | (2 * tops < RAYLEIGH_BINS * spectrum.per_bin)
-    implied = fundamentals(spectrum, tops[~is_trend])
-    positions = np.union1d(np.where(is_trend, 0, tops), implied).tolist()
-    found = [Peak(top, top, top, is_line=top > 0) for top in positions]
-    lobe = spectrum.steps(LOBE_BINS)
-    return [
-        line._replace(energy=spectrum.energy(max(low, top - lobe), min(high, top + lobe + 1)))
-        for top, line, (low, high) in zip(positions, found, spectrum.segments(found), strict=True)
-    ]
+    positions = np.unique(np.where(is_trend, 0, tops)).tolist()
+    return with_energies(spectrum, [Peak(top, top, top, is_line=top > 0) for top in positions])
+
+
+def with_energies(spectrum: Spectrum, found: list[Peak]) -> list[Peak]:
+    """Return ascending lines, each with the energy of its own lobe."""
+    lobe, measured = spectrum.steps(LOBE_BINS), []
+    for line, (low, high) in zip(found, spectrum.segments(found), strict=True):
+        start, stop = max(low, line.position - lobe), min(high, line.position + lobe + 1)
+        measured.append(line._replace(energy=spectrum.energy(start, stop)))
+    return measured
 
 
 def resolutions(spectrum: Spectrum) -> Iterator[tuple[int, float, Floats]]:

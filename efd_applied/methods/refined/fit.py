@@ -117,7 +117,7 @@ def broad_share(spectrum: Spectrum, parts: Parts, bands: list[Band], span: range
     """
     energies = [spectrum.energy(band.stretch.start, band.stretch.stop) for band in bands]
     main = bands[energies.index(max(energies))]
-    if sum(energies) > (1 + FAINT) * max(energies) or any(b.lines for b in bands if b is not main):
+    if sum(energies) > (1 + FAINT) * max(energies):
         return None
     start, stop = main.stretch.start, main.stretch.stop
     low, middle, high = (spectrum.quantile(start, stop, share) for share in (0.1, 0.5, 0.9))

@@ -6,26 +6,22 @@ import math
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
 
 from efd_applied.details import with_details
 from efd_applied.methods.common import CONSTANT, as_range, normalised
-from efd_applied.prediction import extend
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_number, check_size
 from efd_paper.decomposition import Decomposition
-from efd_paper.methods.filter_bank import fourier_bank
 from efd_paper.methods.inputs import Signal, as_signal, check_n_modes, warn
-from efd_paper.methods.threads import run_all, thread_count
+from efd_paper.methods.threads import thread_count
 
 from .centre import centre_of
-from .parts import Parts
+from .extension import Extension
 from .segmentation import Search, find_bands, rounding_energy
 from .selection import Band
-from .spectrum import LOBE_BINS, Spectrum
+from .sinusoids import Sinusoids
 from .spikes import without_spikes
-
-SHORT_FADE = 0.1  # of the record: enough to stop leakage, too little to flatter a tone
+from .steady import filtered
 
 
 def refined_efd(
@@ -141,24 +137,18 @@ def refine(
 
     scaled, scale, is_constant = normalised(samples)
     cleaned, spikes = (scaled, 0) if given is not None else without_spikes(scaled)
-    extended, record, level = extend(cleaned)
-    length = extended.shape[-1]
-    (transform, power), (_, bare) = run_all(
-        [
-            lambda: _transformed(extended, length),
-            lambda: _transformed(_faded(extended, record), length),
-        ],
-        min(threads, 2),
-    )
-    spectrum = Spectrum(power, bare, length / n, round(2 * LOBE_BINS * length / record.start))
+    extension = Extension.of(cleaned, threads)
+    spectrum, length = extension.spectrum(), extension.length
+    top = len(spectrum.power)
 
+    fitted: list[Sinusoids] = []
     remarks: list[str] = []
     if given is not None:
         edges = np.ceil(given * length - 1e-9).astype(int)
-        edges[given == 0.5] = len(power)
+        edges[given == 0.5] = top
         bands = [Band(slice(*pair), centre_of(spectrum, *pair)) for pair in edges.tolist()]
     elif is_constant:
-        bands, remarks = [Band(slice(0, len(power)), 0.0)], [CONSTANT]
+        bands, remarks = [Band(slice(0, top), 0.0)], [CONSTANT]
     else:
         span = range(math.ceil(limits[0] * length), math.floor(limits[1] * length) + 1)
         search = Search(
@@ -166,16 +156,13 @@ def refine(
             n_modes,
             distance=resolution and resolution * length,
             least=rounding_energy(scaled, spectrum),
-            has_offset=bool((level**2).sum() > 25 * spectrum.floor / n**2 + 1e-9),  # five sigma
+            has_offset=bool((extension.level**2).sum() > 25 * spectrum.floor / n**2 + 1e-9),  # five sigma
         )
-        parts = Parts(transform, length, record)
-        bands, remarks = find_bands(spectrum, parts, search, signal.fs / length)
+        bands, fitted, remarks = find_bands(extension, spectrum, search, signal.fs / length)
 
     check_size(samples.size, len(bands))
     stretches = [band.stretch for band in bands]
-    modes = fourier_bank(transform, length, stretches, record, threads)
-    if bands and stretches[0].start == 0:
-        modes[0] += level
+    modes = filtered(extension, fitted, stretches, threads)
     modes *= scale
     pairs = given
     if pairs is None:
@@ -186,27 +173,7 @@ def refine(
     result = signal.result(
         "Refined EFD", modes.astype(samples.dtype, copy=False), frequencies, cuts, pairs
     )
-    lines = [band.lines for band in bands] if given is None else None
-    return with_details(result, lines=lines, spikes=spikes), remarks
-
-
-def _faded(extended: Floats, record: slice) -> Floats:
-    """Return the record with only a short stretch of its continuation, faded out."""
-    edge = min(math.ceil(SHORT_FADE * (record.stop - record.start)), record.start)
-    ramp = np.sin(np.pi / 2 * (np.arange(edge) + 0.5) / edge) ** 2
-    short = extended[..., record.start - edge : record.stop + edge].copy()
-    short[..., :edge] *= ramp
-    short[..., -edge:] *= ramp[::-1]
-    return short
-
-
-def _transformed(x: Floats, length: int) -> tuple[np.ndarray, Floats]:
-    """Return the transform, and the power of all channels together."""
-    transform = fft.rfft(x, length)
-    pairs = transform.view(float).reshape(-1, transform.shape[-1], 2)
-    power: Floats = np.einsum("cki,cki->k", pairs, pairs)
-    np.maximum(power, 1e-14 * power.max(), out=power)  # no choice rests on rounding noise
-    return transform, power
+    return with_details(result, searched=limits, spikes=spikes), remarks
 
 
 def _as_bands(boundaries: ArrayLike, fs: float) -> Floats:

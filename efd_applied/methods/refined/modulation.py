@@ -119,7 +119,7 @@ def with_unresolved(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
 
     def is_steady(peak: Peak) -> bool:
         gain = spectrum.power[peak.position] / spectrum.bare_power[peak.position]
-        return peak.is_line and bool(gain > STEADY_GAIN)
+        return bool(peak.fitted or (peak.is_line and gain > STEADY_GAIN))
 
     def is_continuum(peak: Peak) -> bool:
         widest = max(WIDEST_STEP * peak.position, 2 * spectrum.steps(NEAR_BINS))
@@ -129,7 +129,7 @@ def with_unresolved(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
     for run in runs_within(peaks[len(kept) :], RESOLVED_BINS * spectrum.per_bin):
         steady = list(map(is_steady, run))
         are_apart = steady == [True, True] or (any(steady) and any(map(is_continuum, run)))
-        kept += run if are_apart else [joined(run)]
+        kept += run if are_apart or all(peak.fitted for peak in run) else [joined(run)]
     return kept
 
 

@@ -20,6 +20,7 @@ class Peak(NamedTuple):
     energy: float = 0.0
     is_line: bool = False
     members: tuple[Peak, ...] = ()
+    fitted: float = 0.0  # its exact position, if a fit has shown it to be a steady line
 
     @property
     def is_narrow(self) -> bool:

@@ -13,13 +13,17 @@ from efd_paper.methods.inputs import fewer_modes
 from .background import with_background
 from .continuum import with_continua
 from .detection import Broadband, broadband_peaks, lines
+from .extension import Extension
 from .fit import remarks_on_fit
 from .modulation import with_distortion, with_sidebands, with_unresolved
 from .parts import Parts
 from .peaks import Peak, joined, members_of, runs_within
 from .pulses import with_combs, with_pulses_on_slope
-from .selection import Band, bands_of, best, fundamental_first, stand_ins
+from .selection import Band, bands_of, best, fundamental_first, significant, stand_ins
+from .sensors import told_apart
+from .sinusoids import Sinusoids
 from .spectrum import Spectrum
+from .steady import fitted_lines, with_fitted
 
 
 class Search(NamedTuple):
@@ -32,38 +36,70 @@ class Search(NamedTuple):
     has_offset: bool  # whether the signal's constant level could stand in as a mode
 
 
-def find_bands(
-    spectrum: Spectrum, parts: Parts, search: Search, unit: float
-) -> tuple[list[Band], list[str]]:
-    """Return the bands and the warnings. `unit` is the frequency of position 1."""
-    broadband, span = list(broadband_peaks(spectrum)), search.span
-    peaks = components(spectrum, parts, broadband, span, search.distance)
+class Segmentation(NamedTuple):
+    """The bands, each channel's lines if any were fitted, and the warnings."""
+
+    bands: list[Band]
+    fitted: list[Sinusoids]
+    remarks: list[str]
+
+
+def find_bands(extension: Extension, spectrum: Spectrum, search: Search, unit: float) -> Segmentation:
+    """Take all the steps. `unit` is the frequency of position 1."""
+    parts, span, counted = extension.parts(), search.span, search.n_modes is None
+    detected, broadband = lines(spectrum), list(broadband_peaks(spectrum))
+    peaks, fitted = components(spectrum, parts, detected, broadband, search), []
+
+    # If the user steers, look for the close lines that the paper's EFD would separate.
+    if search.n_modes or search.distance:
+        count = search.n_modes or MAX_AUTOMATIC
+        inside = [peak for peak in significant(spectrum, peaks) if peak.position in span]
+        is_short = search.distance or len(inside) < count
+        fitted = fitted_lines(extension, span, count, None if is_short else detected)
+        if any(len(channel.frequencies) for channel in fitted):
+            detected = with_fitted(spectrum, detected, fitted)
+            peaks = components(spectrum, parts, detected, broadband, search)
+
+    if extension.samples.ndim > 1:
+        peaks = told_apart(spectrum, sorted(peaks), components_singly(extension, search))
+
     bands, remarks = segment(spectrum, peaks, search)
-    counted = search.n_modes is None
     room = counted and len(bands) < MAX_AUTOMATIC
     bands = with_background(spectrum, bands, broadband, span, room=room)
     remarks += remarks_on_fit(spectrum, parts, bands, peaks, span, unit=unit, counted=counted)
-    return bands, remarks
+    return Segmentation(bands, fitted, remarks)
 
 
 def components(
     spectrum: Spectrum,
     parts: Parts,
+    detected: list[Peak],
     broadband: list[Broadband],
-    span: range,
-    distance: float | None,
+    search: Search,
 ) -> list[Peak]:
-    """Return the components within `span`, then the peaks outside it."""
-    peaks = with_continua(spectrum, lines(spectrum), broadband)
+    """Return the components within the search's span, then the peaks outside it."""
+    span = search.span
+    peaks = with_continua(spectrum, detected, broadband)
     outside = [peak for peak in members_of(peaks) if peak.position not in span]
-    if distance:
+    if search.distance:
         inside = [peak for peak in members_of(peaks) if peak.position in span]
-        return [*map(joined, runs_within(inside, distance)), *outside]
+        return [*map(joined, runs_within(inside, search.distance)), *outside]
     peaks = with_combs(spectrum, parts, peaks, broadband)
     peaks = with_pulses_on_slope(spectrum, parts, peaks, broadband)
     inside = [part for peak in peaks if (part := _part_within(peak, span))]
     inside = with_unresolved(spectrum, with_sidebands(spectrum, parts, inside))
     return with_distortion(spectrum, parts, inside) + outside
+
+
+def components_singly(extension: Extension, search: Search) -> list[Peak]:
+    """Return the significant components that each channel has on its own."""
+    found = []
+    for channel in extension.channels():
+        if np.ptp(channel.samples):
+            own = channel.spectrum()
+            peaks = components(own, channel.parts(), lines(own), list(broadband_peaks(own)), search)
+            found += significant(own, peaks)
+    return found
 
 
 def _part_within(peak: Peak, span: range) -> Peak | None:

@@ -13,7 +13,7 @@ from efd_paper.arrays import Floats
 
 from .centre import centre_of
 from .detection import MAX_LINES, NEAR_CELLS, WIDE_CELLS, maxima, noise_level
-from .peaks import FAINT, Peak, joined, members_of, strongest_member
+from .peaks import FAINT, Peak, joined, strongest_member
 from .spectrum import LOBE_BINS, NEAR_BINS, Spectrum
 
 NEGLIGIBLE = 1e-3  # of the strongest oscillation's energy: its transients leave as much elsewhere
@@ -22,11 +22,10 @@ NEAR_SHARE = 0.02  # a weaker peak within this share of a frequency may be one r
 
 
 class Band(NamedTuple):
-    """A mode's stretch of the spectrum, the position that halves its energy, and its lines."""
+    """A mode's stretch of the spectrum, and the position that stands for it."""
 
     stretch: slice
     centre: float
-    lines: int = 0
 
 
 def gaps_between(bands: list[Band], span: range) -> list[tuple[int, int]]:
@@ -62,6 +61,7 @@ def ranked(spectrum: Spectrum, peaks: list[Peak], least: float) -> list[Peak]:
     position, first, last, energy = np.reshape([peak[:4] for peak in peaks], (-1, 4)).T
     own, own_energy = position[:, np.newaxis], energy[:, np.newaxis]
     distance = np.where(energy > own_energy, np.maximum(own - last, first - own), np.inf)
+    distance[[bool(peak.fitted) for peak in peaks]] = np.inf  # a steady line is nobody's ripple
     near = np.minimum(distance / spectrum.steps(NEAR_BINS), 1) ** 2
     split = np.clip((distance / (NEAR_SHARE * np.maximum(position, 1))) ** 2, 0.1, 1)
     scores = energy * np.minimum(near, split).min(axis=1, initial=1)
@@ -152,7 +152,6 @@ def bands_of(spectrum: Spectrum, chosen: list[Peak], others: list[Peak], span: r
         beside = chosen[max(index - 1, 0) : index + 1] if peak.position in span else []
         owners[peak] = next((p for p in beside if belongs_to(spectrum, peak, p)), None)
     fences = sorted([*chosen, *(peak for peak in others if not owners[peak])])
-    lines = [peak for peak in {*members_of([*chosen, *others])} if peak.is_line]
     bands = []
     for peak, (low, high) in zip(fences, spectrum.segments(fences), strict=True):
         if peak not in chosen:
@@ -162,10 +161,8 @@ def bands_of(spectrum: Spectrum, chosen: list[Peak], others: list[Peak], span: r
         if low == 0:  # only a band that is slow itself takes in the offset
             start = 0 if peak.first <= spectrum.steps(2 * LOBE_BINS) else max(start, 1)
         start, stop = max(start, span.start), min(stop, span.stop)
-        held = np.array([line.energy for line in lines if start <= line.position < stop])
         reach = near if peak.is_line else stop  # a line is not pulled aside by others in its band
         top = max(start, peak.first - reach), min(stop, peak.last + reach + 1)
-        centre = centre_of(spectrum, *top, may_be_trend=not peak.position)
-        count = int(np.sum(held > NEGLIGIBLE * held.max(initial=0)))
-        bands.append(Band(slice(start, stop), centre, count))
+        centre = peak.fitted or centre_of(spectrum, *top, may_be_trend=not peak.position)
+        bands.append(Band(slice(start, stop), centre))
     return bands

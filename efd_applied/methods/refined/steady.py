@@ -1,0 +1,88 @@
+"""Separate the close, steady lines that the paper's EFD would separate.
+
+The predictor sees a few hundred samples. Two lines that beat more slowly are continued as one, so
+the detector finds one, and a filter between them mixes them at the ends. The fit of sinusoids sees
+the whole record.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from efd_paper.arrays import Floats
+from efd_paper.methods.segmentation import magnitude_spectrum, tallest_peaks
+
+from .detection import with_energies
+from .extension import Extension
+from .peaks import Peak
+from .prewhitening import steady_lines
+from .selection import NEAR_SHARE
+from .sinusoids import Sinusoids
+from .spectrum import NEAR_BINS, Spectrum
+
+
+def tallest_bins(x: Floats, count: int, low: float, high: float) -> Floats:
+    """Return the peaks that the paper's EFD would choose between two bins, in ascending order."""
+    first = max(math.ceil(low) - 1, 0)
+    magnitudes = magnitude_spectrum(x - x.mean())[first : math.floor(high) + 2]
+    return first + np.array(tallest_peaks(magnitudes, count, ends=False), float)
+
+
+def crowded(tops: Floats, lines: Floats) -> Floats:
+    """Return the tops that lie near a line, and so near each other that they might share a mode."""
+    distances = np.abs(tops[:, np.newaxis] - tops)
+    near = np.maximum(NEAR_BINS, NEAR_SHARE * tops)[:, np.newaxis]
+    has_company = np.sum(distances < near, axis=1) > 1
+    return tops[has_company & (np.abs(tops[:, np.newaxis] - lines) < NEAR_BINS).any(axis=1)]
+
+
+def fitted_lines(
+    extension: Extension, span: range, count: int, detected: list[Peak] | None
+) -> list[Sinusoids]:
+    """Return each channel's steady lines at and around its `count` tallest peaks.
+
+    If the `detected` lines are given, only the crowded peaks are fitted, which saves time.
+    """
+    n = extension.samples.shape[-1]
+    to_bins, found = n / extension.length, []
+    for x in extension.samples.reshape(-1, n):
+        tops = tallest_bins(x, count, span.start * to_bins, span[-1] * to_bins)
+        if detected is not None:
+            tops = crowded(tops, to_bins * np.array([p.position for p in detected if p.is_line]))
+        found.append(steady_lines(x, tops))
+    return found
+
+
+def with_fitted(spectrum: Spectrum, detected: list[Peak], fitted: list[Sinusoids]) -> list[Peak]:
+    """Return the lines that any channel's fit has found, and the detected ones between them."""
+    frequencies = np.concatenate([lines.frequencies for lines in fitted])
+    strongest_first = np.argsort(-np.concatenate([lines.power(1) for lines in fitted]))
+    places = (spectrum.per_bin * frequencies[strongest_first]).tolist()
+    steady = [Peak(*[round(place)] * 3, is_line=True, fitted=place) for place in places]
+    kept: list[Peak] = []
+    for line in steady + detected:
+        others = (other.fitted for other in kept if other.fitted)
+        if all(abs((line.fitted or line.position) - place) >= spectrum.per_bin for place in others):
+            kept.append(line)
+    return with_energies(spectrum, sorted(kept))
+
+
+def filtered(
+    extension: Extension, fitted: list[Sinusoids], stretches: list[slice], threads: int
+) -> Floats:
+    """Return the record's part in each stretch, with each fitted line continued exactly.
+
+    Such a line has no leakage, so it goes whole to the stretch that holds its frequency.
+    """
+    if not any(len(lines.frequencies) for lines in fitted):
+        return extension.filtered(stretches, threads)
+    shape, n = extension.samples.shape, extension.samples.shape[-1]
+    rest = extension.samples - np.reshape([lines.samples(n) for lines in fitted], shape)
+    modes = Extension.of(rest, threads).filtered(stretches, threads)
+    for mode, stretch in zip(modes, stretches, strict=True):
+        for channel, lines in zip(mode.reshape(-1, n), fitted, strict=True):
+            positions = np.rint(lines.frequencies * extension.length / n)
+            channel += lines.where((stretch.start <= positions) & (positions < stretch.stop)).samples(n)
+    return modes
