@@ -13,11 +13,12 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 import pyarrow as pa
 from matplotlib.figure import Figure
 
 from efd_applied import Recording, read_signal
-from efd_applied.details import details, energy_shares, residual_notes
+from efd_applied.details import energy_shares, line_counts, residual_notes
 from efd_paper import Decomposition, DecompositionWarning, __version__
 from efd_paper.atomic import staged
 from efd_paper.progress import reporting, tell
@@ -29,11 +30,11 @@ from .modes_csv import write_modes
 from .readers.recording import INTERPOLATED
 from .readers.tachometer import read_with_speed
 from .views import overview
-from .views.tables import modes_table
+from .views.tables import modes_table, strongest_lines
 from .views.time_axis import date_axis, even_axis
 
 FORMAT_VERSION = 1
-OUTPUTS = ("modes.csv", "decomposition.png", "summary.json")
+OUTPUTS = ("modes.csv", "lines.csv", "decomposition.png", "summary.json")
 _GLOBAL_STATE = threading.Lock()  # Dask runs jobs on threads; warnings and styles are per process
 
 
@@ -136,6 +137,9 @@ def _run(job: Job) -> Outcome:
                 write_modes, recording, result, folder / "modes.csv", dates=job.dates
             )
             measures = measure(result)
+            lines = _lines(result, recording) if job.method == "refined" else None
+            if lines is not None:
+                lines.to_csv(folder / "lines.csv", index=False, lineterminator="\n")
             summary = _summary(job, recording, result, measures, remarks)
             title = f"{job.file.name}: {recording.columns[0]} ({result.method})"
             figure = plot_recording(result, recording, title, Figure())
@@ -143,14 +147,24 @@ def _run(job: Job) -> Outcome:
             (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
             table.result()
             _refuse_to_replace(job)  # another run may have finished meanwhile
-    lines = [job.label, str(recording), *(f"Warning: {remark}" for remark in remarks)]
-    lines += [
-        "",
+            written = [name for name in OUTPUTS if (folder / name).exists()]
+    if lines is None:  # an earlier result's would pass for this one's
+        (job.out / "lines.csv").unlink(missing_ok=True)
+    blocks = [
+        "\n".join([job.label, str(recording), *(f"Warning: {remark}" for remark in remarks)]),
         modes_table(result, recording.time_unit, measures=measures),
-        "",
-        f"Wrote {', '.join(OUTPUTS)} in {job.out}",
+        "" if lines is None else strongest_lines(lines, result.fs, recording.time_unit),
+        f"Wrote {', '.join(written)} in {job.out}",
     ]
-    return Outcome("\n".join(lines), summary)
+    return Outcome("\n\n".join(block for block in blocks if block), summary)
+
+
+def _lines(result: Decomposition, recording: Recording) -> pd.DataFrame:
+    """Return the table of lines, with the file's names for its channels."""
+    lines = result.lines()
+    if "channel" in lines:
+        lines["channel"] = [recording.columns[k] for k in lines["channel"]]
+    return lines
 
 
 def plot_recording(
@@ -198,7 +212,7 @@ def _summary(
                 "band": None if result.bands is None else result.bands[k].tolist(),
                 "energy_share": shares[k],
                 **{key: None if math.isnan(v) else v for key, v in measures[k]._asdict().items()},
-                "spectral_lines": lines[k] if (lines := details(result).lines) else None,
+                "spectral_lines": lines[k] if (lines := line_counts(result)) else None,
             }
             for k, frequency in enumerate(result.frequencies.tolist())
         ],

@@ -23,7 +23,7 @@ class Details(NamedTuple):
     """What no method of the paper knows."""
 
     tracks: tuple[Floats, Floats] | None = None  # from a method that finds them itself
-    lines: list[int] | None = None  # the spectral lines in each mode, as releases up to 0.5.0 stored
+    lines: list[int] | None = None  # how many spectral lines each mode has, in an older pickle
     spikes: int = 0  # that a method has left in the residual
     tones: tuple[float, ...] = ()  # the frequencies of steady tones that it has left there
     train: int | None = None  # the samples from which a causal method has learnt

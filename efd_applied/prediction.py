@@ -136,8 +136,18 @@ def _predict(polynomial: Floats, past: Floats, count: int) -> Floats:
     order = len(polynomial) - 1
     state = -np.convolve(polynomial[1:], past[-order:])[order - 1 :]
     # A whisper of input keeps a decaying prediction out of the slow subnormal numbers.
-    future: Floats = scipy.signal.lfilter([1.0], polynomial, np.full(count, 1e-100), zi=state)[0]
-    return future
+    whisper = 1e-100
+    if order <= SHORT_ORDER:
+        return scipy.signal.lfilter([1.0], polynomial, np.full(count, whisper), zi=state)[0]
+    # The same recursion as triangular systems, `order` samples at a time, is four times as fast.
+    within = np.asfortranarray(linalg.toeplitz(polynomial[:-1], np.zeros(order)))
+    across = np.asfortranarray(linalg.toeplitz(np.zeros(order), polynomial[:0:-1]))
+    np.fill_diagonal(across, polynomial[-1])
+    future = np.empty((-(-count // order), order))
+    for block in future:
+        block[:] = linalg.blas.dtrsv(within, state + whisper, lower=True)
+        state = -linalg.blas.dtrmv(across, block)
+    return future.ravel()[:count]
 
 
 def _replays(polynomial: Floats, x: Floats) -> bool:

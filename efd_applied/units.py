@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Final, Literal, NamedTuple
 
 from efd_paper.printing import number
@@ -44,3 +45,12 @@ def period_text(frequency: float, unit: TimeUnit) -> str:
         return number(1 / frequency) + (f" {unit}s" if unit else "")
     size, name = next((size, name) for least, size, name in PERIODS if 1 / frequency >= least)
     return f"{number(1 / frequency / size)} {name}"
+
+
+def with_error(value: float, error: float) -> str:
+    """Return both to the error's second digit, but the value to seven digits at most."""
+    error = max(error, 1e-5 * abs(value)) or 1.0
+    decimals = max(1 - math.floor(math.log10(error)), 0)
+    if decimals > 9:
+        return f"{value:.5g} +/- {error:.2g}"
+    return f"{value:.{decimals}f} +/- {error:.{decimals}f}"

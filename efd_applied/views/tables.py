@@ -11,9 +11,11 @@ import pandas as pd
 from efd_applied.details import energy_shares, line_counts, table
 from efd_applied.measures.modes import Measures, measure
 from efd_applied.units import YEAR as YEAR  # released notebooks import it from here
-from efd_applied.units import TimeUnit, period_text, readable_units
+from efd_applied.units import TimeUnit, period_text, readable_units, with_error
 from efd_paper.decomposition import Decomposition
-from efd_paper.printing import mode_columns, number
+from efd_paper.printing import laid_out, mode_columns, number
+
+MOST_LINES = 5  # that are printed for one mode
 
 
 def modes_table(
@@ -38,6 +40,25 @@ def modes_table(
     columns["period"] = [period_text(frequency, unit) for frequency in result.frequencies]
     headers = {name: name + suffix for name in ("frequency", "band")}
     return table(result, {headers.get(k, k): cells for k, cells in columns.items()}, style, more)
+
+
+def strongest_lines(lines: pd.DataFrame, fs: float, unit: TimeUnit) -> str:
+    """Return a table of the strongest lines of each mode that has several, or nothing."""
+    units = readable_units(fs, unit)
+    by = [name for name in ("channel", "mode") if name in lines]
+    groups = [group for _, group in lines.groupby(by, sort=False) if len(group) > 1]
+    if not groups:
+        return ""
+    shown = pd.concat(group.nlargest(MOST_LINES, "amplitude").sort_index() for group in groups)
+    columns = {name: list(map(str, shown[name])) for name in by}
+    frequency = "frequency" + f" ({units.frequency})" * bool(unit)
+    for header, name, size in (
+        (frequency, "frequency", units.size),
+        ("amplitude", "amplitude", 1),
+        ("phase (rad)", "phase", 1),
+    ):
+        columns[header] = list(map(with_error, size * shown[name], size * shown[f"{name}_error"]))
+    return f"The strongest lines of the modes that have several:\n{laid_out(columns, 'simple')}"
 
 
 def _percent(value: float, uncertainty: float) -> str:

@@ -45,9 +45,24 @@ def test_outputs(capsys):
     assert_array_equal(table[["mode_1", "mode_2"]].T, refined_efd(X).modes)
     assert sorted(p.name for p in Path("out").iterdir()) == [
         "decomposition.png",
+        "lines.csv",
         "modes.csv",
         "summary.json",
     ]
+    assert "strongest lines" not in printed.err
+
+
+def test_lines_are_written_and_printed_for_a_mode_with_several(capsys):
+    hum = [0.3, 1, 0.3] @ tones(400, 84, 90, 96) + 0.01 * np.random.default_rng(1).normal(size=400)
+    pd.DataFrame({"plain": X, "hum": hum}).to_csv("b.csv", index=False)
+    assert efd("decompose b.csv --fs 400 --column hum --out out") == 0
+    lines = pd.read_csv("out/lines.csv")
+    assert_allclose(lines[["mode", "frequency"]], [[1, 84], [1, 90], [1, 96]], atol=0.01)
+    assert capsys.readouterr().out.count("+/-") == 9
+    assert efd("decompose b.csv --fs 400 --column plain --column hum --out out --force") == 0
+    assert pd.read_csv("out/lines.csv")["channel"].tolist() == 2 * ["plain"] + 3 * ["hum"]
+    assert efd("decompose b.csv --column hum --method efd --modes 1 --out out --force") == 0
+    assert not Path("out/lines.csv").exists()
 
 
 @pytest.mark.parametrize("method", NAMES)

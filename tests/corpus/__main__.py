@@ -19,8 +19,8 @@ def unchanged(*arguments):
     return next(argument for argument in arguments if isinstance(argument, list))
 
 
-def by_energy(spectrum, peaks, least):
-    return sorted((peak for peak in peaks if peak.energy > least), key=lambda peak: -peak.energy)
+def by_energy(spectrum, peaks):
+    return sorted(peaks, key=lambda peak: -peak.energy)
 
 
 STAND_INS = {
@@ -28,27 +28,27 @@ STAND_INS = {
     "segmentation.lines": lambda spectrum: [],
     "detection.red_noise_gain": lambda spectrum, tops: 1,
     "detection.on_a_skirt": lambda spectrum, tops: np.zeros(len(tops), bool),
-    "detection.fundamentals": lambda spectrum, tops: tops[:0],
+    "broadband.typical_peaks": lambda *_: [],
     "continuum.resonance": lambda *_: None,
     "continuum.trend": lambda *_: None,
     "segmentation.with_combs": unchanged,
     "pulses.is_note": lambda run: False,
     "segmentation.with_pulses_on_slope": unchanged,
     "pulses.repeats": lambda *_: True,
-    "pulses.before_hum": lambda spectrum, peaks, low, high: high,
+    "pulses.comb_in": unchanged,
     "segmentation.with_sidebands": unchanged,
     "modulation.envelope_share": lambda *_: 1,
     "modulation.are_harmonics": lambda *_: False,
     "modulation.is_bridged": lambda *_: False,
     "segmentation.with_unresolved": unchanged,
     "segmentation.with_distortion": unchanged,
+    "segmentation.with_fitted": unchanged,
+    "segmentation.told_apart": unchanged,
     "selection.significant": unchanged,
-    "method.rounding_energy": lambda *_: 0.0,
     "selection.ranked": by_energy,
     "segmentation.fundamental_first": unchanged,
     "selection.belongs_to": lambda *_: False,
     "segmentation.with_background": lambda spectrum, bands, *_, room: bands,
-    "centre.dominant_peak": lambda *_: None,
     "centre.rises_to": lambda *_: False,
 }
 

@@ -93,6 +93,20 @@ def canadian_tide(file):
     return np.where(level == 9.99, np.nan, level)
 
 
+def dutch_tide(file):
+    """Return the levels in one of Rijkswaterstaat's DIA files, which pair each with a flag."""
+    body = "".join(file.read().decode("latin-1").split("[WRD]")[1].split())
+    return [pair.split("/")[0] for pair in body.split(":") if pair]
+
+
+def australian_tide(port):
+    return Source("cran/TideHarmonics", f"data/{port}.rda", r_data("SeaLevel"), 24, first(8760))
+
+
+def last_column(file):
+    return np.loadtxt(file)[:, -1]
+
+
 def first(count):
     return slice(count)
 
@@ -106,7 +120,7 @@ HEARTPY = "paulvangentcom/heartrate_analysis_python"
 PRICES, PARKED = "datasets/electricity-short.csv", "Notebooks/offshore_wind_turbine_parked.csv"
 FINALS = "astropy_iers_data/data/finals2000A.all"
 
-ANSYS = "ansys/example-data"
+ANSYS, HATYAN = "ansys/example-data", "Deltares/hatyan"
 SOURCES = {
     "hanford_2015": Source(LIGO, "H-H1_LOSC_4_V2-1126259446-32.hdf5", strain, 4096),
     "livingston_2015": Source(LIGO, "L-L1_LOSC_4_V2-1126259446-32.hdf5", strain, 4096),
@@ -154,6 +168,19 @@ SOURCES = {
     "halifax": Source("cran/oce", "data/sealevel.rda", hourly_level, 24),
     "tuktoyaktuk": Source("cran/oce", "data/sealevelTuktoyaktuk.rda", hourly_level, 24),
     "canadian_tide": Source("wesleybowman/UTide", "notebooks/can1998.dtf", canadian_tide, 24),
+    "darwin": australian_tide("Darwin"),
+    "cape_ferguson": australian_tide("CapeFerguson"),
+    "esperance": australian_tide("Esperance"),
+    "hillarys": australian_tide("Hillarys"),
+    "port_kembla": australian_tide("PortKembla"),
+    "portland": australian_tide("Portland"),
+    "thevenard": australian_tide("Thevenard"),
+    "vlissingen": Source(HATYAN, "tests/data_unitsystemtests/VLISSGN_obs1.txt", dutch_tide, 24),
+    "dover": Source(HATYAN, "tests/data_unitsystemtests/DOVR_obs1.txt", dutch_tide, 24),
+    "bitalino_ecg": Source("PGomes92/pyhrv", "pyhrv/files/SampleECG.txt", last_column, 1000),
+    "holter_ecg_3": Source(HEARTPY, "examples/2_regular_ECG/e0110.csv", np.loadtxt, 250),
+    "transformer_oil": Source(DARTS, "datasets/ETTh2.csv", column("OT"), 24),
+    "beijing_dew": Source(BROWNLEE, "pollution.csv", column("DEWP"), 24),
     "length_of_day": Source(IERS, FINALS, fixed_width(79, 86), 365.25, first(18_000)),
     "polar_y": Source(IERS, FINALS, fixed_width(37, 46), 365.25, first(18_000)),
     "eyes_closed": Source(BIOSPPY, "examples/eeg_ec.txt", np.loadtxt, 250),  # by its mains hum

@@ -1,7 +1,8 @@
-"""The known components of real records, and which releases found them: ``answers.csv``.
+"""The known components of real records, and which of them are missed: ``answers.csv``.
 
 ``python -m tests.corpus.ratchet`` prints how many each release found, and how many survive a change
-of the record. ``--add COMMIT`` first runs that commit's code and notes what it finds.
+of the record. ``--add COMMIT`` first runs that commit's code and notes what it finds. ``--mark``
+first marks what today's code misses, and prints what that wins and loses.
 """
 
 import argparse
@@ -151,13 +152,13 @@ def found_today(question, rows, change=None, seed=0):
 
 
 def lost(answers):
-    """Return the record and value of each component that a release found, and today's does not."""
+    """Return the record and value of each component that is missed, but not marked so."""
     return [
         (question.record, row["value"])
         for question, rows in answers.items()
         if is_there(question.record)
         for row, found in zip(rows, found_today(question, rows), strict=True)
-        if row["found_by"] and not found
+        if not (found or row["missed"])
     ]
 
 
@@ -174,6 +175,22 @@ def add_release(commit, answers):
         for row in answers[question] if outcome else []:
             if commit not in row["found_by"] and is_found(row, x, options["fs"], outcome):
                 row["found_by"] = f"{row['found_by']} {commit}".strip()
+    write_answers(answers)
+
+
+def mark_misses(answers):
+    """Mark the components that today's code misses, and print each change of a mark."""
+    for question, rows in answers.items():
+        if not is_there(question.record):
+            continue
+        for row, found in zip(rows, found_today(question, rows), strict=True):
+            if found == bool(row["missed"]):
+                print("won" if found else "lost", question, row["value"])
+            row["missed"] = "" if found else "yes"
+    write_answers(answers)
+
+
+def write_answers(answers):
     rows = [row for rows in answers.values() for row in rows]
     with ANSWERS.open("w", newline="") as file:
         writer = csv.DictWriter(file, rows[0], lineterminator="\n")
@@ -202,9 +219,12 @@ def report(answers):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--add", nargs="+", default=[], metavar="COMMIT")
-    known = read_answers()
-    for name in parser.parse_args().add:
+    parser.add_argument("--mark", action="store_true")
+    known, arguments = read_answers(), parser.parse_args()
+    for name in arguments.add:
         add_release(name, known)
+    if arguments.mark:
+        mark_misses(known)
     for method in dict.fromkeys(question.method for question in known):
         print(f"\n{method}")
         report({question: rows for question, rows in known.items() if question.method == method})

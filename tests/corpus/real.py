@@ -103,7 +103,7 @@ def says_that_it_fits_poorly(name, words):
 
 
 CHECKS = {
-    "star": partial(finds, "star", [1 / 29, 1 / 24], 0.04, most=2),
+    "star": partial(finds, "star", [1 / 29, 1 / 24], 0.04, n_modes=2),
     "polar motion": partial(finds, "polar", [0, 365.25 / 433, 1], 0.04, most=3),
     "ice ages": partial(finds, "lr04", [1 / 100, 1 / 41, 1 / 23.7], 0.04),
     "pulse": partial(finds, "ppg", [0.351, 1.524, 3.048], 0.04),
@@ -125,6 +125,8 @@ CHECKS = {
     "demand does not decay": partial(nothing_decays, "uk_load"),
     "prices do not decay": partial(nothing_decays, "power_price"),
     "chapel": partial(says_that_it_fits_poorly, "chapel", "% of the energy and is not noise"),
+    "building": partial(finds, "building", [1.883, 2.418, 2.688], 0.01),
+    "shaft beside impacts": partial(finds, "cwru_or", [1796 / 60], 0.01),
     "ECG": wander_heartbeat_and_mains,
     "ECG in pieces": heartbeat_in_pieces,
     **{

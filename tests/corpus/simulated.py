@@ -268,6 +268,41 @@ def fm_under_a_slow_envelope(rng):
     return separates(noisy(rng, sum(parts), 0.05), parts, 0.1)
 
 
+def few_cycles_on_a_trend(rng):
+    n = rng.integers(300, 3000)
+    parts = [rng.uniform(1, 5) * np.linspace(0, 1, n), tone(rng, n, rng.uniform(3.5, 6) / n)]
+    return separates(noisy(rng, sum(parts), 0.05), parts, 0.3)
+
+
+def three_seasons(rng):
+    n = 3 * 8766
+    year, weather = 5 * tone(rng, n, 1 / 8766), 3 * filtered_noise(rng, n, [np.exp(-1 / 48)])
+    return worst_error(refined_efd(noisy(rng, year + weather, 0.1)).modes, [year]) < 0.4
+
+
+def breathing_with_movements(rng):
+    t = np.arange(rng.integers(2000, 6000)) / 10
+    rate = rng.uniform(0.22, 0.35)
+    drift = np.interp(t, t[::100], rng.normal(0, 0.12 * rate, len(t[::100])))
+    breath = 0.15 * tone(rng, len(t), (rate + drift) / 10)
+    bumps = sum(rng.normal(0, 1.2) * np.exp(-((t - at) ** 2) / 2) for at in rng.choice(t, 2))
+    found = refined_efd(noisy(rng, breath + bumps, 0.01), fs=10).frequencies
+    return np.isclose(found, rate, rtol=0.15).any()
+
+
+def resonances_on_their_own_sensors(rng):
+    centres = rng.uniform(0.05, 0.15) * np.array([1, rng.uniform(1.08, 1.3)])
+    x = np.array([noisy(rng, resonance(rng, 12_000, f, 0.02), 0.05) for f in centres])
+    found = refined_efd(x).frequencies
+    return len(found) == 2 and np.allclose(found, centres, rtol=0.02)
+
+
+def lines_two_bins_apart(rng):
+    n, low = 8760, rng.uniform(0.03, 0.2)
+    parts = [tone(rng, n, low), rng.uniform(0.2, 1) * tone(rng, n, low + 2 / n)]
+    return worst_error(refined_efd(noisy(rng, sum(parts), 0.1), 2).modes, parts) < 0.1
+
+
 def sig3(rng):
     case = signals.sig3(int(rng.integers(900, 2500)), rng.uniform(0, 2 * pi, 3))
     return len(refined_efd(case.with_noise(40, rng).x).modes) == 2
@@ -322,6 +357,11 @@ CASES = {
             daily_cycle_with_price_peaks,
             slow_line_among_surges,
             fm_under_a_slow_envelope,
+            few_cycles_on_a_trend,
+            three_seasons,
+            breathing_with_movements,
+            resonances_on_their_own_sensors,
+            lines_two_bins_apart,
             sig3,
         )
     },

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
+from .broadband import Broadband, slope_end
 from .centre import centre_of
-from .detection import Broadband
 from .selection import Band, gaps_between
 from .spectrum import ABOVE_NOISE, NEAR_BINS, Spectrum
 
 LEAST_SHARE = 0.15  # of the energy: a background with less may stay in the residual
-STRONGER = 2  # times the background's energy: a slow band with as much keeps its own mode
-TALLER = 70  # times its level, likewise: a weak slow line that belongs to it has 20 to 60
+TALLER = 70  # times its level, for a band to keep its own mode: a weak slow line has 20 to 60
 
 
 def with_background(
@@ -19,7 +18,7 @@ def with_background(
 
     It joins a trend or a weak slow band below it, or else becomes a mode if there is `room`.
     """
-    end = max((broad.high for broad in broadband if not broad.peak.position), default=0)
+    end = slope_end(broadband)
     gaps = [(start, min(stop, end)) for start, stop in gaps_between(bands, span)]
     excess = [spectrum.excess(*gap) for gap in gaps]
     if max(excess) < LEAST_SHARE * spectrum.total:
@@ -28,7 +27,7 @@ def with_background(
     (start, stop), below, above = gaps[index], bands[:index], bands[index:]
     gain = spectrum.power[start:stop] - ABOVE_NOISE * spectrum.floor
     stop = start + 1 + int(gain.cumsum().argmax())  # where it sinks into the noise
-    if below and is_part_of(spectrum, below[-1], spectrum.energy(start, stop)):
+    if below and is_part_of(spectrum, below[-1]):
         *lower, slow = below
         start = slow.stretch.start if lower else span.start
         return [*lower, slow._replace(stretch=slice(start, stop)), *above]
@@ -38,15 +37,13 @@ def with_background(
     return [*below, Band(slice(start, stop), centre), *above]
 
 
-def is_part_of(spectrum: Spectrum, band: Band, background: float) -> bool:
-    """Say whether a band belongs to the background above it, whose energy is `background`.
+def is_part_of(spectrum: Spectrum, band: Band) -> bool:
+    """Say whether a band belongs to the background above it.
 
-    A trend does. So does a wide band that is neither far stronger nor far taller than that.
+    A trend does. So does a wide band that is not far taller than that.
     """
     start, stop = band.stretch.start, band.stretch.stop
     beside = spectrum.cautious[stop : stop + spectrum.steps(NEAR_BINS)].mean()
     return not band.centre or bool(
-        2 * (stop - start) > band.centre
-        and spectrum.energy(start, stop) < STRONGER * background
-        and spectrum.cautious[start:stop].max() < TALLER * beside
+        2 * (stop - start) > band.centre and spectrum.cautious[start:stop].max() < TALLER * beside
     )

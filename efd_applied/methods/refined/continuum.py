@@ -5,13 +5,11 @@ Such a spectrum is ragged by chance, so the finer peaks on it are only its detai
 
 from __future__ import annotations
 
-from .detection import Broadband
-from .modulation import WIDEST_STEP
-from .peaks import FAINT, Peak, absorbed, touching
-from .pulses import FEWEST_HARMONICS
-from .spectrum import LOBE_BINS, Spectrum
+from .broadband import Broadband
+from .peaks import Peak, absorbed, is_faint, touching
+from .spectrum import Spectrum
 
-EXPLAINED = 0.7  # of a broadband peak's energy: finer peaks that hold more stand for themselves
+EXPLAINED = 0.7  # of a stretch's energy: finer peaks that hold more stand for themselves
 SLOW_SHARE = 0.1  # of a slope's energy: a resonance has less below half its frequency
 
 
@@ -31,7 +29,7 @@ def with_continua(spectrum: Spectrum, peaks: list[Peak], broadband: list[Broadba
 def is_side_lobe(spectrum: Spectrum, top: Peak, peaks: list[Peak], start: int, stop: int) -> bool:
     """Say whether a faint top lies within the reach of a line's leakage."""
     near = peaks[touching(peaks, top.last - spectrum.leakage, top.first + spectrum.leakage)]
-    return any(p.is_line and spectrum.energy(start, stop) < FAINT * p.energy for p in near)
+    return any(p.is_line and is_faint(spectrum.energy(start, stop), p.energy) for p in near)
 
 
 def is_explained(spectrum: Spectrum, finer: list[Peak], start: int, stop: int) -> bool:
@@ -53,26 +51,9 @@ def trend(spectrum: Spectrum, top: Peak, finer: list[Peak], start: int, stop: in
 def resonance(
     spectrum: Spectrum, top: Peak, finer: list[Peak], start: int, stop: int
 ) -> Peak | None:
-    """Return a broadband peak with its detail, up to the nearest peaks that are none of it.
-
-    Those are the peaks beside its body, and a few lines that would make it a wide continuum.
-    """
+    """Return a broadband peak with the finer peaks on it, unless they stand for themselves."""
     if is_explained(spectrum, finer, start, stop):
         return None
-    detail = finer[touching(finer, *spectrum.body(start, stop))]
-    if len(finer) < FEWEST_HARMONICS:
-        widest = WIDEST_STEP * top.position
-        detail = [
-            peak
-            for peak in detail
-            if not peak.is_line or max(top.last, peak.last) - min(top.first, peak.first) < widest
-        ]
-    others = [peak for peak in finer if peak not in detail]
-    lobe = spectrum.steps(LOBE_BINS)
-    start = max([start, *(p.last + lobe for p in others if p.position < top.position)])
-    stop = min([stop, *(p.first - lobe for p in others if p.position >= top.position)])
-    if not start <= top.position < stop:
-        return None
-    first = max(min(peak.first for peak in (top, *detail)), start)
-    last = min(max(peak.last for peak in (top, *detail)), stop - 1)
+    first = max(min(peak.first for peak in (top, *finer)), start)
+    last = min(max(peak.last for peak in (top, *finer)), stop - 1)
     return Peak(top.position, first, last, spectrum.energy(start, stop))

@@ -1,44 +1,30 @@
-"""Find the peaks that noise does not explain, at a constant false-alarm rate (CFAR).
+"""Find the spectral lines that noise does not explain, at a constant false-alarm rate (CFAR).
 
-A spectral line is judged against the bins around it. A broadband peak is judged against the valleys
-beside it, in ever coarser averages of the spectrum. A peak at zero frequency is the trend.
+A line is judged against the bins around it. One that red noise could explain is the trend's.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 from functools import lru_cache
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy.typing import ArrayLike
-from scipy import ndimage, special
 
 from efd_paper.arrays import Bins, Floats
 
-from .peaks import FAINT, Peak
+from .peaks import Peak
 from .spectrum import ABOVE_NOISE, LOBE_BINS, NEAR_BINS, Spectrum
 
 FALSE_ALARM = 5e-4  # the chance that white noise passes one test anywhere in the spectrum
 LOCAL_ALARM = 1e-3  # the same at one given place, for the check that goes with such a test
 NEAR_CELLS, WIDE_CELLS = 16, 160  # the two reference windows
 RAYLEIGH_BINS = 1.4  # maxima closer than this are one
-LEAST_RISE = 2  # however long the record, a ripple of under 3 dB is no peak
 DYNAMIC_RANGE = 1e-9  # of the tallest peak's power; below it lie the extension's own ripples
 SKIRT = 0.003  # of a line's power, at `NEAR_BINS`; nearer, its skirt rises as a resonance's does
 DIP = 0.15  # of a slow line's power: red noise is hardly ever so low at all lower frequencies
 MAX_LINES = 1000  # the tallest; this bounds the time
-
-
-class Broadband(NamedTuple):
-    """A peak at one resolution, and the valleys that part it from its neighbours there."""
-
-    peak: Peak
-    low: int
-    high: int
 
 
 def maxima(spectrum: Spectrum, least: float = 0.0) -> Bins:
@@ -139,50 +125,3 @@ def with_energies(spectrum: Spectrum, found: list[Peak]) -> list[Peak]:
         start, stop = max(low, line.position - lobe), min(high, line.position + lobe + 1)
         measured.append(line._replace(energy=spectrum.energy(start, stop)))
     return measured
-
-
-def resolutions(spectrum: Spectrum) -> Iterator[tuple[int, float, Floats]]:
-    """Yield the step, the bins averaged and the log power of ever coarser spectra."""
-    power, step = spectrum.cautious.copy(), 1
-    notch = math.ceil(spectrum.per_bin)  # taking out the level leaves a dip that is no valley
-    power[:notch] = np.maximum(power[:notch], power[: 3 * notch].mean())
-    floor = DYNAMIC_RANGE * power.max()
-    while len(power) >= 1.5 * NEAR_CELLS:
-        power = ndimage.convolve1d(power, [0.25, 0.5, 0.25], mode="mirror")[::2]
-        step *= 2
-        if (averaged := 1.5 * step / spectrum.per_bin) >= 2:
-            yield step, averaged, np.log(power + floor)
-
-
-def chance_rise(averaged: float, tries: int) -> float:
-    """Return the log ratio of a rare top to a rare valley; averaged noise follows a gamma law."""
-    top = special.gammainccinv(averaged, FALSE_ALARM / tries)
-    return math.log(max(top / special.gammaincinv(averaged, LOCAL_ALARM), LEAST_RISE))
-
-
-def prominent_tops(logs: Floats, rise: float) -> list[list[float]]:
-    """Return each top of that prominence, and where it has fallen by as much on either side."""
-    mirrored = np.pad(logs, NEAR_CELLS, "reflect")
-    tops, shape = scipy.signal.find_peaks(
-        mirrored, height=logs.min() + rise, prominence=rise, wlen=2 * NEAR_CELLS + 1
-    )
-    drop = np.full(len(tops), rise), shape["left_bases"], shape["right_bases"]
-    rows = np.c_[tops, *scipy.signal.peak_widths(mirrored, tops, 1, drop)[2:]] - NEAR_CELLS
-    return [row for row in rows.tolist() if 0 <= row[0] < len(logs)]
-
-
-def broadband_peaks(spectrum: Spectrum) -> Iterator[Broadband]:
-    """Yield the tops that rise above both their valleys by more than chance, finest first."""
-    for step, averaged, logs in resolutions(spectrum):
-        tries = int(np.sum(logs > logs.max() + math.log(FAINT)))  # a false top elsewhere is faint
-        rows = prominent_tops(logs, chance_rise(averaged, tries))
-        tops = [int(row[0]) for row in rows]
-        cuts = [step * (a + int(logs[a:b].argmin())) for a, b in pairwise(tops)]
-        valleys = pairwise([0, *cuts, len(spectrum.power)])
-        for (_, start, stop), (low, high) in zip(rows, valleys, strict=False):
-            top = max(int(start * step), low), min(int(stop * step) + 1, high)
-            first, last = (int(spectrum.quantile(*top, share)) for share in (0.1, 0.9))
-            if start < 0 and low == 0:
-                yield Broadband(Peak(0, 0, last), low, high)
-            else:
-                yield Broadband(Peak((first + last) // 2, first, last), low, high)

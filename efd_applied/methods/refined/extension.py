@@ -64,6 +64,10 @@ class Extension(NamedTuple):
         """Return the means to look at stretches of the spectrum in time."""
         return Parts(self.transform, self.length, self.record)
 
+    def within(self, kept: np.ndarray) -> Floats:
+        """Return the record with only those positions of its spectrum, and without its level."""
+        return fft.irfft(self.transform * kept, self.length, overwrite_x=True)[..., self.record]
+
     def filtered(self, stretches: list[slice], threads: int) -> Floats:
         """Return the record's part in each stretch. One that starts at zero gets the level."""
         modes = fourier_bank(self.transform, self.length, stretches, self.record, threads)

@@ -17,7 +17,7 @@ from efd_paper.methods.threads import thread_count
 
 from .centre import centre_of
 from .extension import Extension
-from .segmentation import Search, find_bands, rounding_energy
+from .segmentation import Search, find_bands
 from .selection import Band
 from .sinusoids import Sinusoids
 from .spikes import without_spikes
@@ -48,10 +48,12 @@ def refined_efd(
     x : array_like
         Real, evenly spaced samples. All channels share one segmentation, to which each
         contributes by its power: bring channels of different units to a like scale first.
+        What one channel tells apart on its own stays apart.
     n_modes : int, optional
         Number of modes. By default every significant peak gets one, up to the 10 strongest, so
         white noise gets none. A `DecompositionWarning` says when there are none or more than 10,
-        when there are fewer than asked for, or when some do not stand out from the noise.
+        when there are fewer than asked for, or when some do not stand out from the noise. With
+        this or `resolution`, steady lines as close as 1.5 cycles per record get a mode each.
     fs : float
         Sampling rate; frequencies come back in its units.
     axis : int
@@ -72,8 +74,9 @@ def refined_efd(
     -------
     Decomposition
         `bands` holds each mode's edges, and `boundaries` the middle of any gap between them.
-        Each of the `frequencies` is that of the mode's dominant line or peak, or else halves its
-        energy. A trend's is 0. The printed table says how many spikes are in the residual.
+        Each of the `frequencies` is that of the mode's dominant line or peak. A trend's is 0.
+        `lines()` lists the spectral lines with their errors. The printed table says how many
+        spikes are in the residual.
 
     Warns
     -----
@@ -151,13 +154,8 @@ def refine(
         bands, remarks = [Band(slice(0, top), 0.0)], [CONSTANT]
     else:
         span = range(math.ceil(limits[0] * length), math.floor(limits[1] * length) + 1)
-        search = Search(
-            span,
-            n_modes,
-            distance=resolution and resolution * length,
-            least=rounding_energy(scaled, spectrum),
-            has_offset=bool((extension.level**2).sum() > 25 * spectrum.floor / n**2 + 1e-9),  # five sigma
-        )
+        has_offset = np.sum(extension.level**2) > 25 * spectrum.floor / n**2 + 1e-9  # five sigma
+        search = Search(span, n_modes, resolution and resolution * length, bool(has_offset))
         bands, fitted, remarks = find_bands(extension, spectrum, search, signal.fs / length)
 
     check_size(samples.size, len(bands))

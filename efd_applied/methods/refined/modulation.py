@@ -14,9 +14,8 @@ from itertools import pairwise, takewhile
 import numpy as np
 
 from .parts import Parts, whitened
-from .peaks import FAINT, OVERTONES, Peak, joined, runs_within, strong_ones
-from .selection import is_overtone
-from .spectrum import NEAR_BINS, Spectrum
+from .peaks import OVERTONES, Peak, is_faint, joined, runs_within, strong_ones
+from .spectrum import NEAR_BINS, NEAR_SHARE, Spectrum
 
 COHERENT = 0.13  # a beat costs 0.2 to 0.5 of the weaker parts' power; a modulation far less
 SLOW_ENVELOPE = 0.19  # of the squared bandwidth: beats owe half or more to their envelope
@@ -52,7 +51,7 @@ def is_bridged(spectrum: Spectrum, left: Peak, right: Peak) -> bool:
     middle = (left.last + right.first) // 2
     reach = max((right.first - left.last) // 4, spectrum.steps(NEAR_BINS))
     between = spectrum.cautious[max(middle - reach, 0) : middle + reach].mean()
-    return bool(between > FAINT * min(spectrum.height(left), spectrum.height(right)))
+    return not is_faint(between, min(spectrum.height(left), spectrum.height(right)))
 
 
 def are_harmonics(run: list[Peak], peaks: list[Peak]) -> bool:
@@ -60,7 +59,7 @@ def are_harmonics(run: list[Peak], peaks: list[Peak]) -> bool:
     positions = [peak.position for peak in strong_ones(run)]
     pitch = min((right - left for left, right in pairwise(positions)), default=0)
     is_low = pitch * OVERTONES > positions[-1]
-    return is_low and any(abs(peak.position - pitch) < FAINT * pitch for peak in peaks)
+    return is_low and any(abs(peak.position - pitch) < NEAR_SHARE * pitch for peak in peaks)
 
 
 def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[Peak]:
@@ -97,7 +96,8 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
                 continue
             allowed, envelope = COHERENT * (powers[run].sum() - powers[carrier]), np.abs(total)
             yield first, allowed - beating(total, envelope, carriers[carrier])
-            if last - first != 2:  # three evenly spaced tones pass for AM and FM too easily
+            # Evenly spaced tones, such as the tide's, pass for AM and FM at once too easily.
+            if last - first != 2 and not peaks[carrier].fitted:
                 weights = powers[run] / powers[run].sum()
                 spread = np.sqrt(weights @ (centres[run] - weights @ centres[run]) ** 2)
                 share = envelope_share(total, envelope, derivative, spread)
@@ -114,23 +114,25 @@ def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[
 def with_unresolved(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
     """Join the oscillations that are too close to be judged.
 
-    A steady tone stays apart from one other, and from a wide continuum.
+    Two steady tones stay apart, and so do any number that a fit has resolved.
     """
 
     def is_steady(peak: Peak) -> bool:
         gain = spectrum.power[peak.position] / spectrum.bare_power[peak.position]
         return bool(peak.fitted or (peak.is_line and gain > STEADY_GAIN))
 
-    def is_continuum(peak: Peak) -> bool:
-        widest = max(WIDEST_STEP * peak.position, 2 * spectrum.steps(NEAR_BINS))
-        return peak.last - peak.first > widest
-
     kept = [peak for peak in peaks if not peak.position]
     for run in runs_within(peaks[len(kept) :], RESOLVED_BINS * spectrum.per_bin):
-        steady = list(map(is_steady, run))
-        are_apart = steady == [True, True] or (any(steady) and any(map(is_continuum, run)))
+        are_apart = len(run) == 2 and all(map(is_steady, run))
         kept += run if are_apart or all(peak.fitted for peak in run) else [joined(run)]
     return kept
+
+
+def is_overtone(spectrum: Spectrum, peak: Peak, fundamental: Peak) -> bool:
+    """Say whether a peak lies near a higher multiple of another's frequency."""
+    near, pitch = spectrum.steps(NEAR_BINS), fundamental.position
+    multiple = round(peak.position / pitch) if pitch > near else 0
+    return multiple > 1 and abs(peak.position - multiple * pitch) < near
 
 
 def with_distortion(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[Peak]:
@@ -158,4 +160,4 @@ def follows(spectrum: Spectrum, parts: Parts, tone: Peak, other: Peak, peaks: li
     steady = np.exp(1j * round(other.position / tone.position) * np.angle(first))
     shapes = whitened(np.array([second, np.abs(first) * steady, steady]))
     misfit, steady_misfit = (1 - abs(np.vdot(shapes[0], model)) ** 2 for model in shapes[1:])
-    return bool(misfit < COPIED * (steady_misfit - FAINT))
+    return bool(misfit < COPIED * steady_misfit)

@@ -5,10 +5,10 @@ from __future__ import annotations
 from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 OVERTONES = 10  # up to this harmonic a comb is a note; beyond it, a train of pulses
-FAINT = 0.03  # 15 dB down: too weak to shape a component
+FAINT = 0.03  # of another energy or power: 15 dB down
 
 
 class Peak(NamedTuple):
@@ -26,6 +26,11 @@ class Peak(NamedTuple):
     def is_narrow(self) -> bool:
         """Whether it is as narrow as an overtone must be."""
         return (self.last - self.first) * OVERTONES < self.first
+
+
+def is_faint(energy: Any, beside: Any) -> Any:
+    """Say whether an energy or a power is too small to matter beside another."""
+    return energy < FAINT * beside
 
 
 def members_of(peaks: Sequence[Peak]) -> list[Peak]:
@@ -55,8 +60,8 @@ def touching(peaks: list[Peak], first: float, last: float) -> slice:
 
 def strong_ones(run: Sequence[Peak]) -> list[Peak]:
     """Return the peaks that are not faint beside the strongest."""
-    least = FAINT * max(peak.energy for peak in run)
-    return [peak for peak in run if peak.energy >= least]
+    most = max(peak.energy for peak in run)
+    return [peak for peak in run if not is_faint(peak.energy, most)]
 
 
 def runs_within(peaks: list[Peak], distance: float) -> list[list[Peak]]:

@@ -121,7 +121,7 @@ def grown(stretch: Stretch, fit: Fit, low: float, high: float, floor: float) -> 
         power = np.sum((interpolation @ fit.residual.T) ** 2, axis=1)
         taken = np.r_[fit.sinusoids.frequencies, in_vain]
         power[(np.abs(places[:, np.newaxis] - taken) < 1).any(axis=1)] = 0
-        if power.max(initial=0) <= wide_threshold(stretch, fit, floor) / 2:  # a neighbour hides half
+        if 2 * power.max(initial=0) <= wide_threshold(stretch, fit, floor):  # half may be hidden
             break
         top = places[power.argmax()]
         more = reweighted(stretch, np.r_[fit.sinusoids.frequencies, top], fit.noise)

@@ -15,13 +15,14 @@ from scipy import ndimage
 
 from efd_paper.arrays import Floats
 
-from .detection import Broadband
+from .broadband import Broadband
+from .detection import NEAR_CELLS
 from .parts import Parts
 from .peaks import (
-    FAINT,
     OVERTONES,
     Peak,
     absorbed,
+    is_faint,
     joined,
     members_of,
     runs_within,
@@ -60,7 +61,7 @@ class Envelope(NamedTuple):
     def is_train(self) -> bool:
         """Say whether it consists of pulses, and they repeat."""
         height = np.linalg.norm(self.amplitude, axis=0)
-        return self.relative_kurtosis() > PULSED and repeats(pulse_times(height), len(height))
+        return self.relative_kurtosis() > PULSED and repeats(pulse_times(height))
 
 
 def envelope_of(parts: Parts, edges: Sequence[int]) -> Envelope:
@@ -83,13 +84,12 @@ def is_note(run: list[Peak]) -> bool:
     return 2 * wide >= strong[-1].last - strong[0].first
 
 
-def before_hum(spectrum: Spectrum, peaks: list[Peak], low: int, high: int) -> int:
-    """Return where pulses end: at `high`, or before a line that outweighs their whole tail."""
-    for peak in peaks[touching(peaks, spectrum.quantile(low, high), high - 1)]:
-        near = int(peak.first * (1 - 2 / OVERTONES))
-        if peak.is_line and near > low and 2 * peak.energy > spectrum.energy(near, high):
-            return spectrum.valley(near, peak.first)
-    return high
+def tail_of(spectrum: Spectrum, low: int, high: int) -> int:
+    """Return where the pulses' energy has become faint. Medians keep a line, such as hum, out."""
+    size = min(spectrum.steps(NEAR_CELLS), high - low)
+    blocks = spectrum.cautious[low : high - (high - low) % size].reshape(-1, size)
+    total = np.cumsum(np.median(blocks, axis=1))
+    return low + size * (1 + int(np.argmax(is_faint(total[-1] - total, total[-1])))) - 1
 
 
 def comb_in(run: list[Peak]) -> list[Peak]:
@@ -121,17 +121,17 @@ def with_combs(
 
     Once the record is known to hold a strong one, its faint clusters of peaks count as combs too.
     """
-    faint = 0.0
+    has_comb = False
     for broad in reversed(broadband):
         run = peaks[touching(peaks, broad.low, broad.high - 1)]
         run = comb_in([peak for peak in run if max(broad.low, 1) <= peak.position < broad.high])
         members = members_of(run)
         if not broad.peak.position or len(run) < 2 or len(members) < FEWEST_HARMONICS:
             continue
-        if sum(peak.energy for peak in members) < faint or is_comb(parts, run, broad):
+        is_minor = is_faint(sum(peak.energy for peak in members), spectrum.total)
+        if (has_comb and is_minor) or is_comb(parts, run, broad):
             peaks = absorbed(peaks, joined(run))
-            if spectrum.energy(broad.low, broad.high) > FAINT * spectrum.total:
-                faint = FAINT * spectrum.total
+            has_comb = has_comb or not is_minor
     return peaks
 
 
@@ -151,15 +151,10 @@ def dip_in_slope(spectrum: Spectrum, high: int) -> list[int]:
 
 
 def is_tonal(spectrum: Spectrum, peaks: list[Peak], low: int, high: int) -> bool:
-    """Say whether one line dominates a stretch, or a note's overtones hold the bulk of it."""
+    """Say whether one line dominates a stretch."""
     narrow = [peak for peak in members_of(peaks) if peak.is_narrow and low <= peak.position < high]
-    if not narrow:
-        return False
-    top = max(narrow, key=lambda peak: peak.energy)
-    energy = spectrum.energy(max(low, top.first // 2), high)
-    return top.energy > DOMINANT * energy or (
-        is_note(narrow) and sum(peak.energy for peak in narrow) > BULK * spectrum.energy(low, high)
-    )
+    top = max(narrow, key=lambda peak: peak.energy, default=Peak(0, 0, 0))
+    return top.energy > DOMINANT * spectrum.energy(max(low, top.first // 2), high)
 
 
 def with_pulses_on_slope(
@@ -170,10 +165,10 @@ def with_pulses_on_slope(
     if not (edges := dip_in_slope(spectrum, high)):
         return peaks
     low = edges[0]
-    high = before_hum(spectrum, peaks, low, high)
-    if is_tonal(spectrum, peaks, low, high):
+    last = tail_of(spectrum, low, high)
+    if is_tonal(spectrum, peaks, low, last + 1):
         return peaks
-    middle, last = int(spectrum.quantile(low, high)), spectrum.body(low, high)[1]
+    middle = int(spectrum.quantile(low, last))
     edges = edges[: max(bisect_left(edges, last) + 1, FEWEST_HARMONICS + 1)]
     if not envelope_of(parts, edges).is_train():
         return peaks

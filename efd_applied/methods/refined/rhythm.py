@@ -7,31 +7,22 @@ import scipy  # loads scipy.signal, which is slow to import, on first use
 
 from efd_paper.arrays import Bins, Floats
 
-BLOCKS = 8  # of a record, in which a train has pulses throughout
-FEW = 10  # intervals, whose distribution says little
-ALIKE = 1.6  # intervals within this factor of each other are the same period, with its jitter
+BLOCKS = 8  # of a record: what its median block has is typical of it, and no passing event
+JITTER = 1.6  # intervals within this factor of each other are the same period, with its jitter
 USUAL = 0.4  # of a train's intervals are alike, even if it skips pulses; at random, 0.2 to 0.35
 TALL = 0.6  # of the tallest pulses: lower tops are their ripples, or noise
 
 
-def repeats(times: Bins, n: int) -> bool:
-    """Say whether events among `n` samples come more regularly than by chance.
-
-    A few events may do so by accident, so then no pause may be long, not even at the ends.
-    """
+def repeats(times: Bins) -> bool:
+    """Say whether events come more regularly than by chance."""
     intervals = np.sort(np.diff(times))
-    if len(intervals) < 3:
-        return False
-    if len(intervals) < FEW:
-        longest = max(intervals[-1], times[0], n - times[-1])
-        return bool(longest < ALIKE * np.quantile(intervals, 0.25))
-    alike = intervals.searchsorted(ALIKE * intervals) - np.arange(len(intervals))
-    return bool(alike.max() > USUAL * len(intervals) + np.sqrt(len(intervals) / 2))
+    alike = intervals.searchsorted(JITTER * intervals) - np.arange(len(intervals))
+    return bool(alike.max(initial=0) > USUAL * len(intervals) + np.sqrt(len(intervals) / 2))
 
 
-def block_means(values: Floats, blocks: int = BLOCKS) -> Floats:
+def block_means(values: Floats) -> Floats:
     """Return the mean of (channels, instants) in each block of the record."""
-    edges = np.arange(blocks + 1) * values.shape[-1] // blocks
+    edges = np.arange(BLOCKS + 1) * values.shape[-1] // BLOCKS
     means: Floats = np.add.reduceat(values.mean(axis=0), edges[:-1]) / np.diff(edges).clip(1)
     return means
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from efd_applied.methods.common import MAX_AUTOMATIC, no_mode
-from efd_paper.arrays import Floats
 from efd_paper.methods.inputs import fewer_modes
 
 from .background import with_background
+from .broadband import Broadband, broadband_peaks
 from .continuum import with_continua
-from .detection import Broadband, broadband_peaks, lines
+from .detection import lines
 from .extension import Extension
 from .fit import remarks_on_fit
 from .modulation import with_distortion, with_sidebands, with_unresolved
@@ -32,7 +32,6 @@ class Search(NamedTuple):
     span: range  # where modes may lie
     n_modes: int | None
     distance: float | None  # peaks closer than this are one component, and no others are
-    least: float  # the energy that a component must exceed
     has_offset: bool  # whether the signal's constant level could stand in as a mode
 
 
@@ -44,29 +43,33 @@ class Segmentation(NamedTuple):
     remarks: list[str]
 
 
-def find_bands(extension: Extension, spectrum: Spectrum, search: Search, unit: float) -> Segmentation:
+def find_bands(
+    extension: Extension, spectrum: Spectrum, search: Search, unit: float
+) -> Segmentation:
     """Take all the steps. `unit` is the frequency of position 1."""
     parts, span, counted = extension.parts(), search.span, search.n_modes is None
-    detected, broadband = lines(spectrum), list(broadband_peaks(spectrum))
-    peaks, fitted = components(spectrum, parts, detected, broadband, search), []
+    detected, broadband = lines(spectrum), broadband_peaks(spectrum, extension.samples)
+    peaks = components(spectrum, parts, detected, broadband, search)
+    fitted: list[Sinusoids] = []
 
     # If the user steers, look for the close lines that the paper's EFD would separate.
     if search.n_modes or search.distance:
         count = search.n_modes or MAX_AUTOMATIC
         inside = [peak for peak in significant(spectrum, peaks) if peak.position in span]
         is_short = search.distance or len(inside) < count
-        fitted = fitted_lines(extension, span, count, None if is_short else detected)
-        if any(len(channel.frequencies) for channel in fitted):
-            detected = with_fitted(spectrum, detected, fitted)
+        fitted, chosen = fitted_lines(extension, span, count, None if is_short else detected)
+        if len(chosen.frequencies):
+            detected = with_fitted(spectrum, detected, chosen)
             peaks = components(spectrum, parts, detected, broadband, search)
 
+    # What one channel tells apart stays apart.
     if extension.samples.ndim > 1:
         peaks = told_apart(spectrum, sorted(peaks), components_singly(extension, search))
 
     bands, remarks = segment(spectrum, peaks, search)
     room = counted and len(bands) < MAX_AUTOMATIC
     bands = with_background(spectrum, bands, broadband, span, room=room)
-    remarks += remarks_on_fit(spectrum, parts, bands, peaks, span, unit=unit, counted=counted)
+    remarks += remarks_on_fit(extension, spectrum, bands, peaks, span, unit=unit, counted=counted)
     return Segmentation(bands, fitted, remarks)
 
 
@@ -97,7 +100,8 @@ def components_singly(extension: Extension, search: Search) -> list[Peak]:
     for channel in extension.channels():
         if np.ptp(channel.samples):
             own = channel.spectrum()
-            peaks = components(own, channel.parts(), lines(own), list(broadband_peaks(own)), search)
+            broadband = broadband_peaks(own, channel.samples)
+            peaks = components(own, channel.parts(), lines(own), broadband, search)
             found += significant(own, peaks)
     return found
 
@@ -109,27 +113,11 @@ def _part_within(peak: Peak, span: range) -> Peak | None:
     return joined(inside) if inside else None
 
 
-def rounding_energy(scaled: Floats, spectrum: Spectrum) -> float:
-    """Return the most energy that the samples' rounding can have, if no noise makes it white.
-
-    It then gathers in lines, which are no components. Half a step at every sample would give three
-    times the usual twelfth of a squared step.
-    """
-    total = 0.0
-    for channel in scaled.reshape(-1, scaled.shape[-1]):
-        steps = np.diff(np.unique(channel[:4096]))
-        if len(steps) > 8 and np.allclose(
-            steps / steps.min(), np.rint(steps / steps.min()), 0, 0.01
-        ):
-            total += steps.min() ** 2 / 12 * len(channel)
-    return 3 * total * len(spectrum.power) if spectrum.floor < total else 0.0
-
-
 def segment(spectrum: Spectrum, peaks: list[Peak], search: Search) -> tuple[list[Band], list[str]]:
     """Return the bands of the best components, and what the caller should be warned of."""
     span, n_modes = search.span, search.n_modes
     inside = [peak for peak in peaks if peak.position in span]
-    order, remarks = best(spectrum, inside, n_modes or 0, search.least), []
+    order, remarks = best(spectrum, inside, n_modes or 0), []
     if n_modes is None and len(order) > MAX_AUTOMATIC:
         order = fundamental_first(order)
         remarks.append(

@@ -13,12 +13,11 @@ from efd_paper.arrays import Floats
 
 from .centre import centre_of
 from .detection import MAX_LINES, NEAR_CELLS, WIDE_CELLS, maxima, noise_level
-from .peaks import FAINT, Peak, joined, strongest_member
-from .spectrum import LOBE_BINS, NEAR_BINS, Spectrum
+from .peaks import Peak, joined, strongest_member
+from .spectrum import LOBE_BINS, NEAR_BINS, NEAR_SHARE, Spectrum
 
 NEGLIGIBLE = 1e-3  # of the strongest oscillation's energy: its transients leave as much elsewhere
 FAR_ABOVE = 100  # times its own surroundings: such a peak counts however weak it is
-NEAR_SHARE = 0.02  # a weaker peak within this share of a frequency may be one resonance, split
 
 
 class Band(NamedTuple):
@@ -53,8 +52,8 @@ def significant(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
     ]
 
 
-def ranked(spectrum: Spectrum, peaks: list[Peak], least: float) -> list[Peak]:
-    """Return the peaks above `least` by their energy, less of it the nearer a stronger one is.
+def ranked(spectrum: Spectrum, peaks: list[Peak]) -> list[Peak]:
+    """Return the peaks by their energy, less of it the nearer a stronger one is.
 
     Of those that are negligible in the whole record, a clear line goes before a broadband peak.
     """
@@ -62,15 +61,14 @@ def ranked(spectrum: Spectrum, peaks: list[Peak], least: float) -> list[Peak]:
     own, own_energy = position[:, np.newaxis], energy[:, np.newaxis]
     distance = np.where(energy > own_energy, np.maximum(own - last, first - own), np.inf)
     distance[[bool(peak.fitted) for peak in peaks]] = np.inf  # a steady line is nobody's ripple
-    near = np.minimum(distance / spectrum.steps(NEAR_BINS), 1) ** 2
     split = np.clip((distance / (NEAR_SHARE * np.maximum(position, 1))) ** 2, 0.1, 1)
-    scores = energy * np.minimum(near, split).min(axis=1, initial=1)
+    scores = energy * split.min(axis=1, initial=1)
     if (weak := energy < NEGLIGIBLE * spectrum.total).any():
         tops = np.array([strongest_member(peak).energy for peak in peaks])
         clear = np.minimum(contrasts(spectrum, peaks) / FAR_ABOVE, 1) * tops / (energy + 1e-300)
         scores[weak] *= clear[weak]
     order = np.argsort(-scores, kind="stable")
-    return [peaks[k] for k in order if energy[k] > least]
+    return [peaks[k] for k in order]
 
 
 def fundamental_first(order: list[Peak]) -> list[Peak]:
@@ -110,34 +108,18 @@ def stand_ins(spectrum: Spectrum, taken: list[Peak], count: int, span: range) ->
     return [Peak(p, p, p) for p in tops[(-rise).argsort(kind="stable")[:count]].tolist()]
 
 
-def best(spectrum: Spectrum, peaks: list[Peak], count: int, least: float) -> list[Peak]:
+def best(spectrum: Spectrum, peaks: list[Peak], count: int) -> list[Peak]:
     """Return at least `count` peaks if there are, best first; joins are undone to get them."""
-    if len(order := ranked(spectrum, significant(spectrum, peaks), least)) >= count:
-        return order
-    while len(order := ranked(spectrum, peaks, least)) < count:
-        if not (parted := split_strongest(peaks)):
-            return order + sorted(set(peaks) - set(order), key=lambda peak: -peak.energy)
+    if len(clear := significant(spectrum, peaks)) >= count:
+        return ranked(spectrum, clear)
+    while len(peaks) < count and (parted := split_strongest(peaks)):
         peaks = parted
-    return order
-
-
-def is_overtone(spectrum: Spectrum, peak: Peak, fundamental: Peak) -> bool:
-    """Say whether a peak lies near a higher multiple of another's frequency."""
-    near, pitch = spectrum.steps(NEAR_BINS), fundamental.position
-    multiple = round(peak.position / pitch) if pitch > near else 0
-    return multiple > 1 and abs(peak.position - multiple * pitch) < near
+    return ranked(spectrum, peaks)
 
 
 def belongs_to(spectrum: Spectrum, peak: Peak, owner: Peak) -> bool:
-    """Say whether a peak without a mode lies near a chosen one, or is its faint overtone.
-
-    An overtone must bring more energy than the noise on the way to it.
-    """
-    near = spectrum.steps(NEAR_BINS)
-    if max(peak.first - owner.last, owner.first - peak.last) < near:
-        return True
-    noise = spectrum.floor * (peak.first - owner.last)
-    return is_overtone(spectrum, peak, owner) and noise < peak.energy < FAINT * owner.energy
+    """Say whether a peak without a mode lies so near a chosen one that it may be its sideband."""
+    return max(peak.first - owner.last, owner.first - peak.last) < spectrum.steps(NEAR_BINS)
 
 
 def bands_of(spectrum: Spectrum, chosen: list[Peak], others: list[Peak], span: range) -> list[Band]:
@@ -145,7 +127,7 @@ def bands_of(spectrum: Spectrum, chosen: list[Peak], others: list[Peak], span: r
 
     A band ends at the latest at the valley before the next peak that does not belong to it.
     """
-    near, chosen = spectrum.steps(NEAR_BINS), sorted(chosen)
+    chosen = sorted(chosen)
     owners = {}
     for peak in others:
         index = bisect_left(chosen, peak)
@@ -161,8 +143,6 @@ def bands_of(spectrum: Spectrum, chosen: list[Peak], others: list[Peak], span: r
         if low == 0:  # only a band that is slow itself takes in the offset
             start = 0 if peak.first <= spectrum.steps(2 * LOBE_BINS) else max(start, 1)
         start, stop = max(start, span.start), min(stop, span.stop)
-        reach = near if peak.is_line else stop  # a line is not pulled aside by others in its band
-        top = max(start, peak.first - reach), min(stop, peak.last + reach + 1)
-        centre = peak.fitted or centre_of(spectrum, *top, may_be_trend=not peak.position)
+        centre = peak.fitted or centre_of(spectrum, start, stop, may_be_trend=not peak.position)
         bands.append(Band(slice(start, stop), centre))
     return bands

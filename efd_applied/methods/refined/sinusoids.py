@@ -25,7 +25,7 @@ MOST_STEPS = 12  # of Gauss-Newton; resolved lines need three to six
 
 
 class Sinusoids(NamedTuple):
-    """Steady sinusoids, one to a row, in ascending order of frequency."""
+    """Steady sinusoids, one to a row."""
 
     frequencies: Floats = np.empty(0)
     amplitudes: Floats = np.empty((0, 2))  # of the cosine and of the sine
@@ -53,7 +53,7 @@ class Sinusoids(NamedTuple):
 
 
 def together(groups: Iterable[Sinusoids]) -> Sinusoids:
-    """Return ascending groups of sinusoids as one."""
+    """Return groups of sinusoids as one."""
     return Sinusoids(*map(np.concatenate, zip(Sinusoids(), *groups, strict=True)))
 
 
@@ -132,7 +132,7 @@ class Stretch:
             design[:size, cosines], design[size:, sines] = shapes
             amplitudes = self._solve(design[:, : 2 * width], weights)[0][[cosines, sines]]
             slopes = (kernels(frequencies + 1e-6, self.bins, self.n) - shapes) / 1e-6
-            design[:, shifts] = np.vstack(slopes * amplitudes[:, np.newaxis])
+            design[:, shifts] = (slopes * amplitudes[:, np.newaxis]).reshape(2 * size, count)
             solution, covariance = self._solve(design, weights)
             steps, errors = solution[shifts], np.sqrt(np.abs(covariance[shifts, shifts]))
             frequencies = (frequencies + steps.clip(-0.25, 0.25)).clip(*self.bins[[0, -1]])

@@ -17,10 +17,11 @@ import numpy as np
 from efd_paper.arrays import Floats
 from efd_paper.methods.segmentation import lowest_bin
 
-from .peaks import FAINT, Peak
+from .peaks import Peak
 
 LOBE_BINS = 2  # on each side: a tone's main lobe and first side lobes
 NEAR_BINS = 12  # a weaker peak this close to another may be its leakage or its sideband
+NEAR_SHARE = 0.02  # frequencies that differ by a smaller share may be those of one peak
 FLOOR_BINS = 100  # averaged for the noise floor, which is then known to 10 %
 ABOVE_NOISE = 2.5  # a level so much higher is not the same noise: at 2, half of it is signal
 
@@ -72,11 +73,6 @@ class Spectrum:
     def quantile(self, start: int, stop: int, share: float = 0.5) -> float:
         """Return the position below which lies that share of a stretch's energy."""
         return energy_quantile(self.power[start:stop], start, stop, share)
-
-    def body(self, start: int, stop: int) -> tuple[int, int]:
-        """Return the first and last position of a stretch without its faint tails."""
-        first, last = (self.quantile(start, stop, share) for share in (FAINT / 2, 1 - FAINT / 2))
-        return int(first), int(last)
 
     def valley(self, left: int, right: int) -> int:
         """Return the lowest point between two peaks, smoothed so that no chance dip decides."""

@@ -49,7 +49,7 @@ def has_heavy_tails(x: Floats) -> bool:
     return bool(large @ large > HEAVY_TAILS * (steps @ steps))
 
 
-def own_height(starts: Bins, heights: Floats, is_spike: np.ndarray, n: int) -> float:
+def own_height(starts: Bins, heights: Floats, is_spike: np.ndarray) -> float:
     """Return the height up to which excursions are the signal's own pulses, or 0 if none are.
 
     Those of like height are judged together, the tallest first. They are its own if they repeat, or
@@ -58,7 +58,7 @@ def own_height(starts: Bins, heights: Floats, is_spike: np.ndarray, n: int) -> f
     top = heights[is_spike].max(initial=0)
     while top:
         alike = (top / ALIKE < heights) & (heights <= top * ALIKE**0.5)
-        if repeats(starts[alike], n) or is_spike[alike].mean() < 0.5:
+        if repeats(starts[alike]) or is_spike[alike].mean() < 0.5:
             break
         top = heights[is_spike & (heights <= top / ALIKE)].max(initial=0)
     return float(top)
@@ -86,7 +86,7 @@ def find_spikes(x: Floats) -> Bins:
     neighbours = np.where(is_outlier, median, x)[around]
     is_ringing = np.sum(ALIKE * height[around] > heights[:, np.newaxis], axis=1) > 1
     is_spike = (widths <= WIDEST) & (heights > np.ptp(neighbours, axis=1)) & ~is_ringing
-    is_spike &= heights > own_height(starts, heights, is_spike, len(x))
+    is_spike &= heights > own_height(starts, heights, is_spike)
     spikes: Bins = outliers[np.repeat(is_spike, widths)]
     return spikes
 

@@ -18,9 +18,8 @@ from .detection import with_energies
 from .extension import Extension
 from .peaks import Peak
 from .prewhitening import steady_lines
-from .selection import NEAR_SHARE
-from .sinusoids import Sinusoids
-from .spectrum import NEAR_BINS, Spectrum
+from .sinusoids import Sinusoids, together
+from .spectrum import NEAR_BINS, NEAR_SHARE, Spectrum
 
 
 def tallest_bins(x: Floats, count: int, low: float, high: float) -> Floats:
@@ -40,27 +39,28 @@ def crowded(tops: Floats, lines: Floats) -> Floats:
 
 def fitted_lines(
     extension: Extension, span: range, count: int, detected: list[Peak] | None
-) -> list[Sinusoids]:
-    """Return each channel's steady lines at and around its `count` tallest peaks.
+) -> tuple[list[Sinusoids], Sinusoids]:
+    """Return each channel's steady lines around its `count` tallest peaks, and the new peaks.
 
-    If the `detected` lines are given, only the crowded peaks are fitted, which saves time.
+    Without `detected`, all those lines are new peaks. With it there is no shortage of components,
+    so only crowded tops are fitted, and only they become peaks.
     """
     n = extension.samples.shape[-1]
-    to_bins, found = n / extension.length, []
+    to_bins, found, chosen = n / extension.length, [], []
     for x in extension.samples.reshape(-1, n):
         tops = tallest_bins(x, count, span.start * to_bins, span[-1] * to_bins)
         if detected is not None:
             tops = crowded(tops, to_bins * np.array([p.position for p in detected if p.is_line]))
-        found.append(steady_lines(x, tops))
-    return found
+        found.append(lines := steady_lines(x, tops))
+        is_top = np.abs(lines.frequencies[:, np.newaxis] - tops).min(axis=1, initial=n) < 1
+        chosen.append(lines if detected is None else lines.where(is_top))
+    return found, together(chosen)
 
 
-def with_fitted(spectrum: Spectrum, detected: list[Peak], fitted: list[Sinusoids]) -> list[Peak]:
+def with_fitted(spectrum: Spectrum, detected: list[Peak], fitted: Sinusoids) -> list[Peak]:
     """Return the lines that any channel's fit has found, and the detected ones between them."""
-    frequencies = np.concatenate([lines.frequencies for lines in fitted])
-    strongest_first = np.argsort(-np.concatenate([lines.power(1) for lines in fitted]))
-    places = (spectrum.per_bin * frequencies[strongest_first]).tolist()
-    steady = [Peak(*[round(place)] * 3, is_line=True, fitted=place) for place in places]
+    places = (spectrum.per_bin * fitted.frequencies[np.argsort(-fitted.power(1))]).tolist()
+    steady = [Peak(round(at), round(at), round(at), is_line=True, fitted=at) for at in places]
     kept: list[Peak] = []
     for line in steady + detected:
         others = (other.fitted for other in kept if other.fitted)
@@ -84,5 +84,6 @@ def filtered(
     for mode, stretch in zip(modes, stretches, strict=True):
         for channel, lines in zip(mode.reshape(-1, n), fitted, strict=True):
             positions = np.rint(lines.frequencies * extension.length / n)
-            channel += lines.where((stretch.start <= positions) & (positions < stretch.stop)).samples(n)
+            is_inside = (stretch.start <= positions) & (positions < stretch.stop)
+            channel += lines.where(is_inside).samples(n)
     return modes

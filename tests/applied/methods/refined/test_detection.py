@@ -34,6 +34,12 @@ def test_a_modulated_tone_is_one_mode(kind):
     assert sum(is_right(case, 0.1) for case in draws(families.modulated, 20, kind=kind)) >= 19
 
 
+def test_two_clean_slow_tones_are_no_train_of_pulses(rng):
+    for _ in range(30):
+        parts = [a * shapes.tone(rng, 5866, k / 5866) for a, k in ((1, 85.798), (0.166, 121.361))]
+        assert shapes.worst_error(refined_efd(sum(parts)).modes, parts) < 0.01
+
+
 def test_close_tones_stay_apart():
     assert all(is_right(case, 0.15) for case in draws(families.close_tones, 20))
 

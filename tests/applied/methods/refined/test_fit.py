@@ -30,6 +30,14 @@ def test_a_transient_left_in_the_residual_is_reported(rng):
     assert stated == pytest.approx(100 * result.residual.var() / x.var(), abs=2)
 
 
+@pytest.mark.parametrize("sweeps", [1, 4])
+def test_a_steady_wide_sweep_left_in_the_residual_is_reported(sweeps, rng):
+    sweep = shapes.tone(rng, 20_000, 0.02 + 0.4 * (np.linspace(0, sweeps, 20_000) % 1))
+    x = shapes.noisy(rng, sweep + 1.2 * shapes.tone(rng, 20_000, 0.47), 0.3)
+    with pytest.warns(DecompositionWarning, match="is not noise"):
+        assert refined_efd(x, 1).frequencies == pytest.approx([0.47], abs=1e-4)
+
+
 def test_a_residual_of_loud_noise_is_not(rng):
     result = refined_efd(tones(4000, 500.3)[0] + 2 * rng.normal(size=4000))
     assert len(result.modes) == 1 and result.residual.var() > 3

@@ -17,7 +17,7 @@ def test_refined_efd_finds_the_known_components(name):
 
 
 @pytest.mark.parametrize("question", ANSWERS, ids=str)
-def test_what_a_release_found_in_a_real_record_is_still_found(question):
+def test_a_known_component_of_a_real_record_is_found_unless_marked_as_missed(question):
     if not is_there(question.record):
         pytest.skip("EFD_RECORDS does not hold this record")
     assert not ratchet.lost({question: ANSWERS[question]})
