@@ -92,7 +92,8 @@ def typical_peaks(spectrum: Spectrum, samples: Floats) -> Iterator[Broadband]:
         power = power.reshape(-1, power.shape[-1]).sum(axis=0)
         power[:LOBE_BINS] = power[: 2 * LOBE_BINS].max()  # taking out the level leaves a dip
         logs = np.log(power + DYNAMIC_RANGE * power.max() + 1e-300)
-        yield from peaks_in(spectrum, spectrum.per_bin * samples.shape[-1] / size, BLOCKS, logs)
+        averaged = 2 / 3 * BLOCKS  # a median is less steady than a mean
+        yield from peaks_in(spectrum, spectrum.per_bin * samples.shape[-1] / size, averaged, logs)
 
 
 def broadband_peaks(spectrum: Spectrum, samples: Floats) -> list[Broadband]:

@@ -9,9 +9,7 @@ Frequencies are in bins.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
-from itertools import pairwise
 
 import numpy as np
 from scipy import fft
@@ -20,9 +18,10 @@ from efd_paper.arrays import Floats
 
 from .detection import DYNAMIC_RANGE, FALSE_ALARM, NEAR_CELLS, cfar_factor
 from .sinusoids import Fit, Sinusoids, Stretch, nearby, together
+from .spectrum import LOBE_BINS
 
 REACH = 40  # bins on each side of a line, which hold 98 % of what is known of its frequency
-PATIENCE = 8  # sinusoids that do not stand out, after which a stretch is taken for a continuum
+PATIENCE = 8  # doubtful sinusoids, after which a stretch is taken for a continuum
 RESIDUAL_ALARM = 1e-5  # the chance that one of them stands out from its own residual
 
 
@@ -34,29 +33,32 @@ def steady_lines(x: Floats, seeds: Floats) -> Sinusoids:
         return Sinusoids()
     transform = fft.rfft(x)
     floor = DYNAMIC_RANGE * np.abs(transform[1:]).max() ** 2
-    found = [Sinusoids()] * len(groups)
+    found, frequencies = [Sinusoids()] * len(groups), list(groups)
+    noises: dict[int, Floats] = {}
 
-    def stretch_of(k: int) -> Stretch:
+    def refitted(k: int) -> tuple[Stretch, Fit]:
         bins = np.arange(max(groups[k][0] - REACH, 1), min(groups[k][-1] + REACH, last + 1))
         neighbours = together(found[max(k - 2, 0) : k] + found[k + 1 : k + 3])
-        return Stretch.of(transform, bins.astype(int), n, without=neighbours)
+        stretch = Stretch.of(transform, bins.astype(int), n, without=neighbours)
+        return stretch, resolved(stretch, frequencies[k], noises.get(k, np.ones(len(bins))))
 
-    # Fit the seeds alone first, the tallest first, so that each group knows its neighbours.
+    # Each pass over the groups, the tallest first, subtracts what the others have found so far.
     order = np.argsort([-np.abs(transform[np.rint(group).astype(int)]).max() for group in groups])
-    noises = {}
-    for k in order:
-        stretch = stretch_of(k)
-        fit = resolved(stretch, groups[k], np.ones(len(stretch.bins)))
-        found[k], noises[k] = fit.sinusoids, fit.noise
-
-    cuts = [0, *((below[-1] + above[0]) / 2 for below, above in pairwise(groups)), math.inf]
-    for k in order:
-        stretch = stretch_of(k)
-        low, high = max(stretch.bins[0], cuts[k] + 0.5), min(stretch.bins[-1], cuts[k + 1] - 0.5)
-        fit = resolved(stretch, found[k].frequencies, noises[k])
-        kept = pruned(stretch, grown(stretch, fit, low, high, floor), floor).sinusoids
-        found[k] = kept.where((low < kept.frequencies) & (kept.frequencies < high))
-    return together(found)
+    for step in ("seed", "grow", "prune"):
+        for k in order:
+            stretch, fit = refitted(k)
+            below = np.concatenate([stretch.bins[:1] - 1, *frequencies[max(k - 2, 0) : k]])
+            above = np.concatenate([stretch.bins[-1:] + 1, *frequencies[k + 1 : k + 3]])
+            low, high = below.max() + 1, above.min() - 1
+            if step == "grow":
+                fit = grown(stretch, fit, low, high, floor)
+            elif step == "prune":
+                fit = pruned(stretch, fit, floor)
+            own = fit.sinusoids.frequencies
+            found[k] = fit.sinusoids.where((low < own) & (own < high))
+            frequencies[k], noises[k] = found[k].frequencies, fit.noise
+    lines = together(found)
+    return lines.where(lines.frequencies.argsort())
 
 
 def neighbourhoods(seeds: Floats) -> Iterator[Floats]:
@@ -99,17 +101,22 @@ def wide_threshold(stretch: Stretch, fit: Fit, floor: float) -> float:
 def stands_out(stretch: Stretch, fit: Fit, floor: float) -> Floats:
     """Return by what factor each sinusoid passes both the wide test and the one on its errors.
 
-    Towards zero frequency the noise is taken to rise as a random walk's does.
+    Towards zero frequency the noise is taken to rise, as 1 / f.
     """
     sinusoids, bins = fit.sinusoids, stretch.bins
-    squared = np.sum(sinusoids.amplitudes**2, axis=1)
-    signal_to_noise = (squared / (sinusoids.error_of(*sinusoids.amplitudes.T, 0) + 1e-100)) ** 2 / 2
-    walk = nearby(fit.power * bins**2) / (nearby(fit.power) + 1e-100)
-    red = np.maximum(np.interp(sinusoids.frequencies, bins, walk) / sinusoids.frequencies**2, 1)
+    pink = nearby(fit.power * bins) / (nearby(fit.power) + 1e-100)
+    red = np.maximum(np.interp(sinusoids.frequencies, bins, pink) / sinusoids.frequencies, 1)
     cells = np.interp(sinusoids.frequencies, bins, nearby(fit.freedom)).clip(0.5)
     by_chance = cells * (RESIDUAL_ALARM ** (-1 / cells) - 1)  # Fisher's F, with 2 and 2 x cells
     wide = sinusoids.power(stretch.n) / wide_threshold(stretch, fit, floor)
-    return np.minimum(signal_to_noise / (red * by_chance), wide)
+    return np.minimum(sinusoids.signal_to_noise() / (red * by_chance), wide)
+
+
+def doubtful(stretch: Stretch, fit: Fit, floor: float) -> int:
+    """Count the sinusoids that do not stand out and whose lobe holds another, as in a continuum."""
+    gaps = np.diff(fit.sinusoids.frequencies, prepend=-np.inf, append=np.inf)
+    is_crowded = np.minimum(gaps[:-1], gaps[1:]) < LOBE_BINS
+    return int(np.sum(is_crowded & (stands_out(stretch, fit, floor) < 1)))
 
 
 def grown(stretch: Stretch, fit: Fit, low: float, high: float, floor: float) -> Fit:
@@ -117,14 +124,14 @@ def grown(stretch: Stretch, fit: Fit, low: float, high: float, floor: float) -> 
     places = np.arange(low, high, 0.25)
     interpolation = np.sinc(places[:, np.newaxis] - stretch.bins)
     in_vain: list[float] = []
-    while len(in_vain) + np.sum(stands_out(stretch, fit, floor) < 1) < PATIENCE:
+    while len(in_vain) + doubtful(stretch, fit, floor) < PATIENCE:
         power = np.sum((interpolation @ fit.residual.T) ** 2, axis=1)
         taken = np.r_[fit.sinusoids.frequencies, in_vain]
         power[(np.abs(places[:, np.newaxis] - taken) < 1).any(axis=1)] = 0
         if 2 * power.max(initial=0) <= wide_threshold(stretch, fit, floor):  # half may be hidden
             break
         top = places[power.argmax()]
-        more = reweighted(stretch, np.r_[fit.sinusoids.frequencies, top], fit.noise)
+        more = stretch.fit(np.r_[fit.sinusoids.frequencies, top], fit.noise)
         if is_resolved(more):
             fit = more
         else:
@@ -133,7 +140,8 @@ def grown(stretch: Stretch, fit: Fit, low: float, high: float, floor: float) -> 
 
 
 def pruned(stretch: Stretch, fit: Fit, floor: float) -> Fit:
-    """Give the weakest sinusoid back to the residual, until all that remain stand out from it."""
+    """Give the weakest sinusoids back to the residual, until all that remain stand out from it."""
     while (margins := stands_out(stretch, fit, floor)).min(initial=1) < 1:
-        fit = resolved(stretch, np.delete(fit.sinusoids.frequencies, margins.argmin()), fit.noise)
+        weakest = margins <= np.median(margins[margins < 1])
+        fit = resolved(stretch, fit.sinusoids.frequencies[~weakest], fit.noise)
     return fit

@@ -51,6 +51,11 @@ class Sinusoids(NamedTuple):
         gradient = np.array(np.broadcast_arrays(*slopes, self.frequencies)[:3])
         return np.sqrt(np.abs(np.einsum("il,lij,jl->l", gradient, self.covariances, gradient)))
 
+    def signal_to_noise(self) -> Floats:
+        """Return each one's power over that of the noise in a bin, as its errors imply it."""
+        squared = np.sum(self.amplitudes**2, axis=1)
+        return (squared / (self.error_of(*self.amplitudes.T, 0) + 1e-100)) ** 2 / 2
+
 
 def together(groups: Iterable[Sinusoids]) -> Sinusoids:
     """Return groups of sinusoids as one."""
@@ -83,8 +88,13 @@ def nearby(values: Floats) -> Floats:
 
 def kernels(frequencies: Floats, bins: Bins, n: int) -> Floats:
     """Return the DFT of a unit cosine and of a unit sine, with shape (2, bins, frequencies)."""
+    frequencies = frequencies + 1e-9 * (frequencies % 1 == 0)  # the limit at a whole bin
+    whole = np.rint(frequencies)
+    top = np.outer(
+        1 - 2 * (bins % 2), (1 - 2 * (whole % 2)) * np.sin(np.pi * (frequencies - whole))
+    )
     distances = frequencies + np.multiply.outer([-1, 1], bins)[..., np.newaxis]
-    own, image = n / 2 * np.sinc(distances) / np.sinc(distances / n)
+    own, image = top / (2 * np.sin(np.pi / n * distances))
     return np.array([own + image, own - image])
 
 

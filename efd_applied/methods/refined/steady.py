@@ -18,6 +18,7 @@ from .detection import with_energies
 from .extension import Extension
 from .peaks import Peak
 from .prewhitening import steady_lines
+from .selection import FAR_ABOVE
 from .sinusoids import Sinusoids, together
 from .spectrum import NEAR_BINS, NEAR_SHARE, Spectrum
 
@@ -29,12 +30,17 @@ def tallest_bins(x: Floats, count: int, low: float, high: float) -> Floats:
     return first + np.array(tallest_peaks(magnitudes, count, ends=False), float)
 
 
+def within(places: Floats, others: Floats, distance: float) -> np.ndarray:
+    """Say which places have one of the others within that distance."""
+    return np.abs(places[:, np.newaxis] - others).min(axis=1, initial=np.inf) < distance
+
+
 def crowded(tops: Floats, lines: Floats) -> Floats:
     """Return the tops that lie near a line, and so near each other that they might share a mode."""
     distances = np.abs(tops[:, np.newaxis] - tops)
     near = np.maximum(NEAR_BINS, NEAR_SHARE * tops)[:, np.newaxis]
     has_company = np.sum(distances < near, axis=1) > 1
-    return tops[has_company & (np.abs(tops[:, np.newaxis] - lines) < NEAR_BINS).any(axis=1)]
+    return tops[has_company & within(tops, lines, NEAR_BINS)]
 
 
 def fitted_lines(
@@ -43,7 +49,7 @@ def fitted_lines(
     """Return each channel's steady lines around its `count` tallest peaks, and the new peaks.
 
     Without `detected`, all those lines are new peaks. With it there is no shortage of components,
-    so only crowded tops are fitted, and only they become peaks.
+    so only crowded tops are fitted, and only those at or beside a clear line become peaks.
     """
     n = extension.samples.shape[-1]
     to_bins, found, chosen = n / extension.length, [], []
@@ -52,8 +58,9 @@ def fitted_lines(
         if detected is not None:
             tops = crowded(tops, to_bins * np.array([p.position for p in detected if p.is_line]))
         found.append(lines := steady_lines(x, tops))
-        is_top = np.abs(lines.frequencies[:, np.newaxis] - tops).min(axis=1, initial=n) < 1
-        chosen.append(lines if detected is None else lines.where(is_top))
+        clear = lines.frequencies[lines.signal_to_noise() > FAR_ABOVE]  # a resonance has none
+        is_sure = within(lines.frequencies, tops, 1) & within(lines.frequencies, clear, NEAR_BINS)
+        chosen.append(lines if detected is None else lines.where(is_sure))
     return found, together(chosen)
 
 
