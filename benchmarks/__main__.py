@@ -7,7 +7,7 @@ from tabulate import tabulate
 
 from efd_paper.running import provenance
 
-from . import causal, orders, reading, rivals, scaling, tracking
+from . import causal, modal, orders, reading, rivals, scaling, tracking
 from .table import Row
 
 if sys.platform != "linux":
@@ -31,6 +31,7 @@ for group in (
 table = tabulate(rows, Row._fields, "github", disable_numparse=True)
 text = f"{provenance.hardware()}; {provenance.versions()}\n\n{table}\n\n{tracking.accuracy()}\n"
 text += f"\n{orders.table()}\n\n{causal.accuracy()}\n"
+text += f"\n{modal.accuracy()}\n\n{modal.cost()}\n"
 out = Path("build")
 out.mkdir(exist_ok=True)
 (out / "benchmark.md").write_text(text, "utf-8")

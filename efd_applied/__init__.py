@@ -1,4 +1,4 @@
-"""Decompose measurements of your own: three methods that are not the paper's, and file readers.
+"""Decompose measurements of your own: three methods of ours, modal analysis and file readers.
 
 The names listed here are the public interface. Each is loaded on first use, so that asking the
 command for help does not wait for SciPy. The paper's methods are in ``efd_paper``.
@@ -23,8 +23,10 @@ _MODULES = {
     "CausalEFD": "efd_applied.methods.causal.transformer",
     "Decomposition": "efd_paper",
     "DecompositionWarning": "efd_paper",
+    "ModalResult": "efd_applied.methods.modal",
     "Recording": "efd_applied.readers",
     "causal_efd": "efd_applied.methods.causal",
+    "modal_analysis": "efd_applied.methods.modal",
     "read_signal": "efd_applied.readers",
     "refined_efd": "efd_applied.methods.refined",
     "tracked_efd": "efd_applied.methods.tracked",
@@ -36,6 +38,8 @@ if TYPE_CHECKING:
 
     from .methods.causal import causal_efd as causal_efd
     from .methods.causal.transformer import CausalEFD as CausalEFD
+    from .methods.modal import ModalResult as ModalResult
+    from .methods.modal import modal_analysis as modal_analysis
     from .methods.refined import refined_efd as refined_efd
     from .methods.tracked import tracked_efd as tracked_efd
     from .readers import Recording as Recording

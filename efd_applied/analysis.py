@@ -1,4 +1,4 @@
-"""Decompose one of the user's files and write the results: the work behind ``efd decompose``."""
+"""Analyse the user's files and write the results: the work behind the ``efd`` command."""
 
 from __future__ import annotations
 
@@ -23,11 +23,13 @@ from efd_paper import Decomposition, DecompositionWarning, __version__
 from efd_paper.atomic import staged
 from efd_paper.progress import reporting, tell
 
+from . import modal_files
 from .errors import explain, with_flags
 from .measures.modes import Measures, measure
 from .methods.by_name import is_slow, run_method
 from .modes_csv import write_modes
 from .readers.recording import INTERPOLATED
+from .readers.selection import EVERY
 from .readers.tachometer import read_with_speed
 from .views import overview
 from .views.tables import modes_table, strongest_lines
@@ -40,7 +42,7 @@ _GLOBAL_STATE = threading.Lock()  # Dask runs jobs on threads; warnings and styl
 
 @dataclass(frozen=True)
 class Job:
-    """One file to decompose. `label` is its path as the user gave it."""
+    """One file to analyse. `label` is its path as the user gave it."""
 
     label: str
     file: Path
@@ -51,6 +53,11 @@ class Job:
     reading: dict[str, Any]
     force: bool
     dates: bool = False
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The files that it may write; the last is the summary."""
+        return modal_files.OUTPUTS if self.method == "modal" else OUTPUTS
 
 
 @dataclass(frozen=True)
@@ -80,7 +87,7 @@ def attempt_all(jobs: list[Job]) -> list[Outcome]:
 def attempt(job: Job) -> Outcome:
     """Do a job; any failure becomes one line, so that it stops no other job."""
     try:
-        return _run(job)
+        return _run_modal(job) if job.method == "modal" else _run(job)
     except Exception as error:
         reason = explain(error, job.file)
         if job.method == "causal" and not job.reading["interpolate"]:  # that would look ahead
@@ -91,7 +98,7 @@ def attempt(job: Job) -> Outcome:
 def _refuse_to_replace(job: Job) -> None:
     if job.out.exists() and not job.out.is_dir():
         raise ValueError(f"{job.out} is a file; --out must name a folder")
-    for path in (job.out / name for name in OUTPUTS):
+    for path in (job.out / name for name in job.outputs):
         if path.exists() and (path.is_dir() or not job.force):
             raise ValueError(f"{path} exists; choose another --out, or replace it with --force")
 
@@ -159,6 +166,26 @@ def _run(job: Job) -> Outcome:
     return Outcome("\n\n".join(block for block in blocks if block), summary)
 
 
+def _run_modal(job: Job) -> Outcome:
+    _refuse_to_replace(job)
+    with (
+        _GLOBAL_STATE,
+        warnings.catch_warnings(action="ignore"),  # the notes say the same
+        reporting(lambda: f"{job.label}: modal analysis"),
+    ):
+        reading: dict[str, Any] = job.reading | {"column": job.reading["column"] or EVERY}
+        recording = read_signal(job.file, **reading)
+        result = modal_files.analysed(recording, job.n_modes, **job.steering)
+        with staged(job.out, last="modal.json") as folder:
+            summary = _provenance(job, recording)
+            summary |= modal_files.write(result, recording, job.file.name, folder)
+            (folder / "modal.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
+            _refuse_to_replace(job)  # another run may have finished meanwhile
+    unit = f"Frequencies are in {summary['frequency_unit']}"
+    wrote = f"Wrote {', '.join(job.outputs)} in {job.out}"
+    return Outcome(f"{job.label}\n{recording}\n{unit}\n\n{result.describe()}\n\n{wrote}", summary)
+
+
 def _lines(result: Decomposition, recording: Recording) -> pd.DataFrame:
     """Return the table of lines, with the file's names for its channels."""
     lines = result.lines()
@@ -177,16 +204,10 @@ def plot_recording(
     return overview(result, title=title, unit=unit, axis=axis, figure=figure)
 
 
-def _summary(
-    job: Job,
-    recording: Recording,
-    result: Decomposition,
-    measures: list[Measures],
-    remarks: list[str],
-) -> dict[str, Any]:
+def _provenance(job: Job, recording: Recording) -> dict[str, Any]:
+    """Return what every summary says of the input and the settings."""
     with job.file.open("rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
-    *shares, residual_share = energy_shares(result).tolist()
     start, unit = recording.start, recording.time_unit
     return {
         "format_version": FORMAT_VERSION,
@@ -204,6 +225,18 @@ def _summary(
         "fs_source": recording.fs_source,
         "frequency_unit": "Hz" if unit == "s" else f"cycles/{unit}",
         "start": start.isoformat() if isinstance(start, datetime) else start,
+    }
+
+
+def _summary(
+    job: Job,
+    recording: Recording,
+    result: Decomposition,
+    measures: list[Measures],
+    remarks: list[str],
+) -> dict[str, Any]:
+    *shares, residual_share = energy_shares(result).tolist()
+    return _provenance(job, recording) | {
         "modes": [
             {
                 "frequency": frequency,

@@ -44,15 +44,9 @@ class _Parser(argparse.ArgumentParser):
         self.exit(2, f"efd: {message} (see {self.prog} --help)\n")
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="efd", description="Empirical Fourier decomposition.", allow_abbrev=False)
-    parser.add_argument("--version", action="version", version=f"efd-paper {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True)
-
-    decompose = commands.add_parser(
-        "decompose", help="split signals in files into modes", allow_abbrev=False
-    )
-    add = decompose.add_argument
+def _add_file_options(command: argparse.ArgumentParser) -> None:
+    """Add the options of every command that reads files and writes results."""
+    add = command.add_argument
     add(
         "files",
         nargs="+",
@@ -61,10 +55,6 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--column", action="append", metavar="NAME_OR_NUMBER", help="from 1; repeat it for several")
     add("--fs", type=float, metavar="HZ", help="sampling rate (default: from the file)")
-    add("--modes", type=int, metavar="N", help="number of modes; efd, ewt and vmd need it")
-    add("--method", choices=NAMES, help="default: refined, or the one that your options need")
-    add("--boundaries", type=float, nargs="+", metavar="HZ", help="your own band edges")
-    add("--resolution", type=float, metavar="HZ", help="peaks closer than this are one mode")
     add("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="seek modes only here (Hz)")
     add(
         "--out",
@@ -72,9 +62,38 @@ def _parser() -> argparse.ArgumentParser:
         metavar="DIR",
         help="default: efd-results/NAME; several files get DIR/NAME",
     )
-    add("--dates", action="store_true", help="add the file's own dates to modes.csv")
     add("--json", action="store_true", help="print only the summary, as JSON")
     add("--force", action="store_true", help="replace earlier results")
+    add = command.add_argument_group("reading").add_argument
+    add("--time", metavar="NAME_OR_NUMBER", help="the time column, or 'none'")
+    add("--interpolate", action="store_true", help="fill gaps; sort and resample uneven times")
+    add("--forward-fill", action="store_true", help="the same with the latest value: it is causal")
+    add("--rows", type=int, nargs=2, metavar=("FIRST", "LAST"), help="only these rows of data")
+    add("--at", action="append", metavar="NAME=VALUE", help="a point of a grid; one for each axis")
+    add("--missing", action="append", metavar="MARK", help="a word or number that marks a gap")
+    add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
+    add("--encoding", metavar="NAME", help="the text encoding")
+    add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--skip", type=int, default=0, metavar="N", help="lines to ignore at the top")
+    add("--skip-empty", action="store_true", help="rows of empty cells are spacing, not gaps")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="efd", description="Empirical Fourier decomposition.", allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"efd-paper {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    decompose = commands.add_parser(
+        "decompose", help="split signals in files into modes", allow_abbrev=False
+    )
+    _add_file_options(decompose)
+    add = decompose.add_argument
+    add("--modes", type=int, metavar="N", help="number of modes; efd, ewt and vmd need it")
+    add("--method", choices=NAMES, help="default: refined, or the one that your options need")
+    add("--boundaries", type=float, nargs="+", metavar="HZ", help="your own band edges")
+    add("--resolution", type=float, metavar="HZ", help="peaks closer than this are one mode")
+    add("--dates", action="store_true", help="add the file's own dates to modes.csv")
     add = decompose.add_argument_group("order tracking").add_argument
     add("--orders", type=float, nargs="+", metavar="K", help="a mode for each of these multiples")
     add("--fundamental", type=float, nargs=2, metavar=("LOW", "HIGH"), help="seek it here (Hz)")
@@ -95,19 +114,15 @@ def _parser() -> argparse.ArgumentParser:
     add = decompose.add_argument_group("causal modes").add_argument
     add("--train", type=int, metavar="N", help="learn the filters from the first N samples")
     add("--delay", type=int, metavar="N", help="let each value see N later samples (default: 0)")
-    add = decompose.add_argument_group("reading").add_argument
-    add("--time", metavar="NAME_OR_NUMBER", help="the time column, or 'none'")
-    add("--interpolate", action="store_true", help="fill gaps; sort and resample uneven times")
-    add("--forward-fill", action="store_true", help="the same with the latest value: it is causal")
-    add("--rows", type=int, nargs=2, metavar=("FIRST", "LAST"), help="only these rows of data")
-    add("--at", action="append", metavar="NAME=VALUE", help="a point of a grid; one for each axis")
-    add("--missing", action="append", metavar="MARK", help="a word or number that marks a gap")
-    add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
-    add("--encoding", metavar="NAME", help="the text encoding")
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--skip", type=int, default=0, metavar="N", help="lines to ignore at the top")
-    add("--skip-empty", action="store_true", help="rows of empty cells are spacing, not gaps")
+
+    modal = commands.add_parser(
+        "modal",
+        help="find a structure's frequencies, damping and mode shapes",
+        description="Modal analysis. Without --column, every signal in the file is a sensor.",
+        allow_abbrev=False,
+    )
+    _add_file_options(modal)
+    modal.add_argument("--modes", type=int, metavar="N", help="keep only the N tallest")
 
     paper = commands.add_parser(
         "paper", help="reproduce the paper's figures, tables and report", allow_abbrev=False
@@ -136,8 +151,6 @@ def _folders(files: Sequence[Path], out: Path | None) -> list[Path]:
 
 
 def _decompose(args: argparse.Namespace) -> int:
-    from .analysis import OUTPUTS, Job, attempt_all  # here, so that --help need not wait for it
-
     steering = {
         "boundaries": args.boundaries,
         "resolution": args.resolution,
@@ -156,20 +169,32 @@ def _decompose(args: argparse.Namespace) -> int:
         check_number("--pulses", args.pulses_per_turn)
         if args.speed_unit or not args.speed:
             raise ValueError("--pulses needs a --speed column of pulses, which has no --speed-unit")
+    return _run_files(args, method, steering, dates=args.dates)
+
+
+def _modal(args: argparse.Namespace) -> int:
+    return _run_files(args, "modal", {"frequency_range": args.range}, dates=False)
+
+
+def _run_files(
+    args: argparse.Namespace, method: str, steering: dict[str, object], *, dates: bool
+) -> int:
+    from .analysis import Job, attempt_all  # here, so that --help need not wait for it
+
     if args.modes is not None:
         check_integer("--modes", args.modes, 1)
     if args.fs is not None:
         check_number("--fs", args.fs)
     files = [Path(name).absolute() for name in args.files]
     folders = [folder.absolute() for folder in _folders(files, args.out)]
-    targets = {(folder / name).resolve() for folder in folders for name in OUTPUTS}
-    if clash := targets & {file.resolve() for file in files}:
-        raise ValueError(f"a result would replace the input {clash.pop()}; choose another --out")
     reading = {name: getattr(args, name) for name in READING}
     jobs = [
-        Job(label, file, folder, method, args.modes, steering, reading, args.force, args.dates)
+        Job(label, file, folder, method, args.modes, steering, reading, args.force, dates)
         for label, file, folder in zip(args.files, files, folders, strict=True)
     ]
+    targets = {(job.out / name).resolve() for job in jobs for name in job.outputs}
+    if clash := targets & {file.resolve() for file in files}:
+        raise ValueError(f"a result would replace the input {clash.pop()}; choose another --out")
     outcomes = attempt_all(jobs)
     for outcome in outcomes:
         if outcome.summary is None:
@@ -240,7 +265,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name need not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _decompose(args) if args.command == "decompose" else _paper(args)
+        return {"decompose": _decompose, "modal": _modal, "paper": _paper}[args.command](args)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141

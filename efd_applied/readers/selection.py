@@ -13,11 +13,15 @@ from .gaps import placeholders
 from .table import Column, Table, listed
 from .times.dates import from_parts
 
+EVERY = "<every signal>"  # the key of a caller that wants all the columns that could be the signal
+
 
 def select(
     table: Table, keys: Sequence[str | int], timing: list[Column], notes: list[str]
 ) -> list[Column]:
     """Return the columns that `keys` name, or else the only one, besides `timing`, that fits."""
+    wants_all = list(keys) == [EVERY]
+    keys = [] if wants_all else keys
     if table.misfit:
         if not keys or not all(str(key).replace(",", "").isdecimal() for key in keys):
             raise ValueError(
@@ -27,7 +31,11 @@ def select(
     if keys:
         chosen = _named(table, keys, timing, notes)
     else:
-        chosen = [_months_in_a_row(table, notes) or _only_candidate(table, timing)]
+        months = _months_in_a_row(table, notes)
+        chosen = [months] if months else _candidates(table, timing)
+        if len(chosen) > 1 and not wants_all:
+            choices = listed(chosen, preview=True)
+            raise ValueError(f"the signal could be {choices}; choose with --column")
     for column in chosen:
         if column.fault or not column.is_numeric:
             fault = column.fault or "has no values; choose another --column"
@@ -54,7 +62,7 @@ def _named(
     return chosen
 
 
-def _only_candidate(table: Table, timing: list[Column]) -> Column:
+def _candidates(table: Table, timing: list[Column]) -> list[Column]:
     found = [c for c in table.columns if (c.is_numeric or c.nearly) and c not in timing]
     found = [column for column in found if not column.aside]
     for likelier in (
@@ -62,11 +70,9 @@ def _only_candidate(table: Table, timing: list[Column]) -> Column:
         lambda c: c.nearly or np.nanmin(c.values) < np.nanmax(c.values),
     ):
         found = list(filter(likelier, found)) or found
-    if len(found) > 1:
-        raise ValueError(f"the signal could be {listed(found, preview=True)}; choose with --column")
     if not found:
         raise ValueError(f"found no signal among {listed(table.columns)}; choose with --column")
-    return found[0]
+    return found
 
 
 def _months_in_a_row(table: Table, notes: list[str]) -> Column | None:

@@ -13,6 +13,7 @@ from efd_applied import causal_efd, refined_efd
 from efd_applied.cli import main
 from efd_applied.methods.by_name import NAMES, run_method
 from tests.conftest import ROOT, tones
+from tests.corpus import shapes
 
 X = tones(400, 20, 90).sum(0) + 0.05 * np.random.default_rng(5).normal(size=400)
 
@@ -244,3 +245,25 @@ def test_steering_and_measures(capsys):
     assert efd("decompose am.npz --json --force --resolution 2 --range 195 300") == 0
     found = [mode["frequency"] for mode in json.loads(capsys.readouterr().out)["modes"]]
     assert_allclose(found, [200, 210], atol=0.1)
+
+
+def test_modal_takes_every_column_and_writes_the_table_and_the_shapes(rng, capsys):
+    sway = np.outer(shapes.resonance(rng, 8000, 0.1, 0.02), [0.5, 1])
+    table = pd.DataFrame(sway + 0.1 * rng.normal(size=sway.shape), columns=["floor", "roof"])
+    table.set_axis(np.arange(8000) / 20).rename_axis("time").to_csv("b.csv")
+    assert efd("modal b.csv --out out") == 0
+    assert "1 mode from 2 sensors; the record was taken as ambient" in capsys.readouterr().out
+    modes, shape = pd.read_csv("out/modal_table.csv"), pd.read_csv("out/shapes.csv")
+    assert_allclose(modes[["frequency", "damping_ratio"]], [[2, 0.02]], atol=0.01)
+    assert shape["sensor"].tolist() == ["floor", "roof"]
+    assert_allclose(shape[["real", "imaginary"]], [[0.5, 0], [1, 0]], atol=0.02)
+    assert Path("out/modal.png").stat().st_size > 10_000
+
+    assert efd("modal b.csv --out out") == 1 and "--force" in capsys.readouterr().err
+    assert efd("decompose b.csv --column roof --out out") == 0  # the two share no file
+    capsys.readouterr()
+    assert efd("modal b.csv --column roof --rows 1 6000 --range 4 9 --out out --force --json") == 0
+    summary = json.loads(capsys.readouterr().out)
+    assert summary == json.loads(Path("out/modal.json").read_text())
+    assert (summary["modes"], summary["n_samples"]) == ([], 6000)
+    assert summary["notes"][-1].startswith("no modes")

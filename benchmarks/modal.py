@@ -1,0 +1,89 @@
+"""`modal_analysis` beside pyOMA2's subspace identification: ``python -m benchmarks.modal``.
+
+The rival is covariance-driven SSI. It is told the true frequencies, and picks the nearest pole at
+the best of several model orders and numbers of block rows, as a user who knew the answer might.
+"""
+
+import logging
+import tracemalloc
+import warnings
+from functools import partial
+from itertools import product
+
+import numpy as np
+import pandas as pd
+from joblib import Parallel, delayed
+from pyoma2.algorithms import SSI
+from pyoma2.setup import SingleSetup
+
+from efd_applied import modal_analysis
+from efd_paper.arrays import Floats
+from tests.corpus import structures
+
+from .table import speedup
+
+RECORDS = 100
+BLOCK_ROWS, ORDERS = (40, 100), (16, 24, 36)
+
+
+def ssi_poles(x: Floats, block_rows: int) -> tuple[Floats, Floats]:
+    """Return SSI's frequencies and damping ratios, with a column for each model order."""
+    logging.disable()
+    setup = SingleSetup(x.T, 1.0)
+    algorithm = SSI(name="SSI", method="cov", br=block_rows, ordmax=max(ORDERS))
+    setup.add_algorithms(algorithm)
+    setup.run_all()
+    return algorithm.result.Fn_poles, algorithm.result.Xi_poles
+
+
+def scores(seed: int) -> pd.DataFrame:
+    """Return a row for each clear mode of one simulated structure."""
+    warnings.simplefilter("ignore")
+    truth = structures.chain(np.random.default_rng([2026, seed]))
+    table = structures.scored(modal_analysis(truth.x), truth)
+    poles = {rows: ssi_poles(truth.x, rows) for rows in BLOCK_ROWS}
+    for rows, order in product(BLOCK_ROWS, ORDERS):
+        frequencies, ratios = (values[:, order] for values in poles[rows])
+        distances = np.nan_to_num(np.abs(frequencies[:, np.newaxis] - truth.frequencies), nan=1)
+        errors = np.abs(ratios[distances.argmin(axis=0)] / truth.damping - 1)
+        table[f"SSI, {rows} rows, order {order}"] = errors
+    return table[table["is_clear"]].assign(record=seed)
+
+
+def accuracy() -> str:
+    """Return the figures of docs/modal.md."""
+    modes = pd.concat(Parallel(n_jobs=-1)(map(delayed(scores), range(RECORDS))))
+    found = modes[modes["is_found"]]
+    rival = found.filter(like="SSI").median()
+    covered = found[["frequency_is_covered", "damping_is_covered"]].mean()
+    rows = {
+        f"Clear modes found, of {len(modes)}": f"{modes['is_found'].mean():.1%}",
+        "Records with a false mode": f"{modes.groupby('record')['has_false'].any().mean():.0%}",
+        "Median error of the frequency": f"{found['frequency_error'].median():.3%}",
+        "Median MAC": f"{found['mac'].median():.4f}",
+        "Modes with a MAC over 0.98": f"{(found['mac'] > 0.98).mean():.0%}",
+        "Median relative error of the damping": f"{found['damping_error'].median():.1%}",
+        f"The same for the best rival: {rival.idxmin()}": f"{rival.min():.1%}",
+        "Frequencies; damping ratios within two errors": "{:.0%}; {:.0%}".format(*covered),
+    }
+    return pd.Series(rows, name="measured").to_markdown()
+
+
+def cost() -> str:
+    """Return the time and the memory for eight sensors of a million samples each."""
+    x = structures.chain(np.random.default_rng(0), sensors=8, n=10**6).x
+    ours = partial(modal_analysis, x)
+    faster = speedup(ours, partial(ssi_poles, x, min(BLOCK_ROWS)), repeats=2)
+    growth = speedup(partial(modal_analysis, x[:, :250_000]), ours, repeats=2)
+    tracemalloc.start()
+    ours()
+    memory = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return (
+        f"{faster:.2f} times as fast as SSI; {growth:.1f} times as long as for a quarter; "
+        f"{memory / 1e6:.0f} MB above the input"
+    )
+
+
+if __name__ == "__main__":
+    print(accuracy(), cost(), sep="\n\n")
