@@ -11,7 +11,7 @@ help:
 	@echo 'make paper method=m:f  with a method of your own, function f of module m, into runs/'
 	@echo 'make paper seed=1      other parameters (seed, grid_size, alpha...), into runs/'
 	@echo 'make check-preprint    check published values and quotations (SOURCE=paper.tex)'
-	@echo 'make applied           notebooks 11-14, on our own methods'
+	@echo 'make applied           notebooks 11-15, on our own methods'
 	@echo 'make analyze FILE=x    compare the methods on your file (COLUMN=, FS=, MODES=...)'
 	@echo 'make lab               open the notebooks in JupyterLab'
 	@echo 'make example           run your_signal.ipynb in place, on its example'
@@ -52,6 +52,7 @@ MAKES_11_refined        := $(call figures,refined_steps refined_peaks refined_ma
 MAKES_12_measurements   := $(call figures,measured_co2 measured_sunspots)
 MAKES_13_tracked        := $(call figures,tracked_example)
 MAKES_14_causal         := $(call figures,causal_modes)
+MAKES_15_modal          := $(call figures,modal_tower)
 
 READS_08_differences := 03 04 06
 READS_10_claims      := 03 04 05 06 07 08 09

@@ -4,6 +4,8 @@ The rival is covariance-driven SSI. It is told the true frequencies, and picks t
 the best of several model orders and numbers of block rows, as a user who knew the answer might.
 """
 
+import contextlib
+import io
 import logging
 import tracemalloc
 import warnings
@@ -32,14 +34,15 @@ def ssi_poles(x: Floats, block_rows: int) -> tuple[Floats, Floats]:
     setup = SingleSetup(x.T, 1.0)
     algorithm = SSI(name="SSI", method="cov", br=block_rows, ordmax=max(ORDERS))
     setup.add_algorithms(algorithm)
-    setup.run_all()
+    with contextlib.redirect_stderr(io.StringIO()):  # its progress bars
+        setup.run_all()
     return algorithm.result.Fn_poles, algorithm.result.Xi_poles
 
 
 def scores(seed: int) -> pd.DataFrame:
     """Return a row for each clear mode of one simulated structure."""
     warnings.simplefilter("ignore")
-    truth = structures.chain(np.random.default_rng([2026, seed]))
+    truth = structures.chain(np.random.default_rng([1, seed]))
     table = structures.scored(modal_analysis(truth.x), truth)
     poles = {rows: ssi_poles(truth.x, rows) for rows in BLOCK_ROWS}
     for rows, order in product(BLOCK_ROWS, ORDERS):

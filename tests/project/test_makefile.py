@@ -7,7 +7,7 @@ from tests.conftest import ROOT, make
 from tests.saved import read_by, saved_by
 
 STEPS = 12 + 1  # the notebooks of the paper, and the report
-APPLIED = ["11", "12", "13", "14"]
+APPLIED = ["11", "12", "13", "14", "15"]
 
 
 def planned(folder, *arguments):

@@ -12,7 +12,7 @@ from efd_paper.arrays import Floats
 from .peaks import LEAST_HEIGHT, Peak, by_chance, directions, excess, fewest_bins, mean_matrix
 from .whittle import TERMS, Cells, Fit, Model, adjoint, fitted, made_valid
 
-REACH = 8  # half-widths on each side of a peak, where a resonance has fallen by 18 dB
+REACH = 20  # half-widths on each side of a peak: its far flanks say much of its damping
 MOST_POLES = 5  # in one band
 ALIKE = 0.8  # the MAC above which two shapes may be one
 
@@ -29,9 +29,9 @@ def overlap(poles: np.ndarray) -> np.ndarray:
     return np.abs(np.subtract.outer(poles.imag, poles.imag)) < reach
 
 
-def has_twins(model: Model) -> bool:
+def has_twins(poles: np.ndarray, shapes: np.ndarray) -> bool:
     """Say whether two poles overlap and have like shapes. They are then one mode's ragged peak."""
-    are_twins = overlap(model.poles) & (mac(model.shapes, model.shapes) > ALIKE)
+    are_twins = overlap(poles) & (mac(shapes, shapes) > ALIKE)
     return bool(np.triu(are_twins, 1).any())
 
 
@@ -55,7 +55,10 @@ class Band:
         )
         bins = bins[usable[bins]]
         distance = np.abs(bins - peak.frequency)
-        top, ground = bins[distance < 1.5 * width], bins[distance > max(2 * width, reach / 3)]
+        top, ground = (
+            bins[distance < 1.5 * width],
+            bins[distance > max(2 * width, min(reach / 3, 4 * width))],
+        )
         if not len(top) or len(ground) < fewest_bins(sensors):
             return None
         peak_matrix, ground_matrix = (
@@ -87,7 +90,7 @@ class Band:
     def cells_for(self, poles: np.ndarray) -> Cells:
         """Return cells that are a fifth as wide as their distance from the nearest pole."""
         distances = (self.bins[:, np.newaxis] - poles.imag) / -poles.real
-        position = 5 * np.arcsinh(distances).sum(axis=1) + np.linspace(0, 2 * REACH, len(self.bins))
+        position = 5 * np.arcsinh(distances).sum(axis=1) + np.linspace(0, REACH, len(self.bins))
         # A cell needs more bins than there are combinations, or the likelihood has no maximum.
         size = self.filtered.shape[1]
         least = 1 if size == 1 else size + 1
@@ -141,7 +144,7 @@ class Band:
             cells = self.cells_for(rough.poles)
             trial = fitted(rough, cells)
             gain = fitted(model, cells).cost - trial.cost
-            if gain < least or has_twins(trial.model):
+            if gain < least or has_twins(trial.model.poles, trial.model.shapes):
                 break
             fit, model, gains = trial, trial.model, [*gains, gain]
         return fit, gains

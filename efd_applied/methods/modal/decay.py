@@ -7,51 +7,58 @@ by variable projection (Golub and Pereyra).
 
 from __future__ import annotations
 
+from itertools import compress
+
 import numpy as np
 import scipy  # loads scipy.optimize on first use
 from scipy import fft
 
 from efd_paper.arrays import Floats
 
-from .band import REACH
-from .peaks import LEAST_HEIGHT, fewest_bins
-from .search import Mode
-from .whittle import TERMS
+from .band import MOST_POLES, has_twins
+from .peaks import LEAST_HEIGHT, by_chance, fewest_bins
+from .search import MOST_DAMPING, Mode
 
+REACH = 8  # half-widths on each side, which hold 92 % of a decay's energy
+TERMS = 3  # of the polynomial for what leaks in from further off
 EXPLAINED = 0.8  # of the modes' energy: one decay explains far less of a response to random forces
 
 
 def as_free_decay(x: Floats, coefficients: np.ndarray, modes: list[Mode]) -> list[Mode] | None:
-    """Return the modes that ring down from the record's largest excursion, or None if few do."""
-    n, onset = x.shape[1], int(np.einsum("sk,sk->k", x, x).argmax())
+    """Return the modes that ring down from the first large excursion, or None if it is no decay."""
+    n, size = x.shape[1], np.linalg.norm(x, axis=0)
+    onset = int(np.argmax(size > size.max() / 2))  # beats can put the largest excursion later
     if not modes or onset > EXPLAINED * n:
         return None
     # With zeros in place of what came before, the bins stay those of the whole record.
     ringing = fft.rfft(x[:, onset:], n).T / np.sqrt(n)
-    decays = [Decay(ringing, n, n - onset, mode, modes) for mode in modes]
+
+    poles = [mode.pole for mode in modes]
+    decays = [Decay(ringing, n, n - onset, pole, poles) for pole in poles]
     whole = sum(np.sum(np.abs(coefficients[decay.bins[decay.core]]) ** 2) for decay in decays)
     if sum(decay.explained() for decay in decays) < EXPLAINED / 2 * whole:
         return None  # the poles need not be refitted to see that
-    fitted = [mode for decay in decays if (mode := decay.fitted())]
+    fitted: list[Mode] = []
+    for decay in decays:
+        fitted += [mode for mode in decay.modes() if not mode.is_among(fitted)]
     is_decay = fitted and sum(decay.explained() for decay in decays) > EXPLAINED * whole
     return fitted if is_decay else None
 
 
 class Decay:
-    """One mode's band in the transform, padded to `n`, of a decay of `length` samples."""
+    """One pole's band in the transform, padded to `n`, of a decay of `length` samples."""
 
     def __init__(
-        self, ringing: np.ndarray, n: int, length: int, own: Mode, modes: list[Mode]
+        self, ringing: np.ndarray, n: int, length: int, own: complex, known: list[complex]
     ) -> None:
-        frequency, half_width = own.peak
-        distances = np.abs(np.arange(len(ringing)) - frequency)
+        half_width = max(-own.real, 1)
+        distances = np.abs(np.arange(len(ringing)) - own.imag)
         reach = REACH * half_width + fewest_bins(1)
         self.bins = np.flatnonzero(distances < reach)
         self.core = distances[self.bins] < 3 * half_width
         self.measured, self.n, self.length = ringing[self.bins], n, length
-        others = (mode.pole for mode in modes if mode is not own)
-        near = [pole for pole in others if abs(pole.imag - frequency) < reach - REACH * pole.real]
-        self.poles = np.array([own.pole, *near])
+        near = [pole for pole in known if 0 < abs(pole.imag - own.imag) < reach - REACH * pole.real]
+        self.poles = np.array([own, *near])
 
     def responses(self, poles: np.ndarray) -> np.ndarray:
         """Return the transform of each pole's decay, then polynomials for what leaks in."""
@@ -70,9 +77,8 @@ class Decay:
         residual = self.amplitudes(self.poles)[1]
         return float(np.sum((np.abs(self.measured) ** 2 - np.abs(residual) ** 2)[self.core]))
 
-    def fitted(self) -> Mode | None:
-        """Return the mode with its pole refitted, unless it does not ring down with the others."""
-        poles, core = self.poles, self.core
+    def refitted(self, poles: np.ndarray) -> tuple[np.ndarray, Floats]:
+        """Return the least-squares poles near those, and the errors of their two parts."""
         weights = np.ones(self.measured.shape[1])
         for _ in range(2):  # the second time, each sensor is weighted by its noise
             solution = scipy.optimize.least_squares(
@@ -81,23 +87,51 @@ class Decay:
                 max_nfev=20,
                 gtol=None,
             )
-            poles, used = as_poles(solution.x), weights
-            amplitudes, residual = self.amplitudes(poles)
-            weights = 1 / (np.linalg.norm(residual, axis=0) + 1e-100)
+            poles = as_poles(solution.x)
+            weights = 1 / (np.linalg.norm(self.amplitudes(poles)[1], axis=0) + 1e-100)
 
         # A real decay is no exact exponential. That misfit gathers at the peak, and unlike noise it
         # does not average out.
-        power = np.abs(used * residual) ** 2
-        noise = power[~core].mean()
-        misfit = max(power[core].mean() - LEAST_HEIGHT * noise, 0) * core.sum()
-        variance = (noise + misfit) / 2 * self.n / self.length
-        errors = np.sqrt(variance * np.diag(np.linalg.pinv(solution.jac.T @ solution.jac))[:2])
-        own = np.abs(self.responses(poles)[:, 0]) ** 2 * np.sum(np.abs(amplitudes[0]) ** 2)
-        stands_out = own[core].sum() > LEAST_HEIGHT * np.sum(np.abs(residual[core]) ** 2)
-        has_stayed = abs(poles[0] - self.poles[0]) < 2 * max(-self.poles[0].real, 1)
+        power = np.abs(solution.fun.view(complex).reshape(self.measured.shape)) ** 2
+        noise = power[~self.core].mean()
+        misfit = max(power[self.core].mean() - LEAST_HEIGHT * noise, 0) * self.core.sum()
+        free_bins = len(self.bins) * self.length / self.n - TERMS - 2 * len(poles)
+        variance = (noise + misfit) / 2 * len(self.bins) / max(free_bins, 1)
+        variances = variance * np.diag(np.linalg.pinv(solution.jac.T @ solution.jac))
+        return poles, np.sqrt(np.abs(variances)).reshape(-1, 2)
+
+    def left(self, poles: np.ndarray) -> Floats:
+        """Return the power that decays at those poles leave in each bin."""
+        return np.sum(np.abs(self.amplitudes(poles)[1]) ** 2, axis=1)
+
+    def modes(self) -> list[Mode]:
+        """Refit the poles, and return the modes at the band's centre that stand out.
+
+        One blow drives all modes in step, which can hide one from the fit to the spectrum. So poles
+        are added while each takes most of the residual.
+        """
+        first = self.poles[0]
+        poles, errors = self.refitted(self.poles)
+        for _ in range(MOST_POLES):
+            left = self.left(poles)
+            more = self.refitted(np.r_[poles, first.real + 1j * self.bins[left.argmax()]])
+            shapes = self.amplitudes(more[0])[0][:-TERMS]
+            if LEAST_HEIGHT * self.left(more[0]).sum() > left.sum() or has_twins(more[0], shapes):
+                break
+            poles, errors = more
         self.poles = poles
-        is_mode = stands_out and has_stayed and poles[0].real < 0
-        return Mode(poles[0], errors, amplitudes[0], own.max()) if is_mode else None
+
+        shapes = self.amplitudes(poles)[0][:-TERMS]
+        spectra = np.abs(self.responses(poles)[:, :-TERMS]) ** 2 * np.sum(np.abs(shapes) ** 2, 1)
+        energy, left = spectra[self.core].sum(axis=0), self.left(poles)
+        least = by_chance(shapes.shape[1]) + np.log(self.n)  # in units of the noise in one bin
+        stands_out = energy > max(LEAST_HEIGHT * left[self.core].sum(), least * left.mean())
+        is_central = np.abs(poles.imag - first.imag) < 3 * np.maximum(
+            -poles.real, max(-first.real, 1)
+        )
+        is_damped = (poles.real < 0) & (-poles.real < MOST_DAMPING * poles.imag)
+        found = map(Mode, poles, errors, shapes, spectra.max(axis=0))
+        return list(compress(found, stands_out & is_central & is_damped))
 
 
 def as_poles(parameters: Floats) -> np.ndarray:

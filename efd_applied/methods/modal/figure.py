@@ -10,7 +10,6 @@ from scipy import fft
 from efd_paper.arrays import Floats
 from efd_paper.printing import number
 
-from .band import REACH
 from .peaks import mean_matrix
 from .search import Mode
 
@@ -96,7 +95,7 @@ def _draw_spectrum(
 
     for k, values in enumerate(spectrum.values.T):
         ax.plot(spectrum.frequencies, values, color=INK, alpha=0.8 / (1 + 1.5 * k), linewidth=0.6)
-    distances = np.linspace(-REACH / 2, REACH / 2, 101)
+    distances = np.linspace(-4, 4, 101)  # in half-widths
     for k, (frequency, damping) in enumerate(table.iloc[:, :2].to_numpy()):
         height = spectrum.heights[k]
         ax.plot(
@@ -108,9 +107,9 @@ def _draw_spectrum(
         ax.annotate(
             str(k + 1),
             (frequency, height),
-            (0, 4),
+            (2 if k % 2 else -2, 3),
             textcoords="offset points",
-            ha="center",
+            ha="left" if k % 2 else "right",
             color=colour(k),
         )
     for k, frequency in enumerate(harmonics):

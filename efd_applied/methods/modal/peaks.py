@@ -7,7 +7,7 @@ the sensors' units do not matter. Frequencies are in bins.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,10 @@ class Peak(NamedTuple):
 
     frequency: float
     half_width: float
+
+    def holds_any(self, poles: Iterable[complex]) -> bool:
+        """Say whether it overlaps the half-power band of any of those poles."""
+        return any(abs(self.frequency - pole.imag) < self.half_width - pole.real for pole in poles)
 
 
 def excess(heights: Floats, counts: Floats | float) -> Floats:
@@ -67,7 +71,7 @@ def peaks_of_width(coefficients: np.ndarray, width: int) -> Iterator[tuple[float
     if count < 2 * flank + 4:
         return
     cells = mean_matrix(coefficients[: count * width].reshape(count, width, sensors))
-    # The top spectrum's last cells have no flank above, so mirror those below, as aliasing does.
+    # The last cells have no flank above, so they get the mirror image of the one below.
     cells = np.pad(cells, [(0, flank), (0, 0), (0, 0)], "symmetric")
     windows = sliding_window_view(cells, 2 * flank + 4, axis=0)  # flank, gap, two cells, gap, flank
     below, above = windows[..., :flank].mean(axis=-1), windows[..., -flank:].mean(axis=-1)

@@ -119,7 +119,7 @@ def find_modes(coefficients: np.ndarray, usable: np.ndarray, peaks: list[Peak]) 
         return others
 
     for peak in peaks:
-        if all(abs(peak.frequency - m.pole.imag) > peak.half_width - m.pole.real for m in modes):
+        if not peak.holds_any(mode.pole for mode in modes):
             for other in visit(peak):
                 if not other.is_among(modes):
                     visit(other.peak)

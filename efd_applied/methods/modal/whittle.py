@@ -20,7 +20,7 @@ from efd_paper.arrays import Floats
 
 MOST_STEPS = 40  # of Fisher scoring; a mode that is there needs about ten
 NARROWEST = 0.05  # bins of half-width: a bound that keeps a pole off the frequency axis
-TERMS = 3  # of the polynomial
+TERMS = 2  # of the polynomial: a straight line
 
 
 class Cells(NamedTuple):
