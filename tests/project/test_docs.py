@@ -42,7 +42,7 @@ def test_command_examples(tmp_path, monkeypatch, capsys):
     commands = [
         line for line in "".join(blocks(page, "sh")).splitlines() if line.startswith("efd ")
     ]
-    assert [main(shlex.split(line, comments=True)[1:]) for line in commands] == [0] * 7
+    assert [main(shlex.split(line, comments=True)[1:]) for line in commands] == [0] * 8
     assert blocks(page, "text")[0] in capsys.readouterr().out
 
 

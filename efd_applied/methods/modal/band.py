@@ -14,6 +14,7 @@ from .whittle import TERMS, Cells, Fit, Model, adjoint, fitted, made_valid
 
 REACH = 20  # half-widths on each side of a peak: its far flanks say much of its damping
 MOST_POLES = 5  # in one band
+MOST_COMBINATIONS = 3  # of the sensors, and so of modes at one frequency
 ALIKE = 0.8  # the MAC above which two shapes may be one
 
 
@@ -50,27 +51,19 @@ class Band:
         sensors, width = coefficients.shape[1], max(peak.half_width, 1)
         reach = min(REACH * width + 2 * fewest_bins(sensors), peak.frequency / 2)
         reach = max(reach, 2 * width + fewest_bins(sensors))
-        bins = np.arange(
-            max(int(peak.frequency - reach), 1), min(int(peak.frequency + reach), len(usable))
-        )
+        low, high = int(peak.frequency - reach), int(peak.frequency + reach)
+        bins = np.arange(max(low, 1), min(high, len(usable)))
         bins = bins[usable[bins]]
         distance = np.abs(bins - peak.frequency)
-        top, ground = (
-            bins[distance < 1.5 * width],
-            bins[distance > max(2 * width, min(reach / 3, 4 * width))],
-        )
-        if not len(top) or len(ground) < fewest_bins(sensors):
+        top = bins[distance < 1.5 * width]
+        flanks = bins[distance > np.clip(reach / 3, 2 * width, 4 * width)]
+        if not len(top) or len(flanks) < fewest_bins(sensors):
             return None
-        peak_matrix, ground_matrix = (
-            mean_matrix(coefficients[top]),
-            mean_matrix(coefficients[ground]),
-        )
-        heights, filters = directions(peak_matrix, ground_matrix)
+        ground = mean_matrix(coefficients[flanks])
+        heights, filters = directions(mean_matrix(coefficients[top]), ground)
         shows = (heights > LEAST_HEIGHT) & (excess(heights, len(top)) > by_chance(sensors))
-        filters = filters[: np.clip(shows.sum(), 1, MOST_POLES - 2)]
-        return cls(
-            bins, coefficients[bins] @ filters.T, (ground_matrix @ adjoint(filters)).T, filters
-        )
+        filters = filters[: np.clip(shows.sum(), 1, MOST_COMBINATIONS)]
+        return cls(bins, coefficients[bins] @ filters.T, (ground @ adjoint(filters)).T, filters)
 
     @cached_property
     def periodogram(self) -> np.ndarray:
@@ -129,7 +122,7 @@ class Band:
         return more, gain
 
     def resonances(self, least: float) -> tuple[Fit, list[float]]:
-        """Add poles while they gain more than chance. Return the fit, and each pole's gain."""
+        """Add poles while each gains the `least` log-likelihood. Return the fit and the gains."""
         size = len(self.filters)
         background = np.zeros((TERMS, size, size), complex)
         background[0] = np.eye(size) / 2
@@ -137,13 +130,16 @@ class Band:
         model = Model(np.empty(0, complex), empty, empty, background, (self.bins[0], self.bins[-1]))
         fit, gains = Fit(model, np.inf, 1.0, np.empty((2, 0))), list[float]()
         while len(gains) < MOST_POLES:
-            more, guess = self.with_another_pole(model)
-            if guess < least / 3:
+            try:
+                more, guess = self.with_another_pole(model)
+                if guess < least / 3:
+                    break
+                rough = fitted(more, self.cells_for(more.poles)).model
+                cells = self.cells_for(rough.poles)
+                trial = fitted(rough, cells)
+                gain = fitted(model, cells).cost - trial.cost
+            except np.linalg.LinAlgError:  # no spectrum of that form comes near the data
                 break
-            rough = fitted(more, self.cells_for(more.poles)).model
-            cells = self.cells_for(rough.poles)
-            trial = fitted(rough, cells)
-            gain = fitted(model, cells).cost - trial.cost
             if gain < least or has_twins(trial.model.poles, trial.model.shapes):
                 break
             fit, model, gains = trial, trial.model, [*gains, gain]

@@ -15,7 +15,7 @@ from scipy import fft
 
 from efd_paper.arrays import Floats
 
-from .band import MOST_POLES, has_twins
+from .band import ALIKE, MOST_POLES, has_twins, mac
 from .peaks import LEAST_HEIGHT, by_chance, fewest_bins
 from .search import MOST_DAMPING, Mode
 
@@ -130,8 +130,10 @@ class Decay:
             -poles.real, max(-first.real, 1)
         )
         is_damped = (poles.real < 0) & (-poles.real < MOST_DAMPING * poles.imag)
+        # A further pole of the same shape takes up a nonlinearity, or has a band of its own.
+        is_new = np.r_[True, mac(shapes[1:], shapes[0]) < ALIKE]
         found = map(Mode, poles, errors, shapes, spectra.max(axis=0))
-        return list(compress(found, stands_out & is_central & is_damped))
+        return list(compress(found, stands_out & is_central & is_damped & is_new))
 
 
 def as_poles(parameters: Floats) -> np.ndarray:

@@ -156,10 +156,8 @@ def identified(x: Floats, low: float, high: float) -> tuple[list[Mode], list[Pea
     if decays := as_free_decay(x, coefficients, modes):
         modes, excitation = decays, FREE_DECAY
     else:
-        modes, excitation = (
-            [mode._replace(pole=mode.pole + RECORD_WIDTH) for mode in modes],
-            AMBIENT,
-        )
+        excitation = AMBIENT
+        modes = [mode._replace(pole=mode.pole + RECORD_WIDTH) for mode in modes]
         tones += [mode.peak for mode in modes if -mode.pole.real < RECORD_WIDTH]
         modes = [mode for mode in modes if -mode.pole.real >= RECORD_WIDTH]
     modes = [mode for mode in modes if low <= abs(mode.pole) <= high]

@@ -127,11 +127,11 @@ def made_valid(model: Model, frequencies: Floats) -> Model:
         levels, vectors = np.linalg.eigh(model.spectrum(frequencies))
         margins = levels[:, 0] - 1e-13 * levels[:, -1].max()
         if margins[worst := margins.argmin()] > 0:
-            break
+            return model
         direction, background = vectors[worst, :, 0], model.background.copy()
         background[0] -= margins[worst] * np.outer(direction, direction.conj())
         model = model._replace(background=background)
-    return model
+    raise np.linalg.LinAlgError("the model is no spectrum")
 
 
 def linearised(model: Model, cells: Cells) -> tuple[Floats, Floats]:
