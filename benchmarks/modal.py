@@ -57,7 +57,8 @@ def accuracy() -> str:
     """Return the figures of docs/modal.md."""
     modes = pd.concat(Parallel(n_jobs=-1)(map(delayed(scores), range(RECORDS))))
     found = modes[modes["is_found"]]
-    rival = found.filter(like="SSI").median()
+    rival = found.filter(like="SSI").median().idxmin()
+    both = found.dropna(subset=rival)  # SSI may have no pole at that order
     covered = found[["frequency_is_covered", "damping_is_covered"]].mean()
     rows = {
         f"Clear modes found, of {len(modes)}": f"{modes['is_found'].mean():.1%}",
@@ -66,7 +67,11 @@ def accuracy() -> str:
         "Median MAC": f"{found['mac'].median():.4f}",
         "Modes with a MAC over 0.98": f"{(found['mac'] > 0.98).mean():.0%}",
         "Median relative error of the damping": f"{found['damping_error'].median():.1%}",
-        f"The same for the best rival: {rival.idxmin()}": f"{rival.min():.1%}",
+        f"Modes that the best rival gives too ({rival})": f"{len(both)}",
+        "On those, our median error": f"{both['damping_error'].median():.1%}",
+        "On those, the rival's": f"{both[rival].median():.1%}",
+        "On those, our mean error": f"{both['damping_error'].mean():.1%}",
+        "On those, the rival's mean": f"{both[rival].mean():.1%}",
         "Frequencies; damping ratios within two errors": "{:.0%}; {:.0%}".format(*covered),
     }
     return pd.Series(rows, name="measured").to_markdown()

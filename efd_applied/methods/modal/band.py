@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -121,26 +122,51 @@ class Band:
         )
         return more, gain
 
-    def resonances(self, least: float) -> tuple[Fit, list[float]]:
-        """Add poles while each gains the `least` log-likelihood. Return the fit and the gains."""
+    def split(self, pole: complex, count: int) -> Model:
+        """Return a model with so many close poles in place of one, each with a shape of its own.
+
+        The shapes are those whose spectra lie furthest to either side of that pole.
+        """
+        distances = (self.bins - pole.imag) / -pole.real
+        weights = 1 / (1 + distances**2)
+        matrices = self.periodogram[:, :count, :count] / weights.sum()
+        moment, power = (np.tensordot(w, matrices, 1) for w in (distances * weights, weights))
+        centres, filters = directions(moment, power)
+        shapes = np.zeros((count, len(self.filters)), complex)
+        shapes[:, :count] = np.linalg.inv(filters).T
+        poles = pole - 2j * pole.real * centres  # the weights halve each offset
+        return self.flat()._replace(
+            poles=poles, shapes=shapes, participations=-pole.real * shapes.conj()
+        )
+
+    def flat(self) -> Model:
+        """Return the model without poles, at the level of the band's flanks."""
         size = len(self.filters)
         background = np.zeros((TERMS, size, size), complex)
         background[0] = np.eye(size) / 2
         empty = np.empty((0, size), complex)
-        model = Model(np.empty(0, complex), empty, empty, background, (self.bins[0], self.bins[-1]))
-        fit, gains = Fit(model, np.inf, 1.0, np.empty((2, 0))), list[float]()
-        while len(gains) < MOST_POLES:
-            try:
-                more, guess = self.with_another_pole(model)
-                if guess < least / 3:
+        return Model(np.empty(0, complex), empty, empty, background, (self.bins[0], self.bins[-1]))
+
+    def enlarged(self, model: Model, least: float) -> tuple[Fit, float] | None:
+        """Return the best fit with one more pole and its gain, unless that is plainly too small."""
+        more, guess = self.with_another_pole(model)
+        if guess < least / 3:
+            return None
+        starts, count = [more], len(more.poles)
+        if 1 < count <= len(self.filters):  # one pole for a close pair is a poor start for two
+            starts.append(self.split(model.poles[0], count))
+        rough = [fitted(start, self.cells_for(start.poles)).model for start in starts]
+        cells = self.cells_for(np.concatenate([one.poles for one in rough]))
+        best = min((fitted(one, cells) for one in rough), key=lambda fit: fit.cost)
+        return best, fitted(model, cells).cost - best.cost
+
+    def resonances(self, least: float) -> tuple[Fit, list[float]]:
+        """Add poles while each gains the `least` log-likelihood. Return the fit and the gains."""
+        fit, gains = Fit(self.flat(), np.inf, 1.0, np.empty((2, 0))), list[float]()
+        with suppress(np.linalg.LinAlgError):  # if no spectrum of that form comes near the data
+            while len(gains) < MOST_POLES and (step := self.enlarged(fit.model, least)):
+                trial, gain = step
+                if gain < least or has_twins(trial.model.poles, trial.model.shapes):
                     break
-                rough = fitted(more, self.cells_for(more.poles)).model
-                cells = self.cells_for(rough.poles)
-                trial = fitted(rough, cells)
-                gain = fitted(model, cells).cost - trial.cost
-            except np.linalg.LinAlgError:  # no spectrum of that form comes near the data
-                break
-            if gain < least or has_twins(trial.model.poles, trial.model.shapes):
-                break
-            fit, model, gains = trial, trial.model, [*gains, gain]
+                fit, gains = trial, [*gains, gain]
         return fit, gains

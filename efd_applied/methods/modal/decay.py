@@ -21,6 +21,7 @@ from .search import MOST_DAMPING, Mode
 
 REACH = 8  # half-widths on each side, which hold 92 % of a decay's energy
 TERMS = 3  # of the polynomial for what leaks in from further off
+KNOWN = 0.25  # of a decay's rate: with a larger error, the pole only takes up a misfit
 EXPLAINED = 0.8  # of the modes' energy: one decay explains far less of a response to random forces
 
 
@@ -129,7 +130,7 @@ class Decay:
         is_central = np.abs(poles.imag - first.imag) < 3 * np.maximum(
             -poles.real, max(-first.real, 1)
         )
-        is_damped = (poles.real < 0) & (-poles.real < MOST_DAMPING * poles.imag)
+        is_damped = (errors[:, 0] < KNOWN * -poles.real) & (-poles.real < MOST_DAMPING * poles.imag)
         # A further pole of the same shape takes up a nonlinearity, or has a band of its own.
         is_new = np.r_[True, mac(shapes[1:], shapes[0]) < ALIKE]
         found = map(Mode, poles, errors, shapes, spectra.max(axis=0))

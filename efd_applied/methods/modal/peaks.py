@@ -45,7 +45,7 @@ def by_chance(sensors: int) -> float:
 
 def fewest_bins(sensors: int) -> int:
     """Return the bins on each side of a peak that it takes to know its surroundings."""
-    return 16 + 2 * sensors
+    return 12 + 4 * sensors
 
 
 def mean_matrix(coefficients: np.ndarray) -> np.ndarray:

@@ -8,6 +8,7 @@ from efd_applied.methods.common import normalised
 from efd_applied.methods.refined.spikes import without_spikes
 from efd_paper.arrays import Floats
 
+MOST_SENSORS = 16  # more would need wider bands than a lightly damped mode has
 OWN_SHARE = 1e-6  # of a sensor's amplitude: with less of its own, it is a copy of others
 
 
@@ -40,6 +41,10 @@ def independent_sensors(
     scaled, spikes = without_spikes(scaled[kept])
     if spikes:
         notes.append(f"{spikes:,} isolated spike{'s were' if spikes > 1 else ' was'} filled in")
+    if len(scaled) > MOST_SENSORS:
+        components = np.linalg.eigh(scaled @ scaled.T)[1][:, -MOST_SENSORS:]
+        scaled, mixing = components.T @ scaled, mixing @ components
+        notes.append(f"the fit used the sensors' {MOST_SENSORS} leading principal components")
     spreads = scaled.std(axis=1)
     scaled /= spreads[:, np.newaxis]
     return scaled, mixing * spreads, notes

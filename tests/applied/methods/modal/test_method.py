@@ -62,6 +62,27 @@ def test_two_modes_one_per_cent_apart_are_told_apart_by_their_shapes(rng):
     assert pd.concat(tables)["mac"].median() > 0.98
 
 
+def test_a_pair_within_half_of_its_own_width_is_no_local_optimum(rng):
+    frequencies, damping, sway = np.array([0.2, 0.202]), np.full(2, 0.02), np.eye(2, 3) + 0.2
+    for _ in range(6):
+        x, peaks = structures.response(rng, frequencies, damping, sway, np.eye(2), 45_000)
+        truth = structures.Structure(x, frequencies, damping, sway, peaks)
+        table = structures.scored(
+            modal_analysis(x + 0.1 * x.std() * rng.normal(size=x.shape)), truth
+        )
+        assert (table["mac"] > 0.85).all() and not table["has_false"].any()
+
+
+def test_many_sensors_are_reduced_but_each_gets_its_shape(frame, rng):
+    gains = rng.normal(size=(24, 3))
+    result = modal_analysis(gains @ frame + 0.1 * rng.normal(size=(24, N)))
+    assert_right(result)
+    expected = SHAPES @ gains.T
+    assert_allclose(
+        result.shapes, expected / expected[range(3), np.abs(expected).argmax(1)][:, None], atol=0.1
+    )
+
+
 def test_a_sensor_that_lags_has_a_complex_entry(rng):
     y = shapes.resonance(rng, N + 1, 0.1, 0.01)
     result = modal_analysis([shapes.noisy(rng, y[1:], 0.1), shapes.noisy(rng, 0.5 * y[:-1], 0.1)])
