@@ -19,7 +19,7 @@ from scipy import ndimage
 
 from efd_paper.arrays import Bins, Floats
 
-from .detection import NEAR_CELLS
+from .detection import DYNAMIC_RANGE, NEAR_CELLS
 
 MOST_STEPS = 12  # of Gauss-Newton; resolved lines need three to six
 
@@ -129,6 +129,7 @@ class Stretch:
         if count:  # trust no bin more than a line's own: its far tails say little of a real one
             at_lines = np.interp(frequencies, self.bins, noise)
             noise = np.maximum(noise, np.interp(self.bins, frequencies, at_lines))
+        noise = np.maximum(noise, DYNAMIC_RANGE * noise.max())  # else rounding outweighs a line
         weights = np.tile((noise / 2) ** -0.5, 2)
 
         # The columns: the cosines and their leakage, the sines and theirs, then the frequencies.

@@ -12,7 +12,9 @@ from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 from efd_applied import refined_efd
+from efd_applied.methods.refined.prewhitening import steady_lines
 from efd_paper import vmd
+from tests.conftest import tones
 from tests.corpus import shapes
 from tests.corpus.real import AVAILABLE, record
 
@@ -131,3 +133,10 @@ def test_the_ten_largest_tides_agree_with_utide_within_their_errors(name):
         own = found.loc[(found["frequency"] - frequency).abs().idxmin()]
         assert own["frequency"] == pytest.approx(frequency, abs=0.5 * fs / len(x))
         assert own["amplitude"] == pytest.approx(amplitude, abs=own["amplitude_error"])
+
+
+def test_without_noise_a_line_beside_the_seeds_is_fitted_exactly(rng):
+    for _ in range(20):
+        cycles = np.array([10, 14, 40]) + rng.integers(-2, 3)
+        x = rng.uniform(0.1, 1) * tones(200, *cycles).sum(0)
+        assert steady_lines(x, cycles[:2] * 1.0).frequencies == pytest.approx(cycles, abs=1e-6)
