@@ -33,6 +33,7 @@ def assemble(
     notes = list(table.notes)
     named = [] if options.time in (None, "none") else table.find(options.time or 0)
     chosen, groups = _choose(table, keys, rows, named, notes)
+    notes += dict.fromkeys(note for column in chosen for note in column.notes[:1])
     marks = [mark_gaps(column, options) for column in chosen]
     if not options.interpolate and keep_values(table, chosen, notes):
         groups = _time_groups(table)  # a time column may end with its signal
@@ -150,7 +151,7 @@ def _stated_start(
         return signal.start
     if line and line.seconds is None and table.start is not None:  # a column counts the samples
         return table.start + float(line.times[row]) / rate
-    start, later = signal.start if table.start is None else table.start, signal.before / rate
+    start, later = signal.start if table.start is None else table.start, (signal.row(0) - 1) / rate
     if isinstance(start, datetime):
         return start + timedelta(seconds=later)
     return (start or 0.0) + later if later else start

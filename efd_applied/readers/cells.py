@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import shlex
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -12,10 +13,13 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 
-from efd_paper.arrays import Floats
+from efd_paper.arrays import Bins, Floats
+
+from .stamps import is_stamp
 
 Kind = Literal["number", "stamp", "missing", "text", "aside"]  # only a column is "aside"
 NO_NUMBER = "which is not a number"
+MOST_MARKS = 3  # more kinds of words among numbers are no marks of gaps, but units or the like
 
 # These patterns serve both Python, for a sample of cells, and Arrow, for whole columns.
 ERROR = r"#[A-Z/0\-]+[!?]|#N/?[AV]|#{3,}|Err:\d+"  # of a spreadsheet
@@ -31,24 +35,13 @@ def _number_pattern(point: str, group: str) -> str:
     digits = rf"(?:{whole}(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eEdD][-+{MINUS}]?[0-9]+)?"
     sign = f"[-+{MINUS}]?"
     before = f"(?:{sign}{SYMBOL}{SPACE}|{SYMBOL}{SPACE}{sign}|{sign})"
-    return f"{before}(?:{digits}|(?i:inf|infinity))(?:{SPACE}{SYMBOL})?"
+    unsigned = f"(?:{SYMBOL} *)?{digits}(?:{SPACE}{SYMBOL})?"
+    owed = rf"(?:{SYMBOL} *)?\({unsigned}\)|{unsigned}-"  # a negative, as accountants write it
+    return f"{before}(?:{digits}|(?i:inf|infinity))(?:{SPACE}{SYMBOL})?|{owed}"
 
 
 NUMBER = {".": re.compile(_number_pattern(".", ",")), ",": re.compile(_number_pattern(",", "."))}
 NEARLY_NUMBER = re.compile(r"(?:[<>~(]|[A-Z]{1,3}[$ ])? ?[-+]?\d[\d.,]*(?:e[-+]?\d+)? ?\D{0,6}")
-CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,:]\d+)?(?:\s?[ap]\.?m\.?)?"
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
-_DATE = (
-    r"\d{1,4}(?:-\d\d?-|/\d\d?/|\. ?\d\d?\. ?| \d\d? )\d{1,4}|\d{4}[-/m]\d\d?|\d\d?[-/]\d{4}"
-    rf"|\d{{4}}[- ]?q[1-4]|\d{{8}}(?:[t:]\d+|(?=[ t]\d+:))|\d+[-/ ]{_MONTH}"
-    rf"|(?:[a-z]+,? )?(?:\d\w{{0,3}}[-/. ]*)?{_MONTH}[-/ ]*\d\w{{0,3}}(?:[-/, ]+\d+)?"
-)
-_ZONE = r"(?: ?(?:z|utc|gmt|[a-z]{1,3}[sd]?t)? ?(?:[-+]\d\d:?(?:\d\d)?)?)"
-DURATION = rf"-?\d+ days?(?:,? \+?{CLOCK})?"  # as pandas and Python print it
-STAMP = re.compile(
-    rf"(?:{_DATE})(?:(?:t|,? +|[-_]){CLOCK})?{_ZONE}(?: \d{{4}})?|{CLOCK}{_ZONE}|{DURATION}", re.I
-)
 
 
 @lru_cache(maxsize=4096)
@@ -60,7 +53,7 @@ def kind_of(cell: str) -> Kind:
         return "missing"
     if NUMBER["."].fullmatch(cell) or NUMBER[","].fullmatch(cell):
         return "number"
-    return "stamp" if STAMP.fullmatch(cell) else "text"
+    return "stamp" if is_stamp(cell) else "text"
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
@@ -77,28 +70,47 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None if doubtful else "."
 
 
-def to_numbers(cells: Any, decimal: str, marks: Sequence[str] = ()) -> tuple[Floats, int | None]:
-    """Return the values of Arrow strings, and the first that is neither a number nor a gap."""
+def to_numbers(cells: Any, decimal: str, marks: Sequence[str] = ()) -> tuple[Floats, Bins]:
+    """Return the values of Arrow strings, and the indices of those that are no number or gap."""
     if marks:
         cells = pc.if_else(pc.is_in(cells, pa.array(marks)), "nan", cells)
     if decimal == "." or not pc.any(pc.match_substring(cells, ".")).as_py():
         with suppress(pa.ArrowInvalid):  # the usual case
             plain = cells if decimal == "." else pc.replace_substring(cells, ",", ".")
-            return np.asarray(plain.cast(pa.float64())), None
+            return np.asarray(plain.cast(pa.float64())), np.empty(0, int)
     readable = pc.match_substring_regex(cells, f"^(?:{NUMBER[decimal].pattern})$")
+    is_owed = pc.or_(pc.ends_with(cells, ")"), pc.ends_with(cells, "-"))
+    has_owed = pc.any(pc.and_(readable, is_owed)).as_py()
+    if has_owed and pc.any(pc.match_substring_regex(cells, f"^[-{MINUS}][0-9.,]*[0-9]")).as_py():
+        readable = pc.and_not(readable, is_owed)  # beside minus signs, these mean something else
     known = pc.or_(readable, pc.match_substring_regex(cells, f"^(?:{MISSING})$"))
     plain = pc.if_else(readable, cells, "nan")
     dropped = f"[{GROUPING}{'.,'.replace(decimal, '')}]|{SYMBOL}"
-    for old, new in ((dropped, ""), (",", "."), (f"[{MINUS}]", "-"), ("[dD]", "e")):
+    changes = [(dropped, ""), (",", "."), (f"[{MINUS}]", "-"), ("[dD]", "e")]
+    for old, new in changes + [(r"^\(?(.*)[-)]$", r"-\1")] * bool(has_owed):
         plain = pc.replace_substring_regex(plain, old, new)
-    bad = pc.index(known, False).as_py()
-    return np.asarray(plain.cast(pa.float64())), None if bad < 0 else bad
+    return np.asarray(plain.cast(pa.float64())), np.flatnonzero(~np.asarray(known))
 
 
-def not_a_number(cell: str, where: str) -> str:
-    """Word the fault of a column that has this cell."""
-    cell = cell[:40]
-    return f"has {cell!r} {where}, {NO_NUMBER}; if it marks a gap, give --missing {cell!r}"
+def in_brackets(cells: Any, values: Floats) -> list[str]:
+    """Return a note if brackets were read as a minus sign, since they may also mark an estimate."""
+    rows = np.flatnonzero(np.asarray(pc.ends_with(cells, ")")) & (values < 0))[:1].tolist()
+    return [f"numbers in brackets, such as {cells[row]}, were taken as negative" for row in rows]
+
+
+def first_words(cells: Any, bad: Bins) -> list[str]:
+    """Return the first few distinct cells among the `bad` ones."""
+    return pc.unique(cells.take(bad))[: MOST_MARKS + 1].to_pylist() if len(bad) else []
+
+
+def not_a_number(words: Sequence[str], where: str) -> str:
+    """Word the fault of a column that has these cells, the first of them at that place."""
+    fault = f"has {words[0][:40]!r} {where}, {NO_NUMBER}"
+    if len(words) > MOST_MARKS or max(map(len, words)) > 40:
+        return f"{fault}, and more such cells; make them numbers, or choose another --column"
+    quoted = (f"'{word}'" if "'" not in word else shlex.quote(word) for word in words)
+    options = " ".join(f"--missing{'=' if word[1] == '-' else ' '}{word}" for word in quoted)
+    return f"{fault}; if it marks a gap, give {options}"
 
 
 @lru_cache(maxsize=256)

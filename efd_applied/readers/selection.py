@@ -8,8 +8,8 @@ import numpy as np
 
 from efd_paper.checks import MIN_SAMPLES
 
-from .cells import MONTHS
 from .gaps import placeholders
+from .stamps import MONTHS
 from .table import Column, Table, listed
 from .times.dates import from_parts
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple
@@ -13,8 +13,17 @@ import numpy as np
 
 from efd_paper.arrays import Floats
 
-from .cells import NO_NUMBER, decimal_mark, kind_of, not_a_number, to_numbers
+from .cells import (
+    NO_NUMBER,
+    decimal_mark,
+    first_words,
+    in_brackets,
+    kind_of,
+    not_a_number,
+    to_numbers,
+)
 from .recording import MAX_COLUMNS, check_limit
+from .stamps import plain_stamps
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 UNIT_IN_NAME = re.compile(r"\s*(?:[(\[]([^(\[]*?)[)\]]|(?:/|\bin )\s*(\S+))\s*$")
@@ -57,8 +66,10 @@ class Column:
     aliases: Sequence[str] = ()  # its cells in the other rows of the header
     lines: Sequence[int] | np.ndarray | None = None
     number: int = 0
-    before: int = 0  # rows that were cut off the top
-    after: int = 0  # and off the bottom
+    words: Any = None  # Arrow strings, if it holds text, such as the names of sensors
+    notes: Sequence[str] = ()  # on how its cells were read
+    rows: Sequence[int] | np.ndarray = ()  # of data in the file, from 0, once some are cut off
+    cut_off: int = 0  # how many
     origin: float = np.inf  # the first value in the file, once rows are cut off
     dates: np.ndarray | None = None  # the file's own, where the times are counted otherwise
     # In some formats each channel has its own times, or its own rate and start.
@@ -88,6 +99,7 @@ class Column:
         """Return a column of dates or times of day, which has no values."""
         nothing = np.broadcast_to(np.nan, len(stamps))
         fault = "holds dates or times; choose another --column"
+        stamps = stamps if isinstance(stamps, np.ndarray) else plain_stamps(stamps)
         return cls(name, nothing, stamps, fault=fault, **details)
 
     @classmethod
@@ -98,8 +110,11 @@ class Column:
             return cls.of_stamps(name, cells)
         decimal = options.decimal or decimal_mark(sample) or "."
         values, bad = to_numbers(cells, decimal, options.missing)
-        fault = None if bad is None else not_a_number(cells[bad].as_py(), f"at sample {bad + 1}")
-        return cls(name, values, fault=fault)
+        column = cls(name, values, notes=in_brackets(cells, values))
+        if len(bad):
+            column.fault = not_a_number(first_words(cells, bad), f"at sample {bad[0] + 1}")
+            column.words = None if column.is_numeric else cells
+        return column
 
     @property
     def label(self) -> str:
@@ -131,27 +146,39 @@ class Column:
     @property
     def size(self) -> int:
         """The number of its rows in the file."""
-        return self.before + len(self.values) + self.after
+        return len(self.values) + self.cut_off
 
     def row(self, index: int) -> int:
         """Return a value's row of data in the file, counted from 1."""
-        return self.before + index + 1
+        return 1 + int(self.rows[index] if self.cut_off else index)
 
     def where(self, index: int) -> str:
         """Say where a value is in the file."""
         return f"sample {self.row(index)}" if self.lines is None else f"line {self.lines[index]}"
 
-    def keep(self, rows: slice) -> None:
+    def keep(self, rows: slice | np.ndarray) -> None:
         """Cut off the other rows. A cell that is no number is no fault once it is cut off."""
-        self.origin = self.origin if self.before else self.values[0]
-        self.before += rows.start
-        self.after += len(self.values) - rows.stop
-        self.values = self.values[rows]
-        self.stamps = None if self.stamps is None else self.stamps[rows]
-        self.dates = None if self.dates is None else self.dates[rows]
-        self.lines = None if self.lines is None else self.lines[rows]
+        if not self.cut_off:
+            self.origin, self.rows = self.values[0], range(len(self.values))
+        size = self.size
+        for name in ("values", "stamps", "words", "dates", "lines", "rows"):
+            setattr(self, name, _taken(getattr(self, name), rows))
+        self.cut_off = size - len(self.values)
         if NO_NUMBER in (self.fault or "") and not np.isnan(self.values).any():
             self.fault = None
+
+    def only(self, rows: slice | np.ndarray) -> Column:
+        """Return a copy that has only those rows."""
+        copy = replace(self)
+        copy.keep(rows)
+        return copy
+
+
+def _taken(cells: Any, rows: slice | np.ndarray) -> Any:
+    """Return a slice, or the entries at some indices, of a range or a NumPy or Arrow array."""
+    if cells is None or isinstance(rows, slice):
+        return None if cells is None else cells[rows]
+    return cells.start + rows if isinstance(cells, range) else cells.take(rows)
 
 
 @dataclass

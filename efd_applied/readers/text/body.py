@@ -14,16 +14,15 @@ import pyarrow as pa
 from pyarrow import compute as pc
 from pyarrow import csv
 
-from efd_applied.readers.cells import not_a_number, to_numbers
 from efd_applied.readers.recording import MAX_CELLS, check_limit
 from efd_applied.readers.table import Column, Options
 
 from .dialect import COMMENT, split
+from .gathering import Gathered
 from .header import Layout, is_row_of
 
 THREADS = 2  # more would only wait for the file to be read
 TRIMMED = " \t'\xa0"
-STRAY_LINES = 3  # so near the top, a line that does not fit may belong to the header
 
 
 class Parsed(NamedTuple):
@@ -48,8 +47,8 @@ def read_body(
     """Return the columns, the lines of empty rows, and a note that counts all other lines."""
     size = layout.last - layout.first + 1
     check_limit(size * len(layout.kinds), MAX_CELLS, "cells")
-    parts: list[Any] = [[] if kind == "stamp" else np.empty(size) for kind in layout.kinds]
-    lines, faults, empty = np.empty(size, np.int32), dict[int, str](), list[int]()
+    gathered = [Gathered(kind, size) for kind in layout.kinds]
+    lines, empty = np.empty(size, np.int32), list[int]()
     filled = comments = continued = 0
     beside: list[int] = []
 
@@ -59,23 +58,12 @@ def read_body(
         empty += parsed.empty
         beside += parsed.beside
         comments, continued = comments + parsed.comments, continued + parsed.continued
-        for k, column in enumerate(parsed.cells):
-            if layout.kinds[k] == "stamp":
-                parts[k] += column.chunks
-            elif column.type == pa.float64():
-                parts[k][rows] = column.to_numpy()
-            else:
-                parts[k][rows], bad = to_numbers(column, layout.decimal, options.missing)
-                if bad is not None:
-                    faults.setdefault(k, _fault(column[bad].as_py(), parsed.lines[bad], k, layout))
+        for own, cells in zip(gathered, parsed.cells, strict=True):
+            own.add(cells, rows, parsed.lines, layout, options)
     where = range(layout.first, layout.last + 1) if filled == size else lines[:filled]
     columns = []
-    for k, (name, kind, part) in enumerate(zip(layout.names, layout.kinds, parts, strict=True)):
-        column = (
-            Column.of_stamps(name, pa.chunked_array(part, pa.string()))
-            if kind == "stamp"
-            else Column(name, part[:filled], fault=faults.get(k), aside=kind == "aside")
-        )
+    for k, (name, own) in enumerate(zip(layout.names, gathered, strict=True)):
+        column = own.column(name, filled, layout)
         column.lines, column.nearly = where, k in layout.nearly
         column.aliases = layout.aliases[k] if k < len(layout.aliases) else ()
         columns.append(column)
@@ -85,12 +73,6 @@ def read_body(
     notes = [f"lines among the data that are no samples: {counted}"] * bool(counted)
     notes += [f"ignored cells to the right of the table, from line {line}" for line in beside[:1]]
     return columns, empty, notes
-
-
-def _fault(cell: str, line: int, k: int, layout: Layout) -> str:
-    fault = not_a_number(cell, f"on line {line}")
-    at_the_top = layout.kinds[k] == "number" and line < layout.first + STRAY_LINES
-    return f"{fault}, or if that line is no data, --skip {line}" if at_the_top else fault
 
 
 def _data_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[tuple[bytes, int, int]]:

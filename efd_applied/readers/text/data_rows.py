@@ -65,6 +65,8 @@ class _RowTests:
             return False
         if self.width > 1 and row.cells == ["", *map(str, range(self.width - 1))]:
             return False  # pandas' header for unnamed columns
+        if self.width > 1 and row.cells[: self.width] == [f"({k + 1})" for k in range(self.width)]:
+            return False  # the columns' numbers, and no negatives
         if found[self.lead] != "missing":
             return found[self.lead] == self.kinds[self.lead]
         if "text" in found[self.lead :]:

@@ -7,7 +7,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from efd_applied.readers.cells import CLOCK, ERROR, NUMBER, kind_of
+from efd_applied.readers.cells import ERROR, NUMBER, kind_of
+from efd_applied.readers.stamps import CLOCK
 from efd_applied.readers.table import Options
 from efd_paper.checks import MIN_SAMPLES
 
@@ -22,7 +23,10 @@ LABEL = re.compile(r"[ \t]*[#%!][^ ]")  # a comment, or a row whose first cell i
 LONGEST_RECORD = 50  # lines
 OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"[^"]*$')
 SPACED_FIELD = re.compile(
-    rf'"[^"]*"|\d\S*[-/.]\d+\s+{CLOCK}\S*|{CLOCK}(?!\S)|\S+(?: ?[(\[][^)\]]*[)\]])?', re.I
+    rf'"[^"]*"|\d\S*[-/.]\d+\s+{CLOCK}\S*|{CLOCK}(?!\S)'
+    r"|\S*[\d)](?= \(\d[\d.,]*\))"  # before a negative number in brackets
+    r"|\S+(?: ?[(\[][^)\]]*[)\]])?",
+    re.I,
 )
 
 

@@ -26,7 +26,9 @@ UNIT = re.compile(
 REMARKS = re.compile(r"(?:comment|remark|note)s?", re.I)  # a last column that may never be written
 QUANTITY = re.compile(r"[\d.]+ [^\W\d]+")  # such as 0.004 sec
 FIELD_FORMAT = re.compile(r"\d+[sdn]")
-SETTING = re.compile(r"\w[^=:]*[=:] [^=:]+")
+SIGNS = "=", ":"
+SETTING = re.compile(r"\w.*[=:] \S")
+PROSE = {"and", "are", "by", "for", "from", "is", "of", "on", "the", "was", "with"}
 HEADER_ROWS = 8  # at most, from the names down to the data
 
 
@@ -64,7 +66,8 @@ def layout_of(rows: list[Row], comments: Sequence[Row], decimal: str | None) -> 
     above = sorted(rows[:start] + remarks)
     header = _header_rows(rows[:start], len(kinds), room)
     if all(map(_is_units, header)):
-        header = _header_rows(above, len(kinds), room) or header
+        trusted = sorted(rows[:start] + list(filter(_may_hold_names, remarks)))
+        header = _header_rows(trusted, len(kinds), room) or header
     names, misfit = _names(header, len(kinds)), None
     plain = [row for row in rows[:start] if _is_worded(row) and not _is_setting(row)]
     if not header and plain and (count := _filled_width(plain[-1].cells)) > 1:  # else a title
@@ -72,6 +75,9 @@ def layout_of(rows: list[Row], comments: Sequence[Row], decimal: str | None) -> 
             f"the header on line {plain[-1].line} has {count} names, "
             f"but the data have {len(kinds)} columns"
         )
+        if count > len(kinds) and kinds.count("number") == 1 and "stamp" in kinds:
+            notes.append(f"{misfit}; the last names were ignored")  # none can pick a wrong signal
+            names, misfit = plain[-1].cells[: len(kinds)], None
     if stop < len(rows):
         notes.append(f"ignored the text after the data, from line {rows[stop].line}")
     like_data = len(header) > 1 and "text" not in map(kind_of, header[-1].cells[1:])
@@ -116,10 +122,22 @@ def _joined(row: Row) -> str:
 
 def _is_setting(row: Row) -> bool:
     """Say whether it states a rate or is ``key = value``, though its words may fit the columns."""
-    is_assignment = SETTING.fullmatch(_joined(row)) and (
-        {"=", ":"} & set(row.cells) or row.cells[0].endswith(("=", ":")) or " = " in row.cells[0]
-    )
-    return bool(is_assignment or rates_in([_joined(row)]))
+    cells = [cell for cell in row.cells if cell] or [""]
+    has_sign = any(cell.endswith(SIGNS) or cell.startswith(SIGNS) for cell in cells)
+    is_assignment = (has_sign or " = " in cells[0]) and not cells[-1].endswith(SIGNS)
+    return bool((is_assignment and SETTING.match(_joined(row))) or rates_in([_joined(row)]))
+
+
+def _may_hold_names(comment: Row) -> bool:
+    """Say whether a comment could be a header, and is not prose or a report of some figures.
+
+    Numbers can be names, such as those of depths or frequencies, but only after one for the time.
+    """
+    first = UNIT_IN_NAME.sub("", comment.cells[0]).casefold()
+    found = set(map(kind_of, comment.cells))
+    if "number" in found and not (TIME_NAME.fullmatch(first) or first in ("yy", "yyyy", "year")):
+        return False
+    return "stamp" not in found and not PROSE & set(comment.cells)
 
 
 def _is_worded(row: Row) -> bool:

@@ -15,7 +15,7 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import compute as pc
 
-from efd_applied.readers.cells import CLOCK, DURATION, MONTHS
+from efd_applied.readers.stamps import CLOCK, DURATION, MONTHS
 from efd_applied.readers.table import DateOrder
 from efd_applied.units import DAY
 from efd_paper.arrays import Floats
