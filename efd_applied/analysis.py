@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import math
+import re
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -21,12 +22,12 @@ from efd_applied import Recording, read_signal
 from efd_applied.details import energy_shares, line_counts, residual_notes
 from efd_paper import Decomposition, DecompositionWarning, __version__
 from efd_paper.atomic import staged
-from efd_paper.progress import reporting, tell
+from efd_paper.progress import reporting
 
 from . import modal_files
 from .errors import explain, with_flags
 from .measures.modes import Measures, measure
-from .methods.by_name import is_slow, run_method
+from .methods.by_name import announce, run_method
 from .modes_csv import write_modes
 from .readers.recording import INTERPOLATED
 from .readers.selection import EVERY
@@ -127,9 +128,8 @@ def _run(job: Job) -> Outcome:
         if job.dates and recording.dates is None:
             raise ValueError("the signal has no dates; leave out --dates, or name them with --time")
         pa.default_memory_pool().release_unused()  # else the parsed text stays with the process
-        stage, n = "decomposing", recording.samples.shape[-1]
-        if is_slow(job.method, n):
-            tell(f"{job.label}: {job.method} on {n:,} samples may take minutes")
+        stage = "decomposing"
+        announce(job.method, recording.samples, f"{job.label}: ")
         result = run_method(job.method, recording.samples, job.n_modes, recording.fs, **steering)
         warned = (str(w.message) for w in caught or () if w.category is DecompositionWarning)
         remarks = list(map(with_flags, warned))
@@ -147,10 +147,11 @@ def _run(job: Job) -> Outcome:
             lines = _lines(result, recording) if job.method == "refined" else None
             if lines is not None:
                 lines.to_csv(folder / "lines.csv", index=False, lineterminator="\n")
-            summary = _summary(job, recording, result, measures, remarks)
             title = f"{job.file.name}: {recording.columns[0]} ({result.method})"
             figure = plot_recording(result, recording, title, Figure())
             figure.savefig(folder / "decomposition.png", dpi=150)
+            remarks += _missing_glyphs(caught)
+            summary = _summary(job, recording, result, measures, remarks)
             (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
             table.result()
             _refuse_to_replace(job)  # another run may have finished meanwhile
@@ -170,7 +171,7 @@ def _run_modal(job: Job) -> Outcome:
     _refuse_to_replace(job)
     with (
         _GLOBAL_STATE,
-        warnings.catch_warnings(action="ignore"),  # the notes say the same
+        warnings.catch_warnings(record=True, action="always") as caught,  # the notes say the same
         reporting(lambda: f"{job.label}: modal analysis"),
     ):
         reading: dict[str, Any] = job.reading | {"column": job.reading["column"] or EVERY}
@@ -179,11 +180,23 @@ def _run_modal(job: Job) -> Outcome:
         with staged(job.out, last="modal.json") as folder:
             summary = _provenance(job, recording)
             summary |= modal_files.write(result, recording, job.file.name, folder)
+            remarks = _missing_glyphs(caught)
+            summary["notes"] += remarks
             (folder / "modal.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
             _refuse_to_replace(job)  # another run may have finished meanwhile
     unit = f"Frequencies are in {summary['frequency_unit']}"
     wrote = f"Wrote {', '.join(job.outputs)} in {job.out}"
-    return Outcome(f"{job.label}\n{recording}\n{unit}\n\n{result.describe()}\n\n{wrote}", summary)
+    about = "\n".join([job.label, str(recording), *(f"Warning: {r}" for r in remarks), unit])
+    return Outcome(f"{about}\n\n{result.describe()}\n\n{wrote}", summary)
+
+
+def _missing_glyphs(caught: list[warnings.WarningMessage] | None) -> list[str]:
+    """Return a remark if Matplotlib has warned that its font cannot draw a name."""
+    is_missing = any(re.search("Glyph .* missing from", str(w.message)) for w in caught or ())
+    boxes = (
+        "the figure's font lacks characters of a name, so it shows boxes; the text files have them"
+    )
+    return [boxes] * is_missing
 
 
 def _lines(result: Decomposition, recording: Recording) -> pd.DataFrame:

@@ -69,7 +69,7 @@ def _add_file_options(command: argparse.ArgumentParser) -> None:
     add("--interpolate", action="store_true", help="fill gaps; sort and resample uneven times")
     add("--forward-fill", action="store_true", help="the same with the latest value: it is causal")
     add("--rows", type=int, nargs=2, metavar=("FIRST", "LAST"), help="only these rows of data")
-    add("--at", action="append", metavar="NAME=VALUE", help="a point of a grid; one for each axis")
+    add("--at", action="append", metavar="NAME=VALUE", help="a grid's point, or a series' label")
     add("--missing", action="append", metavar="MARK", help="a word or number that marks a gap")
     add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
@@ -229,10 +229,19 @@ def _paper(args: argparse.Namespace) -> int:
     return 0
 
 
+def _stop(number: int, _: object) -> NoReturn:
+    """Unwind once. A second signal would end the process while its threads still write."""
+    for kind in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(kind, signal.SIG_IGN)
+    raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)
+
+
 def _own_the_process() -> None:
     """Make settings that suit the command, but not a program that calls `main`."""
-    # Unwind as for Ctrl-C, which ends the workers and removes half-written results.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # Unwinding ends the workers and removes half-written results.
+    signal.signal(signal.SIGTERM, _stop)
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:  # as it is for a job in the background
+        signal.signal(signal.SIGINT, _stop)
     # The imports make many objects and no garbage; searching them for it only costs time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)

@@ -9,6 +9,7 @@ from typing import Any
 import efd_paper
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
+from efd_paper.progress import tell
 
 OURS = ("refined", "tracked", "causal")
 NAMES = (*OURS, "efd", "ewt", "fdm-lth", "fdm-htl", "vmd", "emd")
@@ -43,6 +44,15 @@ def check_settings(method: str, n_modes: int | None, **steering: Any) -> None:
 def is_slow(method: str, n_samples: int) -> bool:
     """Say whether the user should be told, before it starts, that this may take minutes."""
     return n_samples > SLOW.get(method, n_samples)
+
+
+def announce(method: str, x: Floats, prefix: str = "") -> None:
+    """Tell the user that the method may take minutes, unless it is about to refuse the signal."""
+    n = x.shape[-1]
+    if not is_slow(method, n) or x.ndim > 1:  # the slow methods take one channel
+        return
+    if not (method.startswith("fdm") and n > import_module("efd_paper.methods.fdm").MAX_SAMPLES):
+        tell(f"{prefix}{method} on {n:,} samples may take minutes")
 
 
 def run_method(

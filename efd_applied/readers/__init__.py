@@ -81,7 +81,8 @@ def read_signal(
         The first and the last row of data to read, counted from 1 as they stand in the file.
     at : mapping, optional
         A point of a gridded variable, such as ``{"latitude": 52.5, "longitude": 4}``; or a list of
-        ``"NAME=VALUE"``. The nearest point of the grid is taken.
+        ``"NAME=VALUE"``. The nearest point of the grid is taken. In a table that holds several
+        series, the label of one, such as ``{"sensor": "S2"}``.
 
     Returns
     -------
@@ -91,7 +92,7 @@ def read_signal(
     Warns
     -----
     UserWarning
-        If the times are taken as seconds, but look like milliseconds.
+        If the times are taken as seconds, but look like milliseconds, or an option cannot apply.
 
     Raises
     ------

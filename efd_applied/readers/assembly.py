@@ -9,18 +9,20 @@ import numpy as np
 
 from efd_applied.units import TRADING_DAY
 
+from .event_rows import drop_event_rows, without_numbers
 from .gaps import gap_fault, mark_gaps, with_empty_rows
-from .recording import INTERPOLATED, Recording
+from .long_format import keep_series, possible_labels, several_series
+from .recording import INTERPOLATED, WARNING, Recording
 from .selection import select
 from .stretch import keep_rows, keep_values, too_few_rows
-from .table import Column, Options, Table
+from .table import FOR_SOME_FORMATS, Column, Options, Table
 from .times import sampling
 from .times.dating import dates_of
 from .times.ordering import in_order
-from .times.ownership import Groups, shared_time
+from .times.ownership import Groups, own_time, shared_time
 from .times.rate import settled_rate
 from .times.recognition import time_groups
-from .times.timeline import WORKING_DAYS, Timeline
+from .times.timeline import WORKING_DAYS, Timeline, readable
 from .times.working_days import count_working_days
 
 
@@ -28,19 +30,22 @@ def assemble(
     table: Table, keys: Sequence[str | int], rows: tuple[int, int] | None, options: Options
 ) -> Recording:
     """Return the chosen columns as evenly spaced samples."""
-    if options.at and not table.is_at_point:
-        raise ValueError("--at is for the grids of NetCDF and HDF5 files; choose with --column")
     notes = list(table.notes)
     named = [] if options.time in (None, "none") else table.find(options.time or 0)
-    chosen, groups = _choose(table, keys, rows, named, notes)
+    chosen, groups = _choose(table, keys, rows, named, options, notes)
     notes += dict.fromkeys(note for column in chosen for note in column.notes[:1])
     marks = [mark_gaps(column, options) for column in chosen]
     if not options.interpolate and keep_values(table, chosen, notes):
         groups = _time_groups(table)  # a time column may end with its signal
         if any(marks):
             notes[-1] += f"; {max(marks)[0]:g} counts as missing, unless you give --missing none"
+    timing = [*own_time(table, chosen, groups, named)[0], []][0]
+    if drop_event_rows(table, chosen, timing, options, notes):
+        keep_values(table, chosen, notes)  # those at the ends are events too, and are never filled
+        groups = _time_groups(table)
     found, stated = shared_time(table, chosen, groups, named, options, notes)
     line = None if options.time == "none" else found
+    notes += _idle_options(table, found, options)
 
     lost = _lost_rows(table, chosen[0], notes, is_spacing=bool(line or options.skip_empty))
     columns = [with_empty_rows(column, lost) for column in chosen]
@@ -59,8 +64,11 @@ def assemble(
         used, filler = (
             (line.rows, line.filler) if line else (range(len(values[k])), "--interpolate")
         )
+        has_empty_rows = bool(lost) or (
+            not timing and len(without_numbers(table, chosen[k])) == gaps[k]
+        )
         raise ValueError(
-            gap_fault(columns[k], np.asarray(used), marks[k], filler, has_empty_rows=bool(lost))
+            gap_fault(columns[k], np.asarray(used), marks[k], filler, has_empty_rows=has_empty_rows)
         )
     if gaps.any() or ticks is not None:
         at = np.arange(samples.shape[1], dtype=float) if ticks is None else ticks
@@ -94,6 +102,22 @@ def assemble(
     )
 
 
+def _idle_options(table: Table, line: Timeline | None, options: Options) -> list[str]:
+    """Warn of the options that cannot apply. They are no error, as they may serve other files."""
+    idle = {
+        name: "does not apply to this format"
+        for name in FOR_SOME_FORMATS
+        if getattr(options, name) and name not in table.takes
+    }
+    stamps = line.columns[0].stamps if line else None
+    is_spelt = line and (len(line.columns) > 1 or not isinstance(stamps, np.ndarray | None))
+    if options.date_order and not is_spelt:
+        idle["date_order"] = "applies only to dates that are written out"
+    return [
+        f"{WARNING}--{name.replace('_', '-')} {why}, and was ignored" for name, why in idle.items()
+    ]
+
+
 def _is_each_row(line: Timeline, count: int) -> bool:
     """Say whether the samples are the rows, forwards or backwards: none sorted, none merged."""
     steps = np.diff(line.times)
@@ -109,12 +133,25 @@ def _choose(
     keys: Sequence[str | int],
     rows: tuple[int, int] | None,
     named: list[Column],
+    options: Options,
     notes: list[str],
 ) -> tuple[list[Column], Groups]:
     """Return the signal's columns, cut to the `rows`, and the columns that may tell its time."""
     short = keep_rows(table, *rows) if rows else []
+    labels = [] if table.is_at_point else keep_series(table, options.at, notes)
     groups = _time_groups(table)
-    chosen = select(table, keys, [c for group in (*groups, named) for c in group], notes)
+    timing = [column for group in (*groups, named) for column in group]
+    try:
+        chosen, unchosen = select(table, keys, timing + labels, notes), ""
+    except ValueError as error:
+        chosen, unchosen = [], str(error)
+    mixed = ""
+    others = [column for column in table.columns if column not in (*timing, *labels, *chosen)]
+    if not table.nested and (candidates := possible_labels(others)):
+        line = readable(named or groups[0], options.date_order) if timing else None
+        mixed = several_series(candidates, line, uses_time=options.time != "none")
+    if mixed or unchosen:  # in one message, so that one more run is enough
+        raise ValueError("; also, ".join(filter(None, (mixed, unchosen))))
     if rows:
         for column in set(chosen) & set(short):
             raise ValueError(too_few_rows(column.described, column.size, rows[1]))

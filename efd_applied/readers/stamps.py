@@ -8,7 +8,19 @@ from typing import Any
 from pyarrow import compute as pc
 
 CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,:]\d+)?(?:\s?[ap]\.?m\.?)?"
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NAMES: tuple[str, ...] = (
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+)
+_NAMES += ("october", "november", "december")
+MONTHS = tuple(name[:3] for name in _NAMES)
 DURATION = rf"-?\d+ days?(?:,? \+?{CLOCK})?"  # as pandas and Python print it
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 _DATE = (
@@ -21,6 +33,7 @@ _REMARK = r" \([a-z][^()]*\)"  # such as (CET/CEST)
 _ZONE = rf"(?:{_NAMED_OFFSET}| ?(?:z|utc|gmt|[a-z]{{1,3}}[sd]?t)? ?(?:[-+]\d\d:?(?:\d\d)?)?)"
 _MOMENT = rf"(?:(?:{_DATE})(?:(?:t|,? +|[-_]){CLOCK})?{_ZONE}(?: \d{{4}})?|{CLOCK}{_ZONE})"
 MOMENT = re.compile(rf"{_MOMENT}(?:{_REMARK})?|{DURATION}", re.I)
+LABEL = re.compile(r"([a-z]+)[- ]?\d\d?", re.I)
 HOURS = re.compile(r"[0-2]\d\s-\s[0-2]\d")  # an interval of whole hours
 UNTIL = re.compile(r"\s(?:[-/~\N{EN DASH}]|to)\s|[-/~\N{EN DASH}]")
 GLANCE = 200  # cells that show how a column is spelt
@@ -28,6 +41,8 @@ GLANCE = 200  # cells that show how a column is spelt
 
 def is_stamp(cell: str) -> bool:
     """Say whether a cell is a date, a time of day, a duration, or an interval of the first two."""
+    if label := LABEL.fullmatch(cell):  # such as Marker 1, unless the word is a month
+        return len(label[1]) > 2 and any(name.startswith(label[1].lower()) for name in _NAMES)
     return bool(MOMENT.fullmatch(cell) or HOURS.fullmatch(cell) or _until(cell))
 
 

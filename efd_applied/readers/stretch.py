@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -46,18 +46,28 @@ def keep_values(table: Table, chosen: list[Column], notes: list[str]) -> bool:
         f"values are missing in the {' and the '.join(ends)} rows, so the signal runs from "
         f"{signal.where(start)} to {signal.where(stop - 1)}"
     )
-    _cut([*chosen, *(c for c in table.columns if c.size == signal.size)], slice(start, stop))
+    cut(table, signal, slice(start, stop), *chosen)
     return True
 
 
-def _cut(columns: Iterable[Column], rows: slice) -> None:
+def cut(table: Table, like: Column, rows: slice | np.ndarray, *others: Column) -> None:
+    """Keep those rows of the columns that are as long as one, and of any `others`."""
+    _cut([*others, *(column for column in table.columns if column.size == like.size)], rows)
+
+
+def _cut(columns: Iterable[Column], rows: slice | np.ndarray) -> None:
     """Cut each column and its axis once, though several may share that."""
     for column in {part for each in columns for part in (each, each.axis) if part}:
         column.keep(rows)
 
 
-def offer_of_rows(column: Column, rows: np.ndarray, is_joined: np.ndarray) -> list[str]:
-    """Advise the longest unbroken run of a column's `rows`, if it is long enough to be of use.
+def offer_of_rows(
+    column: Column,
+    rows: np.ndarray,
+    is_joined: np.ndarray,
+    would_do: Callable[[np.ndarray], bool] = lambda rows: True,
+) -> list[str]:
+    """Advise the longest unbroken run of a column's `rows`, if it is long enough and `would_do`.
 
     `is_joined` says of each row but the first whether it goes on from the one before.
     """
@@ -65,6 +75,8 @@ def offer_of_rows(column: Column, rows: np.ndarray, is_joined: np.ndarray) -> li
     longest = int(np.diff(edges).argmax())
     start, stop = edges[longest : longest + 2]
     if not max(WORTH_OFFERING * len(rows), 4 * MIN_SAMPLES) <= stop - start < len(rows):
+        return []
+    if not would_do(np.sort(rows[start:stop])):
         return []
     first, last = sorted(column.row(int(rows[k])) for k in (start, stop - 1))
     return [f"--rows {first} {last} takes the longest unbroken stretch"]

@@ -10,13 +10,12 @@ import pandas as pd
 
 from efd_applied import Recording, refined_efd
 from efd_applied.details import energy_shares
-from efd_applied.methods.by_name import NAMES, is_slow, run_method
+from efd_applied.methods.by_name import NAMES, announce, is_slow, run_method
 from efd_applied.units import readable_units
 from efd_paper import Decomposition
 from efd_paper.checks import check_option
 from efd_paper.experiments.signals import generator, sig4
 from efd_paper.printing import number
-from efd_paper.progress import tell
 
 COMPARED = tuple(name for name in NAMES if name != "causal")  # it needs a training stretch
 
@@ -62,8 +61,7 @@ def run_methods(
     results = {}
     for name in names:
         try:
-            if is_slow(name, len(x)):
-                tell(f"{name} on {len(x):,} samples may take minutes")
+            announce(name, x)
             with warnings.catch_warnings(record=True, action="always") as caught:
                 results[name] = run_method(name, x, counts.get(name), fs)
             remarks = [warning.message for warning in caught or ()]

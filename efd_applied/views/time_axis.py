@@ -50,9 +50,16 @@ def date_axis(values: np.ndarray, name: str) -> TimeAxis | None:
         return TimeAxis(values, name) if (steps > 0).all() or (steps < 0).all() else None
     days = dates.date2num(values)
     span, latest = days[-1] - days[0], np.maximum.accumulate(days)
-    if not (span * DAY > 1 and np.max(latest - days) <= 1.01 / 24):  # a clock may go back an hour
+    is_in_order = np.max(latest - days) <= 1.01 / 24  # a clock may go back an hour
+    if not (span * DAY > 1 and is_in_order and _can_be_drawn(days)):
         return None
     return TimeAxis(latest, "Date" if span > 3 else "Time", is_dated=True)
+
+
+def _can_be_drawn(days: Floats) -> bool:
+    """Say whether they lie in the years 1 to 9999, beyond which Matplotlib has no dates."""
+    first, last = dates.date2num([datetime.min, datetime.max])
+    return bool(first <= days.min() and days.max() < last)
 
 
 def even_axis(result: Decomposition, unit: TimeUnit, start: datetime | float | None) -> TimeAxis:
@@ -60,8 +67,12 @@ def even_axis(result: Decomposition, unit: TimeUnit, start: datetime | float | N
     elapsed, units = result.time, readable_units(result.fs, unit)
     start = start if unit == "s" else None
     if isinstance(start, datetime) and elapsed[-1] > 1:
-        label = "Date" if elapsed[-1] > 3 * DAY else "Time"
-        return TimeAxis(dates.date2num(start) + elapsed / DAY, label, is_dated=True)
+        days, label = (
+            dates.date2num(start) + elapsed / DAY,
+            "Date" if elapsed[-1] > 3 * DAY else "Time",
+        )
+        if _can_be_drawn(days):
+            return TimeAxis(days, label, is_dated=True)
     since = 0.0 if start is None or isinstance(start, datetime) else start
     label = f"Time{'' if since else ' from start'} ({units.time})"
     return TimeAxis((since + elapsed) / units.size, label)

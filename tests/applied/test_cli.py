@@ -267,3 +267,19 @@ def test_modal_takes_every_column_and_writes_the_table_and_the_shapes(rng, capsy
     assert summary == json.loads(Path("out/modal.json").read_text())
     assert (summary["modes"], summary["n_samples"]) == ([], 6000)
     assert summary["notes"][-1].startswith("no modes")
+
+
+@pytest.mark.filterwarnings("ignore::efd_paper.DecompositionWarning")
+@pytest.mark.parametrize("command", ["decompose", "modal"])
+def test_a_name_that_the_font_lacks_gets_a_remark(command, tmp_path, capsys):
+    path = tmp_path / "\N{CJK UNIFIED IDEOGRAPH-632F}.csv"
+    np.savetxt(path, np.cos(np.arange(300)))
+    assert main([command, str(path), "--out", str(tmp_path / "out")]) == 0
+    assert "shows boxes" in capsys.readouterr().out
+
+
+def test_fdm_does_not_announce_minutes_and_then_refuse(tmp_path, capsys):
+    np.save(tmp_path / "a.npy", np.cos(np.arange(250_001)))
+    arguments = ["--method", "fdm-lth", "--out", str(tmp_path / "out")]
+    assert main(["decompose", str(tmp_path / "a.npy"), *arguments]) == 1
+    assert "may take minutes" not in capsys.readouterr().err

@@ -1,6 +1,7 @@
 """The command as a process: killed workers, SIGTERM, and names that are not UTF-8."""
 
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -77,3 +78,23 @@ def test_file_names_need_not_be_utf8(tmp_path):
     )
     assert (run.returncode, run.stderr) == (0, b"")
     assert (tmp_path / "efd-results" / stem.name / "decomposition.png").exists()
+
+
+def test_a_second_interrupt_does_not_end_the_command_while_it_writes(tmp_path):
+    np.save(tmp_path / "long.npy", tones(3_000_000, 900, 40_000).sum(0))
+    arguments = ["long.npy", "--method", "efd", "--modes", "2", "--out", "out"]
+    run = subprocess.Popen(
+        [*COMMAND, *arguments],
+        cwd=tmp_path,
+        env=ENVIRONMENT,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while run.poll() is None and not list(tmp_path.glob("out/*/modes.csv")):
+        time.sleep(0.01)
+    while run.poll() is None:
+        run.send_signal(signal.SIGINT)
+        time.sleep(0.02)
+    assert run.returncode == 130 and run.stderr.read().endswith("efd: interrupted\n")
+    assert not list((tmp_path / "out").iterdir())

@@ -12,6 +12,8 @@ import numpy as np
 from efd_applied.readers.recording import MAX_BYTES, UNFINISHED, check_limit
 from efd_applied.readers.table import Column, Table
 
+from .audio_ends import is_mp3_cut_short, is_ogg_cut_short
+
 UNKNOWN_LENGTH = 0x7FFF0000  # from here up, a size was written before it was known
 BLOCK = 1 << 20  # frames
 
@@ -27,7 +29,7 @@ def read_audio(path: Path) -> Table:
     repaired = _with_open_length(path)
     with Stream(repaired or os.fsencode(path)) as file:
         claimed = re.search(r"^data : (\d+) \(should be (\d+)", file.extra_info, re.M)
-        cut_short = claimed and int(claimed[2]) < int(claimed[1]) < UNKNOWN_LENGTH
+        cut_short = bool(claimed and int(claimed[2]) < int(claimed[1]) < UNKNOWN_LENGTH)
         known = file.frames < UNKNOWN_LENGTH
         blocks, frames = [], 0
         while True:
@@ -37,6 +39,10 @@ def read_audio(path: Path) -> Table:
                 break
             blocks.append(block)
             frames += len(block)
+        if file.format == "OGG":
+            cut_short = is_ogg_cut_short(path.read_bytes())
+        elif file.format == "MP3":
+            cut_short = is_mp3_cut_short(path.read_bytes(), file.samplerate)
         scaled = file.subtype not in ("FLOAT", "DOUBLE", "MPEG_LAYER_III", "VORBIS", "OPUS")
         rates = {f"{file.format} header": float(file.samplerate)}
     if not blocks:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from datetime import datetime
 from typing import Any
@@ -12,11 +13,12 @@ from efd_applied.readers.cells import to_number
 from efd_applied.readers.metadata import SECONDS
 from efd_applied.readers.table import Column
 from efd_applied.readers.times.dates import from_parts
-from efd_applied.units import DAY
+from efd_applied.units import DAY, YEAR
 from efd_paper.arrays import Floats
 
 REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 DAYS_A_YEAR = {"noleap": 365, "365_day": 365, "360_day": 360, "all_leap": 366, "366_day": 366}
+MONTH_ROUNDING = 0.02  # of a month, by which decimal years with three digits can miss it
 DEFAULT_FILLS = {  # what NetCDF leaves where nothing was written; bytes have none
     "i2": -32_767,
     "u2": 65_535,
@@ -72,8 +74,11 @@ def time_column(name: str, values: Floats, about: dict[str, Any], notes: list[st
         unknown = f"counts {unit!r}, which is no known unit of time; give --time none and --fs"
         return Column(name, values, fault=unknown if since else None)
     elapsed = Column(f"{name} ({unit})", values)
-    if not since or size >= SECONDS["month"] or not np.isfinite(values).all():
+    known = np.isfinite(values)
+    if not since or not known.any():
         return elapsed
+    if size >= SECONDS["month"]:
+        return _in_months(name, values * round(size / SECONDS["month"]), since) or elapsed
 
     def date(value: float) -> Any:
         with warnings.catch_warnings(action="ignore"):  # about years before 1
@@ -83,10 +88,11 @@ def time_column(name: str, values: Floats, about: dict[str, Any], notes: list[st
 
     try:
         if calendar in REAL_CALENDARS:
-            first = np.datetime64(datetime.fromisoformat(date(values[0]).isoformat()), "us")
-            return Column.of(
-                name, first + np.rint((values - values[0]) * size * 1e6).astype("m8[us]")
-            )
+            origin = values[known][0]
+            first = np.datetime64(datetime.fromisoformat(date(origin).isoformat()), "us")
+            return Column.of(name, first + np.rint((values - origin) * size * 1e6).astype("m8[us]"))
+        if not known.all():
+            return elapsed
         if len(values) > 1 and np.abs(np.diff(values)).min() * size >= 28 * SECONDS["day"]:
             dates = list(map(date, values))
             if np.ptp([moment.day for moment in dates]) <= 3:  # so they count months
@@ -97,6 +103,21 @@ def time_column(name: str, values: Floats, about: dict[str, Any], notes: list[st
     except (ValueError, OverflowError):
         notes.append(f"'{name}' counts from {since!r} ({calendar}), which gives no usable date")
     return elapsed
+
+
+def _in_months(name: str, months: Floats, since: str) -> Column | None:
+    """Return the dates so many calendar months after one; decimal years if they are not monthly."""
+    if not (start := re.match(r"\s*(-?\d+)(?:-(\d\d?)(?:-(\d\d?))?)?", since)):
+        return None
+    year, month, day = (int(part or 1) for part in start.groups())
+    months = months + 12 * year + month - 1
+    whole = np.floor(months + MONTH_ROUNDING)
+    share = months - whole  # of a month; monthly means are often dated at its middle
+    first, following = (from_parts((whole + k) // 12, (whole + k) % 12 + 1) for k in (0, 1))
+    if np.isnat(following).any() or np.isnat(first).any() or not np.ptp(share) < MONTH_ROUNDING:
+        return Column(f"{name} (year)", months / 12 + (day - 1) * DAY / YEAR)
+    days = np.timedelta64(day - 1 + int(30 * share[0] + 0.1), "D")
+    return Column.of(name, np.minimum(first + days, following - np.timedelta64(1, "D")))
 
 
 def _model_dates(first: Any, seconds: Floats, calendar: str) -> np.ndarray | None:

@@ -150,4 +150,5 @@ def _load(opener: Callable[[], IO[bytes]], path: Path, options: Options, *, pack
     else:
         table = read_table(source.blocks, options)
     table.notes += source.notes
+    table.takes = "encoding", "decimal", "skip", "skip_empty"
     return table

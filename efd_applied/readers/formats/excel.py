@@ -43,7 +43,9 @@ def read_workbook(path: Path, options: Options) -> Table:
     if not tables:
         raise NoNumbers
 
-    return next(iter(tables.values()))
+    (table,) = tables.values()
+    table.takes = "sheet", "decimal", "skip", "skip_empty"
+    return table
 
 
 def _as_block(sheet: Any, skip: int) -> bytes:

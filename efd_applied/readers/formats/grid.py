@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import re
+import shlex
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from efd_applied.readers.cells import to_number
+from efd_paper.arrays import Floats
+
+SPATIAL = re.compile(r"(?i)r?lat(itude)?|r?lon(gitude)?|[xyz]|depth|height|lev(el)?")
+LONGITUDE = re.compile(r"(?i)lon|long|longitude|degrees?_?e(ast)?")  # as a name or a unit
 
 
 class Dimension(NamedTuple):
@@ -15,6 +21,7 @@ class Dimension(NamedTuple):
 
     axis: int
     coordinates: dict[str, np.ndarray]
+    units: dict[str, str]  # of each; empty if it has none
 
     @property
     def name(self) -> str:
@@ -38,34 +45,52 @@ def point_of(
             continue
         used |= {name.casefold() for name in named}
         values = [dimension.coordinates[name] for name in named]
-        distances = [_distance(n, v, at[n.casefold()]) for n, v in zip(named, values, strict=True)]
-        point[dimension.axis] = index = int(np.nanargmin(np.sum(np.square(distances), axis=0)))
+        distances = [_distance(n, dimension, at[n.casefold()]) for n in named]
+        total = np.sum(np.square(distances), axis=0)
+        if np.isnan(total).all():
+            wanted = " ".join(f"--at {name}={at[name.casefold()]}" for name in named)
+            raise ValueError(f"no point of the grid is near {wanted}; choose another")
+        point[dimension.axis] = index = int(np.nanargmin(total))
         taken += [f"{name}={_text(v[index])}" for name, v in zip(named, values, strict=True)]
     notes += [f"took the point at {', '.join(taken)}"] * bool(taken)
     return point
 
 
-def _distance(name: str, values: np.ndarray, wanted: str) -> np.ndarray:
-    """Return how far each value is from the wanted one, which must not lie outside the grid."""
+def _distance(name: str, dimension: Dimension, wanted: str) -> np.ndarray:
+    """Return how far each value is from the wanted one; NaN if too far to stand for it.
+
+    Only a measure has a nearest value. A name or a station's number must match.
+    """
+    values, unit = dimension.coordinates[name], dimension.units[name]
     if values.dtype.kind == "U":
-        distance = (np.char.lower(np.char.strip(values)) != wanted.lower()).astype(float)
-        reach = 0.0
+        distance = np.where(np.char.lower(np.char.strip(values)) == wanted.lower(), 0, np.nan)
+    elif unit in ("", "1") and not SPATIAL.fullmatch(name) and not (values % 1 > 0).any():
+        distance = np.where(values == to_number(wanted), 0, np.nan)
     else:
-        distance = np.abs(values - to_number(wanted))
-        if name.casefold() in ("lon", "long", "longitude"):  # 356 degrees east is 4 west
-            distance = np.abs((distance + 180) % 360 - 180)
-        steps = np.diff(np.unique(values[np.isfinite(values)]))
-        reach = steps.max(initial=0) / 2 + 1e-6 * np.nanmax(np.abs(values))
-    if not (distance <= reach).any():
+        is_longitude = bool(LONGITUDE.fullmatch(name) or LONGITUDE.fullmatch(unit))
+        distance = _within_grid(values, to_number(wanted), is_longitude=is_longitude)
+    if np.isnan(distance).all():
         raise ValueError(f"--at {name}={wanted} is not on the grid, which has {_span(values)}")
     return distance
+
+
+def _within_grid(values: Floats, wanted: float, *, is_longitude: bool) -> Floats:
+    """Return the distances that are at most half of the grid's widest step, and else NaN."""
+    distance, known = np.abs(values - wanted), values[np.isfinite(values)]
+    steps = np.diff(np.unique(known))
+    if is_longitude:  # 356 degrees east is 4 west, and the widest gap is the rest of the globe
+        distance, around = np.abs((distance + 180) % 360 - 180), np.unique(known % 360)
+        steps = np.sort(np.diff(around, append=around[:1] + 360))[:-1]
+    reach = steps.max(initial=0) / 2 + 1e-6 * np.abs(known).max(initial=0)
+    return np.where(distance <= reach, distance, np.nan)
 
 
 def unchosen(dimensions: Sequence[Dimension]) -> str:
     """Word the fault of a variable that still has these dimensions besides time."""
     sizes = " x ".join(str(len(dimension.values)) for dimension in dimensions)
     spans = " and ".join(f"{d.name} ({_span(d.values)})" for d in dimensions)
-    example = " ".join(f"--at {d.name}={_text(d.values[len(d.values) // 2])}" for d in dimensions)
+    middles = (f"{d.name}={_text(d.values[len(d.values) // 2])}" for d in dimensions)
+    example = " ".join(f"--at {shlex.quote(middle)}" for middle in middles)
     grid = f"is on a {sizes} grid" if len(dimensions) > 1 else f"has {sizes} points"
     return f"{grid} of {spans}; choose a point, such as {example}"
 
@@ -74,5 +99,5 @@ def _span(values: np.ndarray) -> str:
     return f"{_text(values[0])} to {_text(values[-1])}"
 
 
-def _text(value: np.generic) -> str:
-    return value.strip() if isinstance(value, str) else f"{value:.7g}"
+def _text(value: str | float) -> str:
+    return value.strip() if isinstance(value, str) else f"{value:.{7 if value % 1 else 15}g}"

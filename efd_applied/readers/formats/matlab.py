@@ -17,6 +17,7 @@ from efd_applied.readers.table import Column, Table
 from . import hdf5
 from .arrays import Named, leaves, table_of
 from .extra import EXTRA
+from .variables import attributes, members
 
 DECODED = ("table", "timetable", "datetime", "duration")  # the classes that mat-io is asked for
 HANDLE = 0xDD000000  # the first number of a reference to an object
@@ -96,7 +97,7 @@ def _walk(name: str, item: Any, seen: set[Any]) -> Named:
     """The same for version 7.3, under the same names."""
     import h5py
 
-    about = hdf5.attributes(item)
+    about = attributes(item)
     kind = about.get("MATLAB_class", "")
     if item.id in seen or {"MATLAB_empty", "MATLAB_sparse"} & set(about) or kind == "char":
         return
@@ -104,19 +105,19 @@ def _walk(name: str, item: Any, seen: set[Any]) -> Named:
     if "MATLAB_object_decode" in about or kind == "function_handle":
         yield name, kind
     elif isinstance(item, h5py.Group):
-        members = {k: v for k, v in hdf5.members(item).items() if not k.startswith("#")}
+        inside = {k: v for k, v in members(item).items() if not k.startswith("#")}
         order = [field.tobytes().decode() for field in about.get("MATLAB_fields", ())]
-        members = {key: members[key] for key in (*order, *members) if key in members}
+        inside = {key: inside[key] for key in (*order, *inside) if key in inside}
         # In an array of structs, each field is a list of references with no class of its own.
-        lists = [getattr(m, "dtype", None) == "O" and not m.attrs for m in members.values()]
+        lists = [getattr(m, "dtype", None) == "O" and not m.attrs for m in inside.values()]
         if name and lists and all(lists):
             for k, element in enumerate(
-                zip(*(np.ravel(m) for m in members.values()), strict=True), 1
+                zip(*(np.ravel(m) for m in inside.values()), strict=True), 1
             ):
-                for key, reference in zip(members, element, strict=True):
+                for key, reference in zip(inside, element, strict=True):
                     yield from _walk(f"{name}{{{k}}}.{key}", item.file[reference], seen)
         else:
-            for key, member in members.items():
+            for key, member in inside.items():
                 yield from _walk(f"{name}.{key}".lstrip("."), member, seen)
     elif h5py.check_ref_dtype(item.dtype):
         for k, reference in enumerate(np.ravel(item), 1):

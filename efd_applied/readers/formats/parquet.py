@@ -46,7 +46,7 @@ def read_parquet(path: Path, options: Options) -> Table:
             columns.append(Column(str(index["name"]), values, is_index=True))
     stated = {key.decode(errors="replace"): v for key, v in (table.schema.metadata or {}).items()}
     rates, doubts = rates_among(stated)
-    return Table(columns, rates, skipped + doubts)
+    return Table(columns, rates, skipped + doubts, takes=("decimal",))
 
 
 def _check_size(about: Any) -> None:

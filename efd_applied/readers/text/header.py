@@ -133,11 +133,15 @@ def _may_hold_names(comment: Row) -> bool:
 
     Numbers can be names, such as those of depths or frequencies, but only after one for the time.
     """
-    first = UNIT_IN_NAME.sub("", comment.cells[0]).casefold()
     found = set(map(kind_of, comment.cells))
-    if "number" in found and not (TIME_NAME.fullmatch(first) or first in ("yy", "yyyy", "year")):
+    if "number" in found and not _names_time(comment.cells[0]):
         return False
     return "stamp" not in found and not PROSE & set(comment.cells)
+
+
+def _names_time(cell: str) -> bool:
+    name = UNIT_IN_NAME.sub("", cell).casefold()
+    return bool(TIME_NAME.fullmatch(name)) or name in ("yy", "yyyy", "year")
 
 
 def _is_worded(row: Row) -> bool:
@@ -225,7 +229,7 @@ def _names(header: list[Row], width: int) -> list[str]:
         # The first column counts only a tenth, since an index often has no name.
         filled = (0.1 * bool(cells[0]) + sum(map(bool, cells[1:]))) / (width - 0.9)
         distinct = len(set(cells)) / width
-        names_time = any(TIME_NAME.fullmatch(UNIT_IN_NAME.sub("", c).casefold()) for c in cells)
+        names_time = any(map(_names_time, cells))
         values = [c for c in cells if kind_of(c) in ("number", "stamp") or QUANTITY.fullmatch(c)]
         is_other_row = _is_units(row) or _share(row, FIELD_FORMAT) == 1
         return 3 * filled + distinct + names_time - len(values) / width - 2 * is_other_row

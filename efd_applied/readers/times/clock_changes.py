@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from efd_applied.units import DAY
 from efd_paper.arrays import Floats
 
 from .recognition import GLANCE
@@ -26,6 +27,19 @@ def changes(times: Floats, dates: np.ndarray, hours: int) -> list[int]:
         if moment.month in (3, 4, 9, 10, 11) and moment.hour <= 3 + (hours > 0)
         if moment.weekday() >= 4
     ]
+
+
+def in_whole_days(times: Floats, seconds: float) -> Floats | None:
+    """Return daily times, of so many `seconds` each, less the hour that a clock change adds.
+
+    None if they are not the same local time on different days, in summer and in winter.
+    """
+    if len(times) < 2 or not np.median(np.abs(np.diff(times[:GLANCE]))) * seconds >= DAY - HOUR:
+        return None
+    days = np.rint((times - times[0]) * seconds / DAY)
+    shifts = np.unique(np.rint((times - times[0]) * seconds - days * DAY))
+    is_change = len(shifts) == 2 and np.ptp(shifts) in (HOUR / 2, HOUR)
+    return times[0] + days * DAY / seconds if is_change and np.diff(days).all() else None
 
 
 def undo(times: Floats, dates: np.ndarray) -> list[str]:

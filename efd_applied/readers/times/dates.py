@@ -146,6 +146,12 @@ def full_years(years: Floats) -> Floats:
     return years
 
 
+def running_years(month: Floats, day: Floats) -> Floats:
+    """Return years for dates that have none: an arbitrary one, which turns with the months."""
+    has_leap_day = ((month == 2) & (day == 29)).any()
+    return NO_YEAR + np.r_[0.0, np.cumsum(np.diff(month) < -6)] + 1 - has_leap_day
+
+
 def parse(cells: Any, order: DateOrder | None) -> dict[str, np.ndarray]:
     """Return the datetimes, in UTC, under each order of day, month and year that fits best."""
     if isinstance(cells, np.ndarray):
@@ -170,12 +176,7 @@ def parse(cells: Any, order: DateOrder | None) -> dict[str, np.ndarray]:
     found = {}
     for trial in orders:
         year, month, day = np.array([_numbers(each, trial) for each in fields]).T
-        if "y" in trial:
-            year = full_years(year)
-        else:
-            year += (
-                np.r_[0, np.cumsum(np.diff(month) < -6)] + 1 - ((month == 2) & (day == 29)).any()
-            )
+        year = full_years(year) if "y" in trial else running_years(month, day)
         found[trial] = from_parts(year, month, day)
     fewest = min(np.isnat(stamps).sum() for stamps in found.values())
     rows, clock = np.asarray(days.indices), np.rint(np.nan_to_num(seconds) * 1e6).astype("m8[us]")

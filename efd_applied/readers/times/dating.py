@@ -10,7 +10,7 @@ from efd_applied.working_days import working_week
 from efd_paper.arrays import Floats
 
 from .sampling import JITTER
-from .timeline import CALENDAR_MONTHS, UNIX_TIME, WORKING_DAYS, Timeline
+from .timeline import CALENDAR_MONTHS, WORKING_DAYS, Timeline
 
 
 def dates_of(line: Timeline, grid: Floats | None, *, backwards: bool) -> Dates | None:
@@ -34,14 +34,12 @@ def dates_of(line: Timeline, grid: Floats | None, *, backwards: bool) -> Dates |
 def _own_dates(line: Timeline) -> Dates | None:
     if line.dated is not None:
         return Dates(line.dated, line.offsets)
-    if (modelled := line.columns[0].dates) is not None:
-        return Dates(modelled, name="Date" if modelled.dtype.kind == "M" else "Year")
+    if (own := line.columns[0].dates) is not None:
+        return Dates(own, name="Date" if own.dtype.kind == "M" else "Year")
     if line.counts_ages:
         return Dates(0 - line.times, name=line.columns[0].name)  # so that 0 keeps its sign
     if line.seconds == YEAR:
         return Dates(line.times, name="Year")
-    if line.seconds and line.remark.startswith(UNIX_TIME):
-        return Dates(_duration(line.times * line.seconds).view("M8[us]"))
     return None
 
 

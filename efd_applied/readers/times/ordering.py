@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from efd_applied.readers.stretch import offer_of_rows
@@ -11,7 +13,7 @@ from efd_paper.arrays import Floats
 from efd_paper.checks import MIN_SAMPLES
 
 from . import clock_changes, sampling
-from .timeline import ARRIVALS, WORKING_DAYS, Timeline
+from .timeline import ARRIVALS, WORKING_DAYS, Timeline, readable
 
 MOST_REPEATED = 0.2  # of the rows; more than this is not a slip of the clock
 MOST_GROWTH = 10  # times the rows; interpolation beyond that makes up nearly the whole record
@@ -53,7 +55,7 @@ def in_order(
                 f"{place} comes in bursts, at about {rate:.3g} Hz in all; if these are the "
                 "arrival times of even samples, give their rate with --fs"
             )
-    _refuse_far_times(line, step)
+    _refuse_far_times(line, step, options)
     stalls = steps <= 0
     if options.fills and not stalls.any():
         return samples, (times - times[0]) / step, step, rows[0]
@@ -78,12 +80,14 @@ def in_order(
     if not backwards and _may_be_even(line, step, is_mendable=mendable):
         needs_rate = not (options.fs or stated or line.remark == WORKING_DAYS)
         advice.append(f"--time none ignores it{' (then give --fs)' * needs_rate}")
-    advice += _offer_of_rows(line, samples, rows, np.abs(steps - step) < step / 4)
+    advice += _offer_of_rows(line, samples, rows, np.abs(steps - step) < step / 4, options)
     if mendable:
         advice.append(f"{line.filler} {'sorts and ' * bool(steps.min() < 0)}resamples it")
     else:
         advice.insert(
-            0, f"{repeats} rows repeat a time, so if the file holds several series, save one"
+            0,
+            f"{repeats} rows repeat a time, so if the file holds several series, choose one "
+            "with --at COLUMN=VALUE",
         )
     raise ValueError(
         f"uneven sampling or a gap: {place} {fault} at {line.where(rows[index + 1])}; "
@@ -111,13 +115,24 @@ def _may_be_even(line: Timeline, step: float, *, is_mendable: bool) -> bool:
     return bool(openings.max() > max(2, len(after_gaps) / 3))
 
 
-def _offer_of_rows(line: Timeline, samples: Floats, rows: range, is_even: np.ndarray) -> list[str]:
+def _offer_of_rows(
+    line: Timeline, samples: Floats, rows: range, is_even: np.ndarray, options: Options
+) -> list[str]:
     known = np.isfinite(samples.sum(axis=0))
     in_column = np.asarray(line.rows)[rows]
-    return offer_of_rows(line.columns[0], in_column, is_even & known[1:] & known[:-1])
+    is_joined, would_do = is_even & known[1:] & known[:-1], partial(_is_even_alone, line, options)
+    return offer_of_rows(line.columns[0], in_column, is_joined, would_do)
 
 
-def _refuse_far_times(line: Timeline, step: float) -> None:
+def _is_even_alone(line: Timeline, options: Options, rows: np.ndarray) -> bool:
+    """Say whether those rows would be read on their own: small errors in their steps can add up."""
+    if line.remark == WORKING_DAYS:
+        return True
+    alone = readable([column.only(rows) for column in line.columns], options.date_order)
+    return bool(alone and sampling.even_step(np.sort(alone.times)))
+
+
+def _refuse_far_times(line: Timeline, step: float, options: Options) -> None:
     """Refuse times that interpolation would turn into a record that is mostly made up."""
     times, column = line.times, line.columns[0]
     steps = np.diff(times) / step * (-1 if is_descending(times) else 1)
@@ -135,7 +150,8 @@ def _refuse_far_times(line: Timeline, step: float) -> None:
             )
     if grows:
         row = int(np.abs(steps).argmax()) + 1
-        stretch = offer_of_rows(column, np.asarray(line.rows), np.abs(steps - 1) < 1 / 4)
+        is_even, would_do = np.abs(steps - 1) < 1 / 4, partial(_is_even_alone, line, options)
+        stretch = offer_of_rows(column, np.asarray(line.rows), is_even, would_do)
         raise ValueError(
             f"the time in {column.described} jumps by {steps[row - 1]:.3g} usual steps at "
             f"{line.where(row)}, so filling its gaps would turn {len(times):,} rows into "

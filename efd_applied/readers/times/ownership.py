@@ -37,8 +37,7 @@ def shared_time(
         raise ValueError(
             f"{listed(named)} and {signal.described} differ in length; choose another --time"
         )
-    own, rates = _own_time(table, signal, groups)
-    own = [named] if named else [g for g in own if not set(g) & set(chosen)]
+    own, rates = own_time(table, chosen, groups, named)
     is_ignored = options.time == "none"
     line = _ignored(own, options, notes) if is_ignored else _finest(own, options)
 
@@ -60,6 +59,14 @@ def shared_time(
             for name, rate in list(table.rates.items())[:1]
         ]
     return line, {f"from the file's '{name}'": rate for name, rate in rates.items()}
+
+
+def own_time(
+    table: Table, chosen: list[Column], groups: Groups, named: list[Column]
+) -> tuple[Groups, dict[str, float]]:
+    """Return the time columns and rates of the first chosen column, unless others are `named`."""
+    own, rates = _own_time(table, chosen[0], groups)
+    return [named] if named else [group for group in own if not set(group) & set(chosen)], rates
 
 
 def _own_time(table: Table, signal: Column, groups: Groups) -> tuple[Groups, dict[str, float]]:

@@ -13,21 +13,21 @@ from efd_applied.readers.table import Column
 from efd_paper.arrays import Floats
 
 from . import dates, years
+from .calendar_parts import DAY_OF_YEAR, MOSTLY, PARTS, calendar_columns
+from .day_counts import in_first_unit
 
 COUNTER_NAME = re.compile(
     r"(?:sample|record|packet|scan|frame|row|seq(?:uence)?)?[ _]?(?:no|nr|num|number|index|idx|id"
     r"|count(?:er)?|#)?|n|i|unnamed: 0"
 )
-YEAR_PART = "year|yr|yyyy|yy", 0, 9999  # names, and the least and greatest value
-MONTH_PART = "month|mo|mon|mm", 1, 12
-DAY_PART = "day|dd|dy|da", 1, 31
-DAY_OF_YEAR = r"doy|day[ _]?of[ _]?year|jday|julian[ _]?day", 0, 366
-CLOCK_PARTS = ("hour|hr|hh", 0, 24), ("minute|min|mn|mm", 0, 60), ("second|sec|ss", 0, 61)
+DAY_COUNT = re.compile(  # besides the day of the year: Julian dates, plain or modified
+    rf"(?:.*[ _])?(?:{DAY_OF_YEAR}|[mhb]?jd|julian[ _]?date|dec(?:imal)?[ _]?day)(?:[ _].*)?"
+)
+CLOCK_NAMES = {"hour": "hour|hr|hh", "minute": "minute|min|mn|mm", "second": "second|sec|ss"}
 # A date with a time other than midnight, or a number with digits beyond the day.
 WITH_TIME_OF_DAY = re.compile(r"(?<=[ T])(?!0+:00(?::00|\b(?!:)))\d+:\d\d|^\d{10}")
 NEW_YEAR = 88  # from 202012 to 202101 is more
 GLANCE = 100_000  # rows that tell what kind of column it is
-MOSTLY = 0.9  # of the rows; the others may be damaged, and are then reported with their lines
 
 
 def steps_of(column: Column) -> Floats:
@@ -48,7 +48,7 @@ def counts_rows(column: Column) -> bool:
 
 
 def _is_unix(column: Column) -> bool:
-    first, last = column.values[[0, -1]]
+    first, last = in_first_unit(column.values[[0, -1]])
     return any(1e9 < first / size < 2e9 and abs(last / first - 1) < 0.3 for size in (1, 1e3, 1e6))
 
 
@@ -56,14 +56,16 @@ def time_groups(columns: Sequence[Column]) -> list[list[Column]]:
     """Return each set of columns that together tell the time, the most telling first."""
     columns = sorted((c for c in columns if not c.aside), key=lambda c: not c.is_index)
     groups = _dates_and_clocks(columns)
-    if calendar := _calendar_columns(columns):
-        groups.append(calendar)
+    if calendar := calendar_columns(columns):  # it goes before any of its own parts
+        is_part = [set(group) <= set(calendar) for group in groups]
+        groups.insert([*is_part, True].index(True), calendar)
     taken = [column for group in groups for column in group]
     rest = [column for column in columns if column not in taken and column.is_numeric]
     for column in (c for c in columns if c not in taken and (c in rest or c.fault)):
         name = column.bare_name
         certain = name in ("time", "timestamp", "date", "x_value") and len(columns) > 1
         likely = TIME_NAME.fullmatch(name) or (len(name) > 1 and name in SECONDS)
+        likely = likely or bool(DAY_COUNT.fullmatch(name))
         # Durations without a name, or Unix times since 2001 under any name.
         likely = likely or column.name == "(s)" or _is_unix(column) or bool(years.age_unit(column))
         if certain or (likely and _rises(column)):
@@ -97,9 +99,14 @@ def _dates_and_clocks(columns: Sequence[Column]) -> list[list[Column]]:
     clocks = [column for column in stamped if dates.is_clock(column.stamps)]
     clocks.sort(key=lambda column: not TIME_NAME.fullmatch(column.bare_name))
     days = [c for c in stamped if c not in clocks] + [c for c in columns if is_compact_date(c)]
-    clock = clocks[:1] or _named_in_turn(columns, CLOCK_PARTS)
+    clock = clocks[:1] or _clock_columns(columns)
     groups = [[day, *clock] if clock and _needs_clock(day, clock[0]) else [day] for day in days]
     return groups + [[clock] for clock in clocks]
+
+
+def is_clock_after_date(column: Column) -> bool:
+    """Say whether it is a time of day, or is named as the hour."""
+    return column.stamps is not None or bool(re.fullmatch(CLOCK_NAMES["hour"], column.bare_name))
 
 
 def _needs_clock(day: Column, clock: Column) -> bool:
@@ -133,39 +140,19 @@ def is_compact_date(column: Column) -> bool:
     )
 
 
-def _named_in_turn(
-    columns: Sequence[Column], parts: Sequence[tuple[str, int, int]]
-) -> list[Column]:
-    """Return a column for each part, as far as there is one. Only seconds have fractions."""
+def _clock_columns(columns: Sequence[Column]) -> list[Column]:
+    """Return those for the hour, minute and second, as far as there are. Seconds have fractions."""
 
-    def fits(column: Column, part: tuple[str, int, int]) -> bool:
-        (names, low, high), values = part, column.values[:GLANCE]
-        if column in found or not re.fullmatch(names, column.bare_name):
+    def fits(column: Column, part: str) -> bool:
+        if column in found or not re.fullmatch(CLOCK_NAMES[part], column.bare_name):
             return False
-        whole = values[0].is_integer() or part == CLOCK_PARTS[-1]
-        return bool(whole and np.mean((values >= low) & (values <= high)) > MOSTLY)
+        values = column.values[:GLANCE]
+        whole = values[0].is_integer() or part == "second"
+        return bool(whole and np.mean((values >= 0) & (values <= PARTS[part].high)) > MOSTLY)
 
     found: list[Column] = []
-    for part in parts:
+    for part in CLOCK_NAMES:
         if not (fitting := [column for column in columns if fits(column, part)]):
             break
         found.append(fitting[0])
     return found
-
-
-def _calendar_columns(columns: Sequence[Column]) -> list[Column]:
-    """Return columns for the year, month, day and so on: by name, or else by their values."""
-    for day in ((MONTH_PART, DAY_PART), (DAY_OF_YEAR,)):
-        found = _named_in_turn(columns, (YEAR_PART, *day, *CLOCK_PARTS))
-        if len(found) > 1:
-            return found
-    if found or len(columns) < 3 or columns[0].name:
-        return []
-    limits = (1500, 2200), (1, 12), (1, 31), (0, 24), (0, 59)
-    for column, (low, high) in zip(columns[:-1], limits, strict=False):
-        values = column.values
-        complete = len(found) > 1 and np.any([steps_of(c) for c in found], axis=0).all()
-        if complete or not np.all((values >= low) & (values <= high) & (values % 1 == 0)):
-            break
-        found.append(column)
-    return found if len(found) > 1 else []

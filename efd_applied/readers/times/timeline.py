@@ -16,20 +16,20 @@ from efd_applied.readers.table import Column, DateOrder
 from efd_applied.units import DAY, YEAR
 from efd_paper.arrays import Floats
 
-from . import clock_changes, dates, years
-from .recognition import DAY_OF_YEAR, counts_rows, is_compact_date, steps_of
+from . import calendar_parts, clock_changes, dates, day_counts, years
+from .day_counts import MATLAB_DAYS, SPREADSHEET_DAYS
+from .recognition import DAY_COUNT, counts_rows, is_clock_after_date, is_compact_date, steps_of
 
 # How the unit of a `Timeline` is known, where that matters for the rate.
 ARRIVALS = "arrival times"
 ASSUMED_SECONDS = "taken as seconds; if it is not, give --fs"
 ASSUMED_YEARS = "taken as years; if it is not, give --fs"
 CALENDAR_MONTHS = "calendar months"
+COUNTED_DAYS = "in days"
 SERIAL_DAYS = "taken as a count of days; if it is not, give --fs"
 UNIX_TIME = "taken as Unix time"
 WORKING_DAYS = "trading or working days"
 SECONDS_OR_DAYS = "seconds, or days as spreadsheets and MATLAB do"
-SPREADSHEET_DAYS = 25_569, 55_000  # the years 1970 to 2050
-MATLAB_DAYS = 693_962, 748_750  # 1900 to 2050
 LOGGING_STEPS = 1, 60, 300, 600, 900, 1800, 3600  # seconds
 DAYS_OFF = np.timedelta64(4, "D")  # by which a weekend and holidays may move a monthly date
 
@@ -83,22 +83,17 @@ class Timeline:
 def timeline(group: list[Column], order: DateOrder | None) -> Timeline:
     """Return the times that a group of columns gives."""
     first = group[0]
-    if first.stamps is not None and dates.is_duration(first.stamps):
+    has_date = first.stamps is not None or is_compact_date(first)
+    if len(group) > 1 and first.stamps is None and not (has_date and is_clock_after_date(group[1])):
+        line = _best_reading(group, calendar_parts.readings(group, order))
+    elif first.stamps is not None and dates.is_duration(first.stamps):
         line = Timeline(group, dates.duration_seconds(first.stamps), 1.0, "durations")
     elif first.stamps is not None and dates.is_clock(first.stamps):
         full = first.stamps[0].as_py().count(":") > 1
         remark = "times of day" if full else "read as h:mm, or m:ss.0"
         line = Timeline(group, dates.clock_seconds(first.stamps, unwrap=True), 1.0, remark)
-    elif first.stamps is not None or is_compact_date(first):
+    elif has_date:
         line = _from_dates(group, order)
-    elif len(group) > 1:
-        year, *parts = (column.values for column in group)
-        by_month = not re.fullmatch(DAY_OF_YEAR[0], group[1].bare_name)
-        month, day = (*parts, 1)[:2] if by_month else (1, 1)
-        clock = parts[2:] if by_month else [parts[0] - 1, *parts[1:]]
-        sizes = (DAY, 3600, 60, 1)[by_month:]
-        seconds = sum(part * size for part, size in zip(clock, sizes, strict=False))
-        line = _from_stamps(group, dates.from_parts(dates.full_years(year), month, day, seconds))
     elif first.fault and np.isfinite(first.values).all():
         raise ValueError(f"{first.described} {first.fault}")
     elif age := years.age_unit(first):
@@ -106,15 +101,12 @@ def timeline(group: list[Column], order: DateOrder | None) -> Timeline:
         line = Timeline(group, -first.values, age[0] * YEAR, remark, counts_ages=True)
         line.notes.append("age runs against time; the modes run with time, from the oldest sample")
     else:
-        line = Timeline(group, first.values, *_unit(first))
-        if line.seconds == YEAR and (daily := years.in_whole_days(first.values)) is not None:
-            line.times, first.dates = daily, first.values
-        period = float(np.ptp(first.values)) + 1
-        may_wrap = line.seconds is None or line.seconds * period in (60, 3600, DAY)
-        if (
-            may_wrap and (np.diff(first.values) == 1 - period).any()
-        ):  # a counter, or part of a clock
-            line.times = np.unwrap(first.values, period=period)
+        line = _from_numbers(first)
+    if (
+        line.seconds
+        and (daily := clock_changes.in_whole_days(line.times, line.seconds)) is not None
+    ):
+        line.times = daily
     if not np.isfinite(line.times).all():
         row = int(np.argmin(np.isfinite(line.times)))
         where, lone = (
@@ -129,9 +121,44 @@ def timeline(group: list[Column], order: DateOrder | None) -> Timeline:
     return line
 
 
+def readable(group: list[Column], order: DateOrder | None) -> Timeline | None:
+    """Return the times of a group, or None if `timeline` refuses them."""
+    try:
+        return timeline(group, order)
+    except ValueError:
+        return None
+
+
+def _from_numbers(column: Column) -> Timeline:
+    line = Timeline([column], column.values, *_unit(column))
+    if line.remark == SERIAL_DAYS and (stamps := day_counts.serial_dates(line.times)) is not None:
+        line = _from_stamps([column], stamps)
+        line.notes.append(f"took the numbers in {column.described} as serial dates")
+    elif line.seconds and day_counts.unix_unit(abs(column.values[0])) == line.seconds:
+        line.times = day_counts.in_first_unit(column.values)
+        if line.times is not column.values:
+            row = int(np.argmax(line.times != column.values))
+            line.notes.append(f"the Unix times change their unit at {column.where(row)}")
+        if line.remark.startswith(UNIX_TIME):
+            column.dates = day_counts.unix_dates(line.times * line.seconds)
+    elif line.remark == COUNTED_DAYS:
+        line.times = day_counts.through_new_year(column.values)
+    elif line.seconds == YEAR:
+        if (daily := years.in_whole_days(column.values)) is not None:
+            line.times, column.dates = daily, column.values
+    else:  # a counter, or part of a clock, may wrap around
+        period = float(np.ptp(column.values)) + 1
+        may_wrap = line.seconds is None or line.seconds * period in (60, 3600, DAY)
+        if may_wrap and (np.diff(column.values) == 1 - period).any():
+            line.times = np.unwrap(column.values, period=period)
+    return line
+
+
 def _unit(column: Column) -> tuple[float | None, str]:
     """Return the seconds in one unit of a numeric time column, and how that is known."""
     name, start = column.bare_name, abs(column.values[0])
+    if DAY_COUNT.fullmatch(name) or DAY_COUNT.fullmatch(column.unit):
+        return DAY, COUNTED_DAYS
     # In t_a or time_y, the letter names a channel and not years.
     parts = [word for word in re.split(r"[ _]", name) if word not in ("a", "y")]
     for word in (column.unit, *reversed(parts)):
@@ -141,13 +168,12 @@ def _unit(column: Column) -> tuple[float | None, str]:
         return YEAR, ASSUMED_YEARS
     if column.unit in ("sample", "samples") or (column.unit and not TIME_NAME.fullmatch(name)):
         return None, ""
-    for size, words in ((1e-9, "ns"), (1e-6, "us"), (1e-3, "ms"), (1.0, "s")):
-        if 3e8 < start * size < 5e9:
-            return size, f"{UNIX_TIME} in {words}"
+    if size := day_counts.unix_unit(start):
+        return size, f"{UNIX_TIME} in {day_counts.UNIX_UNITS[size]}"
     step = np.median(np.abs(steps_of(column)))
     if not name and 1 / 400 < step <= 1 and years.in_range_of_years(column):
         return YEAR, ASSUMED_YEARS
-    if "date" in name and 1e4 < start < 1e6:
+    if re.search("date|datum|fecha", name) and 1e4 < start < 1e6:
         return DAY, SERIAL_DAYS
     if _may_count_days(name, start, step):
         return 1.0, SECONDS_OR_DAYS
@@ -166,7 +192,7 @@ def _may_count_days(name: str, start: float, step: float) -> bool:
 
 
 def _from_dates(group: list[Column], order: DateOrder | None) -> Timeline:
-    """Where day, month and year could be in several orders, take the one that runs most evenly."""
+    """Return the times of a column of dates, and of the times of day that may follow it."""
     first = group[0]
     compact = first.stamps is None
     readings = (
@@ -180,6 +206,15 @@ def _from_dates(group: list[Column], order: DateOrder | None) -> Timeline:
         )
         shift = dates.from_parts(1970, seconds=clock) - np.datetime64(0, "us")
         readings = {key: stamps.astype("M8[D]") + shift for key, stamps in readings.items()}
+    line = _best_reading(group, readings)
+    if line.dated is not None and len(group) == 1 and not compact:
+        line.offsets = dates.offsets(first.stamps, line.dated, first.zone)
+    return line
+
+
+def _best_reading(group: list[Column], readings: dict[str, np.ndarray]) -> Timeline:
+    """Where day, month and year could be in several orders, take the one that runs most evenly."""
+    first = group[0]
     lines = {key: _from_stamps(group, stamps) for key, stamps in readings.items()}
     best = (
         min(lines, key=lambda key: _disorder(lines[key], key, readings[key]))
@@ -197,16 +232,15 @@ def _from_dates(group: list[Column], order: DateOrder | None) -> Timeline:
         elif (
             _disorder(line, best, readings[best])[:2] == _disorder(other, best, readings[best])[:2]
         ):
+            example = "" if first.stamps is None else f" such as '{first.stamps[-1]}'"
             raise ValueError(
-                f"dates such as '{first.stamps[-1].as_py()}' in {first.described} may have day or "
-                "month first; say which with --date-order dmy or --date-order mdy"
+                f"dates{example} in {first.described} may have day or month first; "
+                "say which with --date-order dmy or --date-order mdy"
             )
     if len(lines) > 1:
         line.notes.append(f"read the dates as {best}, the order in which they run most evenly")
     if "y" not in best and best:
         line.dated = None
-    if line.dated is not None and len(group) == 1 and not compact:
-        line.offsets = dates.offsets(first.stamps, line.dated, first.zone)
     return line
 
 

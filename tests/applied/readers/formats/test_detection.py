@@ -7,6 +7,7 @@ import h5py
 import numpy as np
 import openpyxl
 import pytest
+import soundfile
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat, wavfile
 
@@ -147,3 +148,17 @@ def test_small_files_that_unpack_beyond_the_limits(tmp_path, monkeypatch):
     for name in ("a.mat", "b.mat", "c.xlsx", "d.npz"):
         with pytest.raises(ValueError, match="over the limit"):
             read_signal(tmp_path / name)
+
+
+@pytest.mark.parametrize("fs", [8000, 22_050, 44_100])
+@pytest.mark.parametrize("name", ["a.ogg", "a.mp3"])
+def test_lossy_audio_that_breaks_off_gets_a_note(name, fs, tmp_path, rng):
+    soundfile.write(path := tmp_path / name, rng.uniform(-0.5, 0.5, 4 * fs), fs)
+    whole = path.read_bytes()
+    for tag in (b"", b"TAG".ljust(128, b"\0")):
+        path.write_bytes(whole + tag)
+        assert "cut short" not in str(read_signal(path))
+    boundary = whole.rfind(b"OggS" if name == "a.ogg" else whole[:2])
+    for size in (len(whole) - 1, len(whole) * 3 // 4, boundary):
+        path.write_bytes(whole[:size])
+        assert "cut short" in str(read_signal(path))

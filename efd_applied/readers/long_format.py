@@ -1,0 +1,180 @@
+"""Tables in long format, whose rows belong to several series that labels tell apart."""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from efd_applied.units import DAY, YEAR
+from efd_paper.arrays import Bins, Floats
+from efd_paper.checks import MIN_SAMPLES
+
+from .cells import to_number
+from .stamps import MONTHS
+from .stretch import cut
+from .table import Column, Table
+from .times.ordering import MOST_REPEATED, is_descending
+from .times.timeline import Timeline
+
+ALL = "all"  # in place of a label: the rows are one series after all
+LABEL_NAME = re.compile(  # of a column whose labels are numbers
+    r"(?:.*[ _])?(?:id|stn|depth|lat(?:itude)?|lon(?:gitude)?)"
+    r"|(?:sensor|station|site|channel|device|node|probe|meter|subject|store|item|run|trial)"
+    r"[ _]?(?:id|no|nr|num|number|code)?"
+)
+CALENDAR_WORD = re.compile(  # as a heading or a label: these come in turn too, but in one series
+    rf"{'|'.join(MONTHS)}|january|mon|tue|wed|thu|fri|sat|sun|q[1-4]"
+    r"|.*(?:day|week|month|quarter|season|hour).*"
+)
+REGULAR = 0.8  # of a label's steps, if it takes turns with others; the rest may be lost samples
+SHOWN = 12  # labels in a message
+
+
+class Labels(NamedTuple):
+    """A column's distinct labels, in the order in which they come, and that of each row."""
+
+    column: Column
+    names: list[str]
+    codes: Bins
+
+    @classmethod
+    def of(cls, column: Column) -> Labels:
+        """Return those of a column of text or of numbers."""
+        cells = pa.array(column.values) if column.words is None else column.words.combine_chunks()
+        encoded = cells.dictionary_encode()
+        names = encoded.dictionary.to_pylist()
+        names = [f"{name:.15g}" if column.words is None else name.strip() for name in names]
+        return cls(column, names, np.asarray(encoded.indices, int))
+
+    def __str__(self) -> str:
+        more = f" and {len(self.names) - SHOWN:,} more" * (len(self.names) > SHOWN)
+        return ", ".join(name[:40] or "''" for name in self.names[:SHOWN]) + more
+
+
+def keep_series(table: Table, at: Mapping[str, str], notes: list[str]) -> list[Column]:
+    """Keep the rows that have the labels which `at` gives, and return the columns that it names."""
+    named = []
+    for key, wanted in at.items():
+        try:
+            column, *_ = table.find(key)
+        except ValueError as error:
+            raise ValueError(f"--at takes a column of labels here, but {error}") from None
+        named.append(column)
+        labels = Labels.of(column)
+        if not (fitting := _fitting(labels, wanted)):
+            if wanted == ALL:
+                continue
+            raise ValueError(f"--at {key}={wanted} fits no row; {column.described} has {labels}")
+        rows = np.flatnonzero(np.isin(labels.codes, fitting))
+        notes.append(f"took the {len(rows):,} rows in which {column.label} is {wanted}")
+        cut(table, column, rows)
+    return named
+
+
+def _fitting(labels: Labels, wanted: str) -> list[int]:
+    if labels.column.words is None:
+        values, number = np.array(labels.names, float), to_number(wanted)
+        leeway = 1e-7 * abs(number) if number % 1 else 0  # a file may have single precision
+        return np.flatnonzero(np.abs(values - number) <= leeway).tolist()
+    exact = [k for k, name in enumerate(labels.names) if name == wanted]
+    return exact or [k for k, name in enumerate(labels.names) if name.lower() == wanted.lower()]
+
+
+def possible_labels(columns: Sequence[Column]) -> list[Labels]:
+    """Return the labels of those columns that could tell several series apart."""
+    found = (
+        Labels.of(column)
+        for column in columns
+        if not column.nearly and column.stamps is None
+        if column.words is not None
+        or (column.is_numeric and LABEL_NAME.fullmatch(column.bare_name))
+    )
+    return [
+        labels
+        for labels in found
+        if 1 < len(labels.names) <= len(labels.codes) / MIN_SAMPLES and "" not in labels.names
+    ]
+
+
+def several_series(candidates: list[Labels], line: Timeline | None, *, uses_time: bool) -> str:
+    """Word the fault of a table that holds several series; nothing if it seems to hold one."""
+    times = np.arange(len(candidates[0].codes), dtype=float) if line is None else line.times
+    candidates = [labels for labels in candidates if len(labels.codes) == len(times)]
+    found = list(_overlapping(candidates, times)) if uses_time else []
+    in_turn = [] if found else [labels for labels in candidates if _take_turns(labels, line)][:1]
+    if not (found := found or in_turn):
+        return ""
+    keys = [_key(labels.column) for labels in found]
+    choice = " ".join(
+        f"--at {shlex.quote(f'{key}={labels.names[0]}')}"
+        for key, labels in zip(keys, found, strict=True)
+    )
+    listed = " and ".join(f"{labels.column.described} ({labels})" for labels in found)
+    whole = f", or if they are one signal, give --at {shlex.quote(f'{keys[0]}={ALL}')}"
+    return (
+        f"the rows belong to several series, told apart by {listed}; "
+        f"choose one, such as {choice}{whole * bool(in_turn)}"
+    )
+
+
+def _key(column: Column) -> str:
+    return column.name if column.name and "=" not in column.name else str(column.number)
+
+
+def _overlapping(candidates: list[Labels], times: Floats) -> Iterator[Labels]:
+    """Yield the labels that it takes for times which come again to occur once in each series."""
+    times = -times if is_descending(times) else times
+    codes, needed = np.zeros(len(times), int), []
+    before = left = _going_back(times, codes)
+    while left > MOST_REPEATED * before > 0 and before > MOST_REPEATED and candidates:
+        joint = [
+            np.unique(codes * len(times) + c.codes, return_inverse=True)[1] for c in candidates
+        ]
+        shares = [_going_back(times, each) for each in joint]
+        best = int(np.argmin(shares))
+        if shares[best] >= left:
+            return
+        codes, left = joint[best], shares[best]
+        needed.append(candidates[best])
+    if left <= MOST_REPEATED * before and codes.max() < len(times) / MIN_SAMPLES:
+        yield from needed
+
+
+def _going_back(times: Floats, codes: Bins) -> float:
+    """Return the share of rows whose time is no later than an earlier one of the same series."""
+    order = codes.argsort(kind="stable")
+    ranks = np.unique(times, return_inverse=True)[1]
+    keyed = (codes * len(times) + ranks)[order]
+    return float(np.mean(keyed[1:] <= np.maximum.accumulate(keyed)[:-1]))
+
+
+def _take_turns(labels: Labels, line: Timeline | None) -> bool:
+    """Say whether the label changes on most rows, and each comes back at a pace of its own."""
+    codes = labels.codes
+    if np.mean(np.diff(codes) != 0) < 1 / 3:
+        return False
+    if any(
+        CALENDAR_WORD.fullmatch(name.casefold()) for name in (labels.column.name, labels.names[0])
+    ):
+        return False
+    paces = []
+    for code in range(min(len(labels.names), SHOWN)):
+        rows = np.flatnonzero(codes == code)
+        steps = np.abs(np.diff(rows if line is None else line.times[rows]))
+        if len(rows) < MIN_SAMPLES or not (pace := np.median(steps)):
+            return False
+        if max(np.mean(np.abs(steps / pace - 1) < 0.2), _in_rows(rows)) < REGULAR:
+            return False
+        paces.append(pace * (line.seconds or 0 if line else 0))
+    return not np.isclose(paces[0], [DAY, 7 * DAY, YEAR], rtol=0.01).any()
+
+
+def _in_rows(rows: Bins) -> float:
+    """Return the share of a label's rows that follow the last at its usual distance, if above 1."""
+    gaps = np.diff(rows)
+    return float(np.mean(gaps == np.median(gaps))) if np.median(gaps) > 1 else 0.0
