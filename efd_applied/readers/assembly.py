@@ -61,14 +61,11 @@ def assemble(
     gaps, shift = np.count_nonzero(np.isnan(samples), axis=1), 0.0
     if gaps.any() and not options.fills:  # only now, as a wrong time may be their cause
         k = int(np.flatnonzero(gaps)[0])
-        used, filler = (
-            (line.rows, line.filler) if line else (range(len(values[k])), "--interpolate")
-        )
         has_empty_rows = bool(lost) or (
             not timing and len(without_numbers(table, chosen[k])) == gaps[k]
         )
         raise ValueError(
-            gap_fault(columns[k], np.asarray(used), marks[k], filler, has_empty_rows=has_empty_rows)
+            gap_fault(columns[k], line, marks[k], options, has_empty_rows=has_empty_rows)
         )
     if gaps.any() or ticks is not None:
         at = np.arange(samples.shape[1], dtype=float) if ticks is None else ticks

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import reduce
+
 import numpy as np
 
 from efd_paper.arrays import Bins
@@ -25,7 +27,7 @@ def drop_event_rows(
     signal = chosen[0]
     if any(len(column.values) != len(signal.values) for column in (*chosen, *timing)):
         return False
-    has_value = np.isfinite([column.values for column in chosen]).any(axis=0)
+    has_value = reduce(np.logical_or, (np.isfinite(column.values) for column in chosen))
     if has_value.all() or has_value.sum() < MIN_SAMPLES:
         return False
     if timing:
@@ -46,7 +48,7 @@ def without_numbers(table: Table, signal: Column) -> Bins:
     alike = [column.values for column in table.columns if column.size == signal.size]
     if signal.lines is None or len(alike) < 2:
         return np.empty(0, int)
-    return np.flatnonzero(~np.logical_or.reduce([np.isfinite(values) for values in alike]))
+    return np.flatnonzero(~reduce(np.logical_or, map(np.isfinite, alike)))
 
 
 def _between_samples(valued: Bins, timing: list[Column], options: Options) -> Bins:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from efd_paper.arrays import Floats
 from .cells import to_number
 from .stretch import offer_of_rows
 from .table import Column, Options
+from .times.ordering import is_even_alone
+from .times.timeline import Timeline
 
 
 def mark_gaps(column: Column, options: Options) -> list[float]:
@@ -44,9 +47,16 @@ def with_empty_rows(column: Column, empty_lines: Sequence[int]) -> Column:
 
 
 def gap_fault(
-    column: Column, rows: np.ndarray, marks: list[float], filler: str, *, has_empty_rows: bool
+    column: Column,
+    line: Timeline | None,
+    marks: list[float],
+    options: Options,
+    *,
+    has_empty_rows: bool,
 ) -> str:
-    """Word the gaps in these rows of a column. The option that fills them is advised last."""
+    """Word the gaps in a column. The option that fills them is advised last."""
+    rows = np.asarray(line.rows if line else range(len(column.values)))
+    filler = line.filler if line else "--interpolate"
     gaps = np.isnan(column.values[rows])
     edges = np.flatnonzero(np.diff(np.r_[False, gaps, False])).reshape(-1, 2)
     places = ", ".join(
@@ -57,7 +67,8 @@ def gap_fault(
     if has_empty_rows:
         advice.append("if the empty rows are only spacing, give --skip-empty")
     else:
-        advice += offer_of_rows(column, rows, ~(gaps[1:] | gaps[:-1]))
+        would_do = partial(is_even_alone, line, options)
+        advice += offer_of_rows(column, rows, ~(gaps[1:] | gaps[:-1]), would_do)
     return (
         f"{column.described} has gaps: {gaps.sum()} values are {what}: {places}"
         f"{' and more' * (len(edges) > 3)}; {', or '.join([*advice, f'{filler} fills them'])}"

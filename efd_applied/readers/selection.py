@@ -35,7 +35,9 @@ def select(
         chosen = [months] if months else _candidates(table, timing)
         if len(chosen) > 1 and not wants_all:
             choices = listed(chosen, preview=True)
-            raise ValueError(f"the signal could be {choices}; choose with --column")
+            stem = chosen[0].name.rpartition("#")[0]  # of a matrix, whose points may have names
+            grids = [f". '{stem}' {c.fault}" for c in table.columns if stem and c.name == stem]
+            raise ValueError(f"the signal could be {choices}; choose with --column{''.join(grids)}")
     for column in chosen:
         if column.fault or not column.is_numeric:
             fault = column.fault or "has no values; choose another --column"

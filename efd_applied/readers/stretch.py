@@ -65,7 +65,7 @@ def offer_of_rows(
     column: Column,
     rows: np.ndarray,
     is_joined: np.ndarray,
-    would_do: Callable[[np.ndarray], bool] = lambda rows: True,
+    would_do: Callable[[np.ndarray], bool],
 ) -> list[str]:
     """Advise the longest unbroken run of a column's `rows`, if it is long enough and `would_do`.
 

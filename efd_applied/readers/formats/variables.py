@@ -99,7 +99,9 @@ def dimensions_of(item: Any, time: int) -> list[Dimension]:
             continue
         check_limit(item.shape[axis], MAX_CELLS, "points")
         names = [c for c in (*listed, *others) if _is_text(c) and scales_of(c)[:1] == [scale]]
-        numbers = [c for c in listed if not _is_text(c) and scales_of(c) == [scale]]
+        numbers = [
+            c for c in (*listed, *others) if c.dtype.kind in "fiu" and scales_of(c) == [scale]
+        ]
         is_bare = is_mere_dimension(attributes(scale))
         along = [*names, scale, *numbers] if is_bare else [scale, *names, *numbers]
         values = {_name(c): _coordinate(c, item.shape[axis]) for c in along}

@@ -22,6 +22,7 @@ from .gathering import Gathered
 from .header import Layout, is_row_of
 
 THREADS = 2  # more would only wait for the file to be read
+PIECE = 100_000  # bytes: the mask of so few needs no fresh memory from the system
 TRIMMED = " \t'\xa0"
 
 
@@ -29,7 +30,7 @@ class Parsed(NamedTuple):
     """The rows of one block, and an account of its other lines."""
 
     cells: list[Any]  # Arrow columns
-    lines: np.ndarray  # of each row
+    lines: Sequence[int] | np.ndarray  # of each row
     empty: Sequence[int] = ()  # lines that have separators but no values
     continued: int = 0  # lines that go on with a quoted cell
     comments: int = 0
@@ -38,7 +39,9 @@ class Parsed(NamedTuple):
 
 def count_lines(block: bytes) -> int:
     """Count line ends, several times faster than ``bytes.count``."""
-    return int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
+    codes = np.frombuffer(block, np.uint8)
+    pieces = (codes[start : start + PIECE] for start in range(0, len(codes), PIECE))
+    return sum(int(np.count_nonzero(piece == ord("\n"))) for piece in pieces)
 
 
 def read_body(
@@ -48,19 +51,20 @@ def read_body(
     size = layout.last - layout.first + 1
     check_limit(size * len(layout.kinds), MAX_CELLS, "cells")
     gathered = [Gathered(kind, size) for kind in layout.kinds]
-    lines, empty = np.empty(size, np.int32), list[int]()
+    lines, empty = list[Sequence[int] | np.ndarray](), list[int]()
     filled = comments = continued = 0
     beside: list[int] = []
 
     for parsed in _ahead(partial(_parse_block, separator, layout), _data_blocks(blocks, layout)):
         rows = slice(filled, filled := filled + len(parsed.lines))
-        lines[rows] = parsed.lines
+        lines.append(parsed.lines)
         empty += parsed.empty
         beside += parsed.beside
         comments, continued = comments + parsed.comments, continued + parsed.continued
         for own, cells in zip(gathered, parsed.cells, strict=True):
             own.add(cells, rows, parsed.lines, layout, options)
-    where = range(layout.first, layout.last + 1) if filled == size else lines[:filled]
+    every = range(layout.first, layout.last + 1)
+    where = every if filled == size else np.concatenate(list(map(_as_array, lines)))
     columns = []
     for k, (name, own) in enumerate(zip(layout.names, gathered, strict=True)):
         column = own.column(name, filled, layout)
@@ -73,6 +77,10 @@ def read_body(
     notes = [f"lines among the data that are no samples: {counted}"] * bool(counted)
     notes += [f"ignored cells to the right of the table, from line {line}" for line in beside[:1]]
     return columns, empty, notes
+
+
+def _as_array(lines: Sequence[int] | np.ndarray) -> np.ndarray:
+    return np.arange(lines.start, lines.stop) if isinstance(lines, range) else np.asarray(lines)
 
 
 def _data_blocks(blocks: Iterable[bytes], layout: Layout) -> Iterator[tuple[bytes, int, int]]:
@@ -105,7 +113,7 @@ def _parse_block(separator: str, layout: Layout, block: bytes, start: int, count
     fields = len(layout.kinds) if separator == " " else layout.fields
     clean = _parse_clean(block, mark, fields, layout)
     if clean and len(clean[0]) == count:
-        return Parsed(clean, np.arange(start, start + count))
+        return Parsed(clean, range(start, start + count))
     parsed = _parse(block, start, mark, fields, layout, padded=separator != " ")
     return parsed._replace(comments=comments)
 
@@ -151,7 +159,7 @@ def _parse_clean(block: bytes, mark: str, fields: int, layout: Layout) -> list[A
         table = csv.read_csv(
             pa.py_buffer(block),
             csv.ReadOptions(use_threads=False, block_size=len(block) + 1, column_names=list(types)),
-            csv.ParseOptions(delimiter=mark),
+            csv.ParseOptions(delimiter=mark, quote_char=b'"' in block and '"'),  # faster without
             csv.ConvertOptions(
                 check_utf8=False, column_types=types, null_values=[], decimal_point=layout.decimal
             ),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import io
 import re
 from collections.abc import Callable, Iterator
 from typing import IO
@@ -40,11 +41,24 @@ def _record_end(text: bytes) -> int:
     """Return the end of the last whole line that is not inside a quoted cell."""
     end = text.rfind(b"\n") + 1 or text.rfind(b"\r", 0, -1) + 1
     start = max(end - LONGEST_CELL, 0)
+    if text.find(b'"', start, end) < 0:
+        return end
     tail = text[start:end].replace(b'""', b"__")
     cut = len(tail)
     while (quote := tail.rfind(b'"', 0, cut)) > 0 and tail[quote - 1] in b"\r\n,;\t| ":  # it opens
         cut = max(tail.rfind(b"\n", 0, quote), tail.rfind(b"\r", 0, quote)) + 1
     return start + cut if cut else end
+
+
+def _next_piece(stream: IO[bytes]) -> bytes:
+    """Read about a block. That of a plain file ends with a line, so that it need not be copied."""
+    if not isinstance(stream, io.BufferedReader):
+        return stream.read(BLOCK)
+    start = stream.tell()
+    stream.seek(start + BLOCK)
+    rest_of_line = len(stream.readline(LONGEST_CELL))
+    stream.seek(start)
+    return stream.read(BLOCK + rest_of_line)
 
 
 class Source:
@@ -61,9 +75,7 @@ class Source:
             if not piece:
                 rest, piece = rest.rstrip(b"\0"), b"\n"
             end = _record_end(piece)
-            block, rest = (
-                (rest + memoryview(piece)[:end], piece[end:]) if end else (b"", rest + piece)
-            )
+            block, rest = (rest + piece[:end], piece[end:]) if end else (b"", rest + piece)
             check_limit(len(rest), LONGEST_LINE, "bytes in one line")
             if b"\0" in block:
                 raise ValueError(
@@ -79,7 +91,7 @@ class Source:
 
     def _decoded(self) -> Iterator[bytes]:
         with self.opener() as stream:
-            size, piece = 0, stream.read(BLOCK)
+            size, piece = 0, _next_piece(stream)
             encoding = self.options.encoding or _wide_encoding(piece[:2000])
             try:
                 decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
@@ -101,5 +113,5 @@ class Source:
                     odd = re.search("[\x1a\ufeff\uff0b-\uff19]", text)
                     piece = (text.translate(PLAIN) if odd else text).encode()
                 yield from filter(None, [piece])
-                piece = stream.read(BLOCK)
+                piece = _next_piece(stream)
         yield b""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,12 @@ class Gathered:
         self.notes: list[str] = []
 
     def add(
-        self, cells: Any, rows: slice, lines: np.ndarray, layout: Layout, options: Options
+        self,
+        cells: Any,
+        rows: slice,
+        lines: Sequence[int] | np.ndarray,
+        layout: Layout,
+        options: Options,
     ) -> None:
         """Take in the Arrow column of one block, which has those `rows` and `lines`."""
         if self.kind in ("stamp", "text"):
@@ -48,7 +54,9 @@ class Gathered:
         column = Column(name, self.values[:count], aside=self.kind == "aside", notes=self.notes)
         column.words = texts if self.kind == "text" else None
         if self.words:
-            column.fault = not_a_number(list(dict.fromkeys(self.words)), f"on line {self.line}")
-            if self.kind == "number" and self.line < layout.first + STRAY_LINES:
+            words = list(dict.fromkeys(self.words))
+            column.fault = not_a_number(words, f"on line {self.line}")
+            is_stray = self.line < layout.first + STRAY_LINES and len(words) <= STRAY_LINES
+            if self.kind == "number" and is_stray:
                 column.fault += f", or if that line is no data, --skip {self.line}"
         return column

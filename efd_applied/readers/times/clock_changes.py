@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from efd_applied.units import DAY
@@ -10,6 +12,7 @@ from efd_paper.arrays import Floats
 from .recognition import GLANCE
 
 HOUR = 3600
+SUMMER_ZONE = re.compile(r"\b(?:[CEW]ES?T|BST|[ECMP]DT)\b")
 
 
 def changes(times: Floats, dates: np.ndarray, hours: int) -> list[int]:
@@ -42,14 +45,16 @@ def in_whole_days(times: Floats, seconds: float) -> Floats | None:
     return times[0] + days * DAY / seconds if is_change and np.diff(days).all() else None
 
 
-def undo(times: Floats, dates: np.ndarray) -> list[str]:
+def undo(times: Floats, dates: np.ndarray, heading: str) -> list[str]:
     """Let the times count on through the changes, and return a note on each.
 
-    A skipped hour may be a true gap. It is a change only in a file that also repeats one.
+    A skipped hour may be a true gap. It is a change only in a file that also repeats one, or
+    whose `heading` names a zone that has summer time.
     """
     notes = []
     repeated = changes(times, dates, -1)
-    for row in sorted(repeated + (changes(times, dates, 1) if repeated else [])):
+    is_local = repeated or SUMMER_ZONE.search(heading)
+    for row in sorted(repeated + (changes(times, dates, 1) if is_local else [])):
         moment = dates[row].astype("M8[us]").item()
         if row in repeated:
             times[row:] += HOUR

@@ -24,8 +24,8 @@ CLOCK_DRIFT = 0.05  # by which a stated rate may differ from that of the arrival
 
 def is_descending(times: Floats) -> bool:
     """Say whether the times mostly run backwards."""
-    steps = np.diff(times)
-    return bool((steps < 0).sum() > (steps > 0).sum())
+    earlier, later = times[:-1], times[1:]
+    return np.count_nonzero(later < earlier) > np.count_nonzero(later > earlier)
 
 
 def in_order(
@@ -120,13 +120,13 @@ def _offer_of_rows(
 ) -> list[str]:
     known = np.isfinite(samples.sum(axis=0))
     in_column = np.asarray(line.rows)[rows]
-    is_joined, would_do = is_even & known[1:] & known[:-1], partial(_is_even_alone, line, options)
+    is_joined, would_do = is_even & known[1:] & known[:-1], partial(is_even_alone, line, options)
     return offer_of_rows(line.columns[0], in_column, is_joined, would_do)
 
 
-def _is_even_alone(line: Timeline, options: Options, rows: np.ndarray) -> bool:
+def is_even_alone(line: Timeline | None, options: Options, rows: np.ndarray) -> bool:
     """Say whether those rows would be read on their own: small errors in their steps can add up."""
-    if line.remark == WORKING_DAYS:
+    if line is None or line.remark in (WORKING_DAYS, ARRIVALS):
         return True
     alone = readable([column.only(rows) for column in line.columns], options.date_order)
     return bool(alone and sampling.even_step(np.sort(alone.times)))
@@ -150,7 +150,7 @@ def _refuse_far_times(line: Timeline, step: float, options: Options) -> None:
             )
     if grows:
         row = int(np.abs(steps).argmax()) + 1
-        is_even, would_do = np.abs(steps - 1) < 1 / 4, partial(_is_even_alone, line, options)
+        is_even, would_do = np.abs(steps - 1) < 1 / 4, partial(is_even_alone, line, options)
         stretch = offer_of_rows(column, np.asarray(line.rows), is_even, would_do)
         raise ValueError(
             f"the time in {column.described} jumps by {steps[row - 1]:.3g} usual steps at "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -10,19 +11,24 @@ from efd_applied.readers.recording import MAX_CELLS, check_limit
 from efd_paper.arrays import Floats
 
 JITTER = 0.1  # of a step: how far apart the earliest and the latest sample may be from the grid
+PIECE = 1 << 15  # times that are looked at together: they stay in the cache
 RARE = 0.1  # a smaller share of double steps is taken for lost samples, not for rounding
 
 
 def even_step(times: Floats) -> tuple[float, bool] | None:
     """Return the step and whether rounding had to be allowed for, or None if uneven."""
-    index = np.arange(len(times), dtype=float)
-    index -= index[-1] / 2
-    errors = times - times[0]
-    step = float(np.einsum("i,i", index, errors) / np.einsum("i,i", index, index))
+    starts, middle = range(0, len(times), PIECE), (len(times) - 1) / 2
+
+    def piece(start: int) -> tuple[Floats, Floats]:
+        elapsed = times[start : start + PIECE] - times[0]
+        return np.arange(len(elapsed)) + (start - middle), elapsed
+
+    moment = sum(float(np.einsum("i,i", *piece(start))) for start in starts)
+    step = moment / (len(times) * (len(times) ** 2 - 1) / 12 or math.nan)  # by least squares
     if not step > 0:
         return None
-    index *= step
-    errors -= index
+    off_grid = (elapsed - step * index for index, elapsed in map(piece, starts))
+    errors = [(part.min(), part.max()) for part in off_grid]
     noise = 4 * float(np.spacing(max(times.max(), -times.min())))
     if (scatter := float(np.ptp(errors))) <= JITTER * step:
         leeway = (scatter + noise) / (times[-1] - times[0]) / 2 + 1e-14

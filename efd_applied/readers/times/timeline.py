@@ -267,7 +267,7 @@ def _from_stamps(group: list[Column], stamps: np.ndarray) -> Timeline:
     line = Timeline(group, seconds, 1.0, "dates", stamps)
     if step == 7 and (weeks := _whole_weeks(seconds)) is not None:
         line.times, line.remark = weeks, "calendar weeks"
-    line.notes += clock_changes.undo(line.times, stamps)
+    line.notes += clock_changes.undo(line.times, stamps, group[0].name)
     return line
 
 

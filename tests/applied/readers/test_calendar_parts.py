@@ -166,6 +166,9 @@ def test_the_empty_row_of_an_hour_that_the_clocks_skip_is_no_gap(tmp_path):
     phantom = pd.Series(np.nan, [pd.Timestamp("2021-03-28 02:00")])
     pd.concat([x, phantom]).sort_index(kind="stable").to_csv(tmp_path / "a.csv")
     assert_array_equal(read_signal(tmp_path / "a.csv").samples, x)
+    spring = pd.concat([x[:2000], phantom]).sort_index()
+    spring.rename_axis("MTU (CET/CEST)").to_csv(tmp_path / "a.csv")
+    assert_array_equal(read_signal(tmp_path / "a.csv").samples, x[:2000])
 
 
 def test_years_and_months_in_columns_are_monthly(read):
