@@ -129,27 +129,31 @@ def _key(column: Column) -> str:
 def _overlapping(candidates: list[Labels], times: Floats) -> Iterator[Labels]:
     """Yield the labels that it takes for times which come again to occur once in each series."""
     times = -times if is_descending(times) else times
-    codes, needed = np.zeros(len(times), int), []
-    before = left = _going_back(times, codes)
-    while left > MOST_REPEATED * before > 0 and before > MOST_REPEATED and candidates:
-        joint = [
-            np.unique(codes * len(times) + c.codes, return_inverse=True)[1] for c in candidates
-        ]
-        shares = [_going_back(times, each) for each in joint]
+    repeats = 1 - len(np.unique(times)) / len(times)
+    # Where times repeat, that shows the series, and the order of the rows does not matter.
+    order = times.argsort(kind="stable") if repeats > MOST_REPEATED else np.arange(len(times))
+    ranks = np.unique(times, return_inverse=True)[1][order]
+    series, needed = np.zeros(len(times), int), []
+    before = left = _going_back(ranks, series)
+    if before <= MOST_REPEATED or not candidates:
+        return
+    while left > MOST_REPEATED * before:
+        pairs = (series * len(times) + labels.codes[order] for labels in candidates)
+        finer = [np.unique(pair, return_inverse=True)[1] for pair in pairs]
+        shares = [_going_back(ranks, each) for each in finer]
         best = int(np.argmin(shares))
         if shares[best] >= left:
             return
-        codes, left = joint[best], shares[best]
+        series, left = finer[best], shares[best]
         needed.append(candidates[best])
-    if left <= MOST_REPEATED * before and codes.max() < len(times) / MIN_SAMPLES:
+    if series.max() < len(times) / MIN_SAMPLES:
         yield from needed
 
 
-def _going_back(times: Floats, codes: Bins) -> float:
-    """Return the share of rows whose time is no later than an earlier one of the same series."""
+def _going_back(ranks: Bins, codes: Bins) -> float:
+    """Return the share of rows that rank no later in time than an earlier one of their series."""
     order = codes.argsort(kind="stable")
-    ranks = np.unique(times, return_inverse=True)[1]
-    keyed = (codes * len(times) + ranks)[order]
+    keyed = (codes * len(ranks) + ranks)[order]
     return float(np.mean(keyed[1:] <= np.maximum.accumulate(keyed)[:-1]))
 
 

@@ -7,14 +7,17 @@ import re
 from collections.abc import Callable, Iterable
 from itertools import islice, pairwise
 
+from efd_applied.readers.cells import kind_of
 from efd_applied.readers.recording import MAX_CELLS, check_limit
 from efd_applied.readers.table import Column, Options, Table
 
 from .body import count_lines, read_body
 from .dialect import Line, study
+from .header import spread
 from .rows import series_in_rows
 
 HEAD_LINES, TAIL_LINES, LINES_A_BLOCK = 2000, 200, 4  # the sample
+WRAPPED = re.compile(rb'(?m)^"((?:[^"\n]|"")*+)"[,;]*$')
 
 
 def read_table(
@@ -22,6 +25,10 @@ def read_table(
 ) -> Table:
     """Return the columns of delimited text. Its size is checked before its body is parsed."""
     sample, count = _sample(blocks())
+    if separator is None and _is_wrapped(sample):
+        table = read_table(lambda: map(_unwrapped, blocks()), options)
+        table.notes.append("each line is one quoted cell, so the table inside those was read")
+        return table
     if table := series_in_rows(sample, options, separator):
         return table
     found, layout = study(sample, options, separator, open_line=count)
@@ -33,6 +40,18 @@ def read_table(
     return Table(
         columns, layout.rates, notes, layout.misfit, start=layout.start, empty_lines=empty_lines
     )
+
+
+def _is_wrapped(sample: list[Line]) -> bool:
+    """Say whether a spreadsheet has saved each row of a table as one cell."""
+    cells = [WRAPPED.fullmatch(line.encode()) for _, line in spread(sample[len(sample) // 2 :])]
+    inside = [cell[1].decode() for cell in cells if cell]
+    are_rows = all(re.search("[,;\t]", text) and kind_of(text) == "text" for text in inside)
+    return 0 < len(inside) == len(cells) and are_rows
+
+
+def _unwrapped(block: bytes) -> bytes:
+    return WRAPPED.sub(lambda cell: cell[1].replace(b'""', b'"'), block)
 
 
 def _without_doubled_tabs(columns: list[Column]) -> list[Column]:

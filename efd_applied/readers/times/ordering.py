@@ -25,7 +25,7 @@ CLOCK_DRIFT = 0.05  # by which a stated rate may differ from that of the arrival
 def is_descending(times: Floats) -> bool:
     """Say whether the times mostly run backwards."""
     earlier, later = times[:-1], times[1:]
-    return np.count_nonzero(later < earlier) > np.count_nonzero(later > earlier)
+    return bool(np.count_nonzero(later < earlier) > np.count_nonzero(later > earlier))
 
 
 def in_order(

@@ -59,6 +59,11 @@ def test_two_columns_of_labels_and_the_signal_are_asked_for_at_once(save):
     assert_array_equal(read_signal(save(frame), "x", at=["site=s", "sensor=b"]).samples, X[1])
 
 
+def test_series_whose_rows_are_in_no_order(save):
+    with pytest.raises(ValueError, match="several series"):
+        read_signal(save(long("abc").sample(frac=1, random_state=0)), interpolate=True)
+
+
 def test_a_label_that_is_not_there(save):
     with pytest.raises(ValueError, match="fits no row; column 2 'sensor' has a, b"):
         read_signal(save(long("ab")), at={"sensor": "c"})

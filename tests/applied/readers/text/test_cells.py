@@ -70,6 +70,14 @@ def test_missing_is_advised_for_all_the_marks_and_never_for_data(read):
     assert "--missing" not in str(refusal.value)
 
 
+def test_rows_that_a_spreadsheet_has_saved_as_single_cells(read):
+    rows = (f'"2021-03-01 00:{k:02},""{x}"",""EUR"""' for k, x in enumerate(X))
+    recording = read('"time,""price"",""unit"""\n' + "\n".join(rows), "price")
+    assert_array_equal(recording.samples, X)
+    assert recording.fs == pytest.approx(1 / 60)
+    assert_array_equal(read("\n".join(f'"{x}"'.replace(".", ",") for x in X)).samples, X)
+
+
 def test_an_option_that_cannot_apply_is_never_ignored_in_silence(read, tmp_path):
     with pytest.warns(UserWarning, match="--sheet does not apply"):
         read(BODY, 2, sheet="data")
