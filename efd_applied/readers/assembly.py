@@ -11,18 +11,19 @@ from efd_applied.units import TRADING_DAY
 
 from .event_rows import drop_event_rows, without_numbers
 from .gaps import gap_fault, mark_gaps, with_empty_rows
-from .long_format import keep_series, possible_labels, several_series
-from .recording import INTERPOLATED, WARNING, Recording
+from .idle_options import idle_options
+from .long_format import keep_series, several_series
+from .recording import INTERPOLATED, Recording
 from .selection import select
 from .stretch import keep_rows, keep_values, too_few_rows
-from .table import FOR_SOME_FORMATS, Column, Options, Table
+from .table import Column, Options, Table
 from .times import sampling
 from .times.dating import dates_of
 from .times.ordering import in_order
 from .times.ownership import Groups, own_time, shared_time
 from .times.rate import settled_rate
 from .times.recognition import time_groups
-from .times.timeline import WORKING_DAYS, Timeline, readable
+from .times.timeline import WORKING_DAYS, Timeline
 from .times.working_days import count_working_days
 
 
@@ -39,13 +40,13 @@ def assemble(
         groups = _time_groups(table)  # a time column may end with its signal
         if any(marks):
             notes[-1] += f"; {max(marks)[0]:g} counts as missing, unless you give --missing none"
-    timing = [*own_time(table, chosen, groups, named)[0], []][0]
+    timing = next(iter(own_time(table, chosen, groups, named)[0]), [])
     if drop_event_rows(table, chosen, timing, options, notes):
         keep_values(table, chosen, notes)  # those at the ends are events too, and are never filled
         groups = _time_groups(table)
     found, stated = shared_time(table, chosen, groups, named, options, notes)
     line = None if options.time == "none" else found
-    notes += _idle_options(table, found, options)
+    notes += idle_options(table, found, options)
 
     lost = _lost_rows(table, chosen[0], notes, is_spacing=bool(line or options.skip_empty))
     columns = [with_empty_rows(column, lost) for column in chosen]
@@ -61,9 +62,8 @@ def assemble(
     gaps, shift = np.count_nonzero(np.isnan(samples), axis=1), 0.0
     if gaps.any() and not options.fills:  # only now, as a wrong time may be their cause
         k = int(np.flatnonzero(gaps)[0])
-        has_empty_rows = bool(lost) or (
-            not timing and len(without_numbers(table, chosen[k])) == gaps[k]
-        )
+        are_events = not timing and len(without_numbers(table, chosen[k])) == gaps[k]
+        has_empty_rows = bool(lost or are_events)
         raise ValueError(
             gap_fault(columns[k], line, marks[k], options, has_empty_rows=has_empty_rows)
         )
@@ -99,22 +99,6 @@ def assemble(
     )
 
 
-def _idle_options(table: Table, line: Timeline | None, options: Options) -> list[str]:
-    """Warn of the options that cannot apply. They are no error, as they may serve other files."""
-    idle = {
-        name: "does not apply to this format"
-        for name in FOR_SOME_FORMATS
-        if getattr(options, name) and name not in table.takes
-    }
-    stamps = line.columns[0].stamps if line else None
-    is_spelt = line and (len(line.columns) > 1 or not isinstance(stamps, np.ndarray | None))
-    if options.date_order and not is_spelt:
-        idle["date_order"] = "applies only to dates that are written out"
-    return [
-        f"{WARNING}--{name.replace('_', '-')} {why}, and was ignored" for name, why in idle.items()
-    ]
-
-
 def _is_each_row(line: Timeline, count: int) -> bool:
     """Say whether the samples are the rows, forwards or backwards: none sorted, none merged."""
     steps = np.diff(line.times)
@@ -142,11 +126,8 @@ def _choose(
         chosen, unchosen = select(table, keys, timing + labels, notes), ""
     except ValueError as error:
         chosen, unchosen = [], str(error)
-    mixed = ""
     others = [column for column in table.columns if column not in (*timing, *labels, *chosen)]
-    if not table.nested and (candidates := possible_labels(others)):
-        line = readable(named or groups[0], options.date_order) if timing else None
-        mixed = several_series(candidates, line, uses_time=options.time != "none")
+    mixed = "" if table.nested else several_series(others, named or next(iter(groups), []), options)
     if mixed or unchosen:  # in one message, so that one more run is enough
         raise ValueError("; also, ".join(filter(None, (mixed, unchosen))))
     if rows:

@@ -17,9 +17,9 @@ from efd_paper.checks import MIN_SAMPLES
 from .cells import to_number
 from .stamps import MONTHS
 from .stretch import cut
-from .table import Column, Table
+from .table import Column, Options, Table
 from .times.ordering import MOST_REPEATED, is_descending
-from .times.timeline import Timeline
+from .times.timeline import Timeline, readable
 
 ALL = "all"  # in place of a label: the rows are one series after all
 LABEL_NAME = re.compile(  # of a column whose labels are numbers
@@ -85,7 +85,7 @@ def _fitting(labels: Labels, wanted: str) -> list[int]:
     return exact or [k for k, name in enumerate(labels.names) if name.lower() == wanted.lower()]
 
 
-def possible_labels(columns: Sequence[Column]) -> list[Labels]:
+def _possible_labels(columns: Sequence[Column]) -> list[Labels]:
     """Return the labels of those columns that could tell several series apart."""
     found = (
         Labels.of(column)
@@ -101,11 +101,14 @@ def possible_labels(columns: Sequence[Column]) -> list[Labels]:
     ]
 
 
-def several_series(candidates: list[Labels], line: Timeline | None, *, uses_time: bool) -> str:
+def several_series(columns: list[Column], timing: list[Column], options: Options) -> str:
     """Word the fault of a table that holds several series; nothing if it seems to hold one."""
+    if not (candidates := _possible_labels(columns)):
+        return ""
+    line = readable(timing, options.date_order) if timing else None
     times = np.arange(len(candidates[0].codes), dtype=float) if line is None else line.times
     candidates = [labels for labels in candidates if len(labels.codes) == len(times)]
-    found = list(_overlapping(candidates, times)) if uses_time else []
+    found = list(_overlapping(candidates, times)) if options.time != "none" else []
     in_turn = [] if found else [labels for labels in candidates if _take_turns(labels, line)][:1]
     if not (found := found or in_turn):
         return ""
@@ -166,7 +169,6 @@ def _take_turns(labels: Labels, line: Timeline | None) -> bool:
         CALENDAR_WORD.fullmatch(name.casefold()) for name in (labels.column.name, labels.names[0])
     ):
         return False
-    paces = []
     for code in range(min(len(labels.names), SHOWN)):
         rows = np.flatnonzero(codes == code)
         steps = np.abs(np.diff(rows if line is None else line.times[rows]))
@@ -174,8 +176,8 @@ def _take_turns(labels: Labels, line: Timeline | None) -> bool:
             return False
         if max(np.mean(np.abs(steps / pace - 1) < 0.2), _in_rows(rows)) < REGULAR:
             return False
-        paces.append(pace * (line.seconds or 0 if line else 0))
-    return not np.isclose(paces[0], [DAY, 7 * DAY, YEAR], rtol=0.01).any()
+    seconds = pace * line.seconds if line and line.seconds else 0
+    return not np.isclose(seconds, [DAY, 7 * DAY, YEAR], rtol=0.01).any()  # as a weekday does
 
 
 def _in_rows(rows: Bins) -> float:

@@ -26,7 +26,6 @@ from .recording import MAX_COLUMNS, check_limit
 from .stamps import plain_stamps
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
-FOR_SOME_FORMATS = "sheet", "encoding", "decimal", "skip", "skip_empty"  # of the options
 UNIT_IN_NAME = re.compile(r"\s*(?:[(\[]([^(\[]*?)[)\]]|(?:/|\bin )\s*(\S+))\s*$")
 
 
@@ -195,7 +194,7 @@ class Table:
     nested: bool = False  # columns and rates have names such as group.struct.channel
     empty_lines: Sequence[int] = ()  # rows among the data that have separators but no values
     is_at_point: bool = False  # its format has grids, and the chosen point was taken
-    takes: tuple[str, ...] = ()  # those of `FOR_SOME_FORMATS` that apply to its format
+    takes: tuple[str, ...] = ()  # the options that apply to its format, of those that not all have
 
     def __post_init__(self) -> None:
         if not self.columns:

@@ -26,9 +26,9 @@ def read_table(
     """Return the columns of delimited text. Its size is checked before its body is parsed."""
     sample, count = _sample(blocks())
     if separator is None and _is_wrapped(sample):
-        table = read_table(lambda: map(_unwrapped, blocks()), options)
-        table.notes.append("each line is one quoted cell, so the table inside those was read")
-        return table
+        inner = read_table(lambda: map(_unwrapped, blocks()), options)
+        inner.notes.append("each line is one quoted cell, so the table inside those was read")
+        return inner
     if table := series_in_rows(sample, options, separator):
         return table
     found, layout = study(sample, options, separator, open_line=count)

@@ -12,6 +12,7 @@ from efd_paper.arrays import Floats
 from .recognition import GLANCE
 
 HOUR = 3600
+MIDYEAR, SUNDAY = 6, 6  # as datetime counts months and weekdays
 SUMMER_ZONE = re.compile(r"\b(?:[CEW]ES?T|BST|[ECMP]DT)\b")
 
 
@@ -45,6 +46,18 @@ def in_whole_days(times: Floats, seconds: float) -> Floats | None:
     return times[0] + days * DAY / seconds if is_change and np.diff(days).all() else None
 
 
+def _one_each_spring(times: Floats, dates: np.ndarray, *, is_southern: bool) -> list[int]:
+    """Return the likeliest skipped hour of each year. Any other is a true gap."""
+
+    def likelihood(row: int) -> tuple[bool, bool, int]:
+        moment = moments[row]
+        return moment.weekday() == SUNDAY, moment.hour == 3, -abs(moment.day - 28)
+
+    moments = {row: dates[row].astype("M8[us]").item() for row in changes(times, dates, 1)}
+    in_spring = [row for row in moments if (moments[row].month > MIDYEAR) == is_southern]
+    return list({moments[row].year: row for row in sorted(in_spring, key=likelihood)}.values())
+
+
 def undo(times: Floats, dates: np.ndarray, heading: str) -> list[str]:
     """Let the times count on through the changes, and return a note on each.
 
@@ -54,7 +67,9 @@ def undo(times: Floats, dates: np.ndarray, heading: str) -> list[str]:
     notes = []
     repeated = changes(times, dates, -1)
     is_local = repeated or SUMMER_ZONE.search(heading)
-    for row in sorted(repeated + (changes(times, dates, 1) if is_local else [])):
+    is_southern = bool(repeated) and dates[repeated[0]].astype("M8[us]").item().month < MIDYEAR
+    skipped = _one_each_spring(times, dates, is_southern=is_southern) if is_local else []
+    for row in sorted(repeated + skipped):
         moment = dates[row].astype("M8[us]").item()
         if row in repeated:
             times[row:] += HOUR

@@ -171,6 +171,15 @@ def test_the_empty_row_of_an_hour_that_the_clocks_skip_is_no_gap(tmp_path):
     assert_array_equal(read_signal(tmp_path / "a.csv").samples, x[:2000])
 
 
+@pytest.mark.parametrize("outage", ["2021-09-05 02:00", "2021-04-10 01:00"])
+def test_an_outage_on_another_weekend_night_is_a_gap(tmp_path, outage):
+    times = pd.date_range("2021-03-01", "2021-11-10", freq="h", tz="CET").tz_localize(None)
+    x = pd.Series(np.resize(X, len(times)), times)
+    for with_outage in x.drop(pd.Timestamp(outage)), x.mask(times == outage):
+        with_outage.to_csv(tmp_path / "a.csv")
+        assert len(read_signal(tmp_path / "a.csv", interpolate=True).samples) == len(x)
+
+
 def test_years_and_months_in_columns_are_monthly(read):
     times = pd.date_range("1990-05-01", periods=N, freq="MS")
     for spelling in ("%Y,%m", "%m,%Y", "%m,%d,%Y"):
