@@ -129,7 +129,9 @@ class Stretch:
         if count:  # trust no bin more than a line's own: its far tails say little of a real one
             at_lines = np.interp(frequencies, self.bins, noise)
             noise = np.maximum(noise, np.interp(self.bins, frequencies, at_lines))
-        noise = np.maximum(noise, DYNAMIC_RANGE * noise.max())  # else rounding outweighs a line
+        # Without a floor, the rounding errors of a clean record would outweigh a weak line.
+        loudest = max(noise.max(), DYNAMIC_RANGE * np.max(self.parts**2))
+        noise = np.maximum(noise, DYNAMIC_RANGE * loudest)
         weights = np.tile((noise / 2) ** -0.5, 2)
 
         # The columns: the cosines and their leakage, the sines and theirs, then the frequencies.

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from pyarrow import compute as pc
 
+from efd_applied.readers.recording import WARNING
 from efd_applied.readers.stamps import MONTHS
 from efd_applied.readers.table import Column
 from efd_applied.units import DAY
@@ -76,7 +77,7 @@ def best_layouts(columns: Sequence[Column], spare: Sequence[Column] = ()) -> lis
     }
     ranked = []
     for is_named, layouts in ((True, _by_name(glances)), (False, _by_order(first, glances))):
-        for layout in layouts:
+        for layout in {tuple(one.items()): one for one in layouts}.values():  # each once
             values = {part: glances[column].values for part, column in layout.items()}
             if rank := _rank(layout, values, is_named=is_named):
                 ranked.append((rank, layout))
@@ -111,6 +112,19 @@ def readings(group: list[Column], order: str | None) -> dict[str, np.ndarray]:
         stamps = _stamps({part: _numbers(column) for part, column in layout.items()})
         found.setdefault(key, stamps)
     return {order: found[order]} if order in found else found
+
+
+def doubts(group: list[Column]) -> list[str]:
+    """Warn if a day of the year, a month and a day, all unnamed, may be a month, day and hour."""
+    if len(group) < 5 or group[1].name:
+        return []
+    first, second, third = (column.values for column in group[1:4])
+    if not (np.all(second == 1) and np.all(first == third) and np.all(first == first[0])):
+        return []
+    return [
+        f"{WARNING}columns {group[1].number} to {group[3].number} may be the day of the year, the "
+        "month and the day, or the month, the day and the hour; if the rate is wrong, give --fs"
+    ]
 
 
 class _Glance(NamedTuple):

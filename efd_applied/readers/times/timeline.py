@@ -86,6 +86,7 @@ def timeline(group: list[Column], order: DateOrder | None) -> Timeline:
     has_date = first.stamps is not None or is_compact_date(first)
     if len(group) > 1 and first.stamps is None and not (has_date and is_clock_after_date(group[1])):
         line = _best_reading(group, calendar_parts.readings(group, order))
+        line.notes += calendar_parts.doubts(group)
     elif first.stamps is not None and dates.is_duration(first.stamps):
         line = Timeline(group, dates.duration_seconds(first.stamps), 1.0, "durations")
     elif first.stamps is not None and dates.is_clock(first.stamps):

@@ -135,6 +135,13 @@ def test_the_ten_largest_tides_agree_with_utide_within_their_errors(name):
         assert own["amplitude"] == pytest.approx(amplitude, abs=own["amplitude_error"])
 
 
+def test_without_noise_the_weakest_sidebands_do_not_depend_on_rounding(rng):
+    turns = 2 * np.pi * np.arange(2000) / 2000
+    for gain in rng.uniform(0.5, 2, 4):
+        lines = refined_efd(gain * np.cos(200 * turns + np.cos(5 * turns)), fs=2000).lines()
+        assert_allclose(lines["frequency"], np.arange(175, 226, 5), atol=0.1)
+
+
 def test_without_noise_a_line_beside_the_seeds_is_fitted_exactly(rng):
     for _ in range(20):
         cycles = np.array([10, 14, 40]) + rng.integers(-2, 3)
