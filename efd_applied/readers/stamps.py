@@ -3,24 +3,14 @@
 from __future__ import annotations
 
 import re
+from difflib import get_close_matches
 from typing import Any
 
 from pyarrow import compute as pc
 
 CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,:]\d+)?(?:\s?[ap]\.?m\.?)?"
-_NAMES: tuple[str, ...] = (
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-)
-_NAMES += ("october", "november", "december")
-MONTHS = tuple(name[:3] for name in _NAMES)
+_NAMES = "january february march april may june july august september october november december"
+MONTHS = tuple(name[:3] for name in _NAMES.split())
 DURATION = rf"-?\d+ days?(?:,? \+?{CLOCK})?"  # as pandas and Python print it
 _MONTH = rf"(?:{'|'.join(MONTHS)})[a-z]*\.?"
 _DATE = (
@@ -41,9 +31,15 @@ GLANCE = 200  # cells that show how a column is spelt
 
 def is_stamp(cell: str) -> bool:
     """Say whether a cell is a date, a time of day, a duration, or an interval of the first two."""
-    if label := LABEL.fullmatch(cell):  # such as Marker 1, unless the word is a month
-        return len(label[1]) > 2 and any(name.startswith(label[1].lower()) for name in _NAMES)
+    if (label := LABEL.fullmatch(cell)) and not _is_month(label[1].lower()):  # such as Marker 1
+        return False
     return bool(MOMENT.fullmatch(cell) or HOURS.fullmatch(cell) or _until(cell))
+
+
+def _is_month(word: str) -> bool:
+    """Say whether a word is a month's name: cut short, or much as another language spells it."""
+    names = _NAMES.split()
+    return any(name.startswith(word) for name in names) or bool(get_close_matches(word, names))
 
 
 def _until(cell: str) -> re.Match[str] | None:

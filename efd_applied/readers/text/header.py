@@ -123,7 +123,8 @@ def _joined(row: Row) -> str:
 def _is_setting(row: Row) -> bool:
     """Say whether it states a rate or is ``key = value``, though its words may fit the columns."""
     cells = [cell for cell in row.cells if cell] or [""]
-    has_sign = any(cell.endswith(SIGNS) or cell.startswith(SIGNS) for cell in cells)
+    has_figure = any(a.endswith(SIGNS) and NEARLY_NUMBER.match(b) for a, b in pairwise(cells))
+    has_sign = has_figure or cells[0].endswith(SIGNS) or any(c.startswith(SIGNS) for c in cells)
     is_assignment = (has_sign or " = " in cells[0]) and not cells[-1].endswith(SIGNS)
     return bool((is_assignment and SETTING.match(_joined(row))) or rates_in([_joined(row)]))
 
@@ -136,7 +137,9 @@ def _may_hold_names(comment: Row) -> bool:
     found = set(map(kind_of, comment.cells))
     if "number" in found and not _names_time(comment.cells[0]):
         return False
-    return "stamp" not in found and not PROSE & set(comment.cells)
+    has_key = any(cell.endswith(SIGNS) for cell in comment.cells[:-1])
+    is_setting = has_key and not comment.cells[-1].endswith(SIGNS)
+    return not (is_setting or "stamp" in found or PROSE & set(comment.cells))
 
 
 def _names_time(cell: str) -> bool:

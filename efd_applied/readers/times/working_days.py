@@ -8,7 +8,9 @@ from efd_applied.units import DAY
 from efd_applied.working_days import LONGEST_HOLIDAY, days_skipped
 from efd_paper.arrays import Floats
 
-from .timeline import UNIX_TIME, WORKING_DAYS, Timeline
+from .timeline import SERIAL_DAYS, UNIX_TIME, WORKING_DAYS, Timeline
+
+SPREADSHEET_EPOCH = np.datetime64("1899-12-30")
 
 
 def count_working_days(line: Timeline, samples: Floats) -> Floats:
@@ -19,7 +21,9 @@ def count_working_days(line: Timeline, samples: Floats) -> Floats:
     """
     if not line.seconds or np.ptp(line.times[:99]) * line.seconds < 2 * DAY:  # many rows to a day
         return samples
-    if line.remark.startswith(UNIX_TIME) and line.columns[0].dates is not None:
+    if line.remark == SERIAL_DAYS:  # of an unknown epoch, which only moves the weekend
+        dates = SPREADSHEET_EPOCH + line.times.astype(int)
+    elif line.remark.startswith(UNIX_TIME) and line.columns[0].dates is not None:
         dates = line.columns[0].dates
     elif line.dated is not None and line.seconds == 1:
         dates = line.local

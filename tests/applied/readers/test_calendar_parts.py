@@ -189,6 +189,16 @@ def test_an_outage_on_another_weekend_night_is_a_gap(tmp_path, outage):
         assert len(read_signal(tmp_path / "a.csv", interpolate=True).samples) == len(x)
 
 
+def test_trading_days_counted_from_another_epoch(read):
+    days = (pd.bdate_range("2021-01-04", periods=N) - pd.Timestamp("1858-11-17")).days
+    assert read("date", days).time_unit == "trading day"
+
+
+def test_a_month_in_another_spelling_is_no_label(read):
+    months = pd.date_range("2005-06-01", periods=N, freq="MS").strftime("%b %y")
+    assert_array_equal(read("date", months.str.replace("Jun", "Juni")).samples, X)
+
+
 def test_years_and_months_in_columns_are_monthly(read):
     times = pd.date_range("1990-05-01", periods=N, freq="MS")
     for spelling in ("%Y,%m", "%m,%Y", "%m,%d,%Y"):

@@ -26,6 +26,7 @@ def read(tmp_path):
         "Peak of E: 1.0\n",
         "# max E 1.0 -1.0\n",
         "# E is the east\n",
+        "# Channel order: E N\n",
         "# E started 2021-03-01 UTC\n",
     ],
 )
@@ -50,6 +51,10 @@ def test_accountants_negatives(read, negative, decimal):
     recording = read(f"month;gain\n(1);(2)\n{rows}")
     assert_array_equal(recording.samples, X)
     assert ("taken as negative" in str(recording)) == ("(" in negative)
+
+
+def test_a_name_in_a_header_may_end_in_a_colon(read):
+    assert_array_equal(read("t Z: N E\n" + BODY, "E").samples, 2 * X)
 
 
 def test_negatives_in_brackets_between_spaces(read):
