@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -19,12 +18,11 @@ OUTPUTS = ("modal_table.csv", "shapes.csv", "modal.png", "modal.json")
 
 def analysed(recording: Recording, n_modes: int | None, frequency_range: Any) -> ModalResult:
     """Return the modes of all the recording's columns, under their own names."""
-    samples = np.atleast_2d(recording.samples)
-    if len(samples) == 1:
-        result = modal_analysis(samples, n_modes, fs=recording.fs, frequency_range=frequency_range)
-        return replace(result, sensors=recording.columns)
-    table = pd.DataFrame(samples.T, columns=list(recording.columns), copy=False)
-    return modal_analysis(table, n_modes, fs=recording.fs, axis=0, frequency_range=frequency_range)
+    table = pd.DataFrame(recording.samples.T, columns=list(recording.columns), copy=False)
+    result = modal_analysis(
+        table, n_modes, fs=recording.fs, axis=0, frequency_range=frequency_range
+    )
+    return replace(result, sensors=recording.columns)  # a lone column would go by number
 
 
 def write(result: ModalResult, recording: Recording, title: str, folder: Path) -> dict[str, Any]:

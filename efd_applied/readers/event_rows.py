@@ -12,7 +12,7 @@ from efd_paper.checks import MIN_SAMPLES
 from .stretch import cut
 from .table import Column, Options, Table
 from .times import sampling
-from .times.timeline import Timeline, readable
+from .times.timeline import readable
 
 LOST = 1.5  # steps between two values, from which a sample is missing between them
 
@@ -54,24 +54,26 @@ def without_numbers(table: Table, signal: Column) -> Bins:
 def _between_samples(valued: Bins, timing: list[Column], options: Options) -> Bins:
     """Return the other rows that lie between two `valued` ones which are only a step apart."""
     line = readable([column.only(valued) for column in timing], options.date_order)
-    if line is None or line.seconds is None or _has_finer_grid(timing, line, options):
+    if line is None or line.seconds is None:
         return np.empty(0, int)
-    steps = np.abs(np.diff(line.times))
-    is_next = steps < LOST * sampling.usual_step(np.sort(line.times))
+    step = sampling.usual_step(np.sort(line.times))
+    if _has_finer_grid(timing, step * line.seconds, options):
+        return np.empty(0, int)
+    is_next = np.abs(np.diff(line.times)) < LOST * step
     rows = np.setdiff1d(np.arange(valued[0], valued[-1]), valued, assume_unique=True)
     return rows[is_next[valued.searchsorted(rows) - 1]]
 
 
-def _has_finer_grid(timing: list[Column], valued: Timeline, options: Options) -> bool:
-    """Say whether all the rows are on a grid with shorter steps than those that have values.
+def _has_finer_grid(timing: list[Column], seconds: float, options: Options) -> bool:
+    """Say whether all the rows are on a grid finer than the `seconds` between two values.
 
-    The others are then gaps, however many they are.
+    The rows without a value are then gaps, however many they are.
     """
     every = readable(timing, options.date_order)
-    if every is None or every.seconds is None or valued.seconds is None:
+    if every is None or every.seconds is None:
         return False
     times = np.sort(every.times)
-    step, own = sampling.usual_step(times), sampling.usual_step(np.sort(valued.times))
+    step = sampling.usual_step(times)
     steps = np.diff(times) / step
     is_grid = np.mean(np.abs(steps - np.rint(steps)) < sampling.JITTER) > 1 - sampling.RARE
-    return bool(is_grid and own * valued.seconds > LOST * step * every.seconds)
+    return bool(is_grid and seconds > LOST * step * every.seconds)

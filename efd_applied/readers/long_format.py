@@ -32,6 +32,8 @@ CALENDAR_WORD = re.compile(  # as a heading or a label: these come in turn too, 
     r"|.*(?:day|week|month|quarter|season|hour).*"
 )
 REGULAR = 0.8  # of a label's steps, if it takes turns with others; the rest may be lost samples
+UNEXPLAINED = 0.2  # of the times that come again: the labels must account for the rest
+TRIED = 12  # labels whose turns are checked
 SHOWN = 12  # labels in a message
 
 
@@ -132,15 +134,16 @@ def _key(column: Column) -> str:
 def _overlapping(candidates: list[Labels], times: Floats) -> Iterator[Labels]:
     """Yield the labels that it takes for times which come again to occur once in each series."""
     times = -times if is_descending(times) else times
-    repeats = 1 - len(np.unique(times)) / len(times)
+    distinct, ranks = np.unique(times, return_inverse=True)
+    repeats = 1 - len(distinct) / len(times)
     # Where times repeat, that shows the series, and the order of the rows does not matter.
     order = times.argsort(kind="stable") if repeats > MOST_REPEATED else np.arange(len(times))
-    ranks = np.unique(times, return_inverse=True)[1][order]
+    ranks = ranks[order]
     series, needed = np.zeros(len(times), int), []
     before = left = _going_back(ranks, series)
     if before <= MOST_REPEATED or not candidates:
         return
-    while left > MOST_REPEATED * before:
+    while left > UNEXPLAINED * before:
         pairs = (series * len(times) + labels.codes[order] for labels in candidates)
         finer = [np.unique(pair, return_inverse=True)[1] for pair in pairs]
         shares = [_going_back(ranks, each) for each in finer]
@@ -169,7 +172,7 @@ def _take_turns(labels: Labels, line: Timeline | None) -> bool:
         CALENDAR_WORD.fullmatch(name.casefold()) for name in (labels.column.name, labels.names[0])
     ):
         return False
-    for code in range(min(len(labels.names), SHOWN)):
+    for code in range(min(len(labels.names), TRIED)):
         rows = np.flatnonzero(codes == code)
         steps = np.abs(np.diff(rows if line is None else line.times[rows]))
         if len(rows) < MIN_SAMPLES or not (pace := np.median(steps)):

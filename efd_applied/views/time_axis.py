@@ -67,10 +67,8 @@ def even_axis(result: Decomposition, unit: TimeUnit, start: datetime | float | N
     elapsed, units = result.time, readable_units(result.fs, unit)
     start = start if unit == "s" else None
     if isinstance(start, datetime) and elapsed[-1] > 1:
-        days, label = (
-            dates.date2num(start) + elapsed / DAY,
-            "Date" if elapsed[-1] > 3 * DAY else "Time",
-        )
+        days = dates.date2num(start) + elapsed / DAY
+        label = "Date" if elapsed[-1] > 3 * DAY else "Time"
         if _can_be_drawn(days):
             return TimeAxis(days, label, is_dated=True)
     since = 0.0 if start is None or isinstance(start, datetime) else start

@@ -16,11 +16,12 @@ from efd_applied.readers.table import Column, Options, Table
 
 from . import cf
 from .arrays import Named, leaves, series_of, table_of
-from .grid import SPATIAL, point_of, unchosen
+from .grid import point_of, unchosen
 from .variables import (
     attributes,
     dimensions_of,
     is_mere_dimension,
+    is_spatial,
     is_time,
     members,
     scales_of,
@@ -146,7 +147,7 @@ def _dataset(name: str, item: Any, visit: _Visit) -> Named:
     notes += doubts
     scales = scales_of(item)
     along, clock = time_of(item)
-    is_map = clock is None and len(scales) > 1 and all(map(_is_spatial, scales))
+    is_map = clock is None and len(scales) > 1 and all(map(is_spatial, scales))
     index: tuple[slice, ...] | None = (slice(None),) * item.ndim
     if clock is not None and item.ndim > 1:
         index = _at_point(name, item, along, visit, needs_point=clock.ndim > 1)
@@ -179,10 +180,6 @@ def _dataset(name: str, item: Any, visit: _Visit) -> Named:
                 column.aside = is_coordinate or is_map or (item.ndim > 1 and item == clock)
                 visit.columns += 1
                 yield label, column
-
-
-def _is_spatial(scale: Any) -> bool:
-    return scale is not None and bool(SPATIAL.fullmatch(scale.name.rpartition("/")[2]))
 
 
 def _time_column(item: Any, index: tuple[slice, ...], notes: list[str]) -> Column:

@@ -11,7 +11,7 @@ from efd_applied.readers.recording import MAX_CELLS, check_limit
 from efd_paper.arrays import Floats
 
 from . import cf
-from .grid import Dimension
+from .grid import SPATIAL, Dimension
 
 
 def members(group: Any) -> dict[str, Any]:
@@ -54,12 +54,20 @@ def is_mere_dimension(about: dict[str, Any]) -> bool:
     return "not a netCDF variable" in str(about.get("NAME"))
 
 
+def is_spatial(scale: Any) -> bool:
+    """Say whether a dimension is named as one of space."""
+    return scale is not None and bool(SPATIAL.fullmatch(_name(scale)))
+
+
 def is_time(item: Any) -> bool:
     """Say whether a variable holds times, by its name or its unit."""
-    about = attributes(item)
-    if is_mere_dimension(about) or not hasattr(item, "dtype") or item.dtype.kind not in "fiu":
+    if (
+        is_mere_dimension(attributes(item))
+        or not hasattr(item, "dtype")
+        or item.dtype.kind not in "fiu"
+    ):
         return False
-    return bool(TIME_NAME.fullmatch(_name(item).casefold()) or " since " in str(about.get("units")))
+    return bool(TIME_NAME.fullmatch(_name(item).casefold()) or _is_dated(item))
 
 
 def scales_of(item: Any) -> list[Any]:
@@ -127,9 +135,8 @@ def _neighbours(item: Any) -> tuple[list[Any], list[Any]]:
     """Return the variables that it lists as its coordinates, and the others of its group."""
     inside = {k: v for k, v in members(item.parent).items() if "DIMENSION_LIST" in v.attrs}
     listed = str(attributes(item).get("coordinates", "")).split()
-    return [inside[k] for k in listed if k in inside], [
-        inside[k] for k in inside if k not in listed
-    ]
+    others = [inside[name] for name in inside if name not in listed]
+    return [inside[name] for name in listed if name in inside], others
 
 
 def _coordinate(item: Any, size: int) -> np.ndarray:

@@ -182,9 +182,10 @@ def _by_name(glances: dict[Column, _Glance]) -> Iterator[Layout]:
     }
     named |= {"clock": [column for column in glances if column.name], "yyyymmdd": []}
     # A part that is named is never left out, which would hide its gaps. A letter may be no part.
-    days = ("year month day", "year doy") if named["year"] else ("month day", "doy")
-    if not any(named[part] for part in ("year", "month", "doy")):
-        days = ("", "")
+    if named["year"]:
+        days = ["year month day", "year doy"]
+    else:
+        days = ["month day", "doy"] if named["month"] or named["doy"] else [""]
     for day, clock in product(days, CLOCKS):
         parts = f"{day} {clock}".split()
         layouts = list(_beginnings(parts, [named[part] for part in parts], glances))

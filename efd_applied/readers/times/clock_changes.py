@@ -33,7 +33,7 @@ def changes(times: Floats, dates: np.ndarray, hours: int) -> list[int]:
     ]
 
 
-def in_whole_days(times: Floats, seconds: float) -> Floats | None:
+def without_summer_time(times: Floats, seconds: float) -> Floats | None:
     """Return daily times, of so many `seconds` each, less the hour that a clock change adds.
 
     None if they are not the same local time on different days, in summer and in winter.

@@ -103,10 +103,8 @@ def timeline(group: list[Column], order: DateOrder | None) -> Timeline:
         line.notes.append("age runs against time; the modes run with time, from the oldest sample")
     else:
         line = _from_numbers(first)
-    if (
-        line.seconds
-        and (daily := clock_changes.in_whole_days(line.times, line.seconds)) is not None
-    ):
+    daily = clock_changes.without_summer_time(line.times, line.seconds) if line.seconds else None
+    if daily is not None:
         line.times = daily
     if not np.isfinite(line.times).all():
         row = int(np.argmin(np.isfinite(line.times)))
