@@ -82,7 +82,8 @@ def draw(
             if place % columns == 0:
                 ax.set_ylabel("Shape")
         if len(shown):
-            figure.supxlabel("Sensor (line: real part; crosses: imaginary part)", fontsize="medium")
+            key = "Line: real part; crosses: imaginary part. Titles: frequency, damping ratio."
+            figure.supxlabel(f"Sensor\n{key}", fontsize="medium")
         if title:
             figure.suptitle(title, parse_math=False)
     return figure
