@@ -16,8 +16,9 @@ LARGEST = {4: 1e37, 8: 1e307}  # by bytes per value: the largest sum that a tran
 
 def as_real_array(x: ArrayLike) -> Floats:
     """Return finite real values: float32 stays float32, all else becomes float64."""
-    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
-        raise ValueError(f"x has masked values, the first at index {_first(x.mask)}")
+    if place := _first_masked(x):
+        first = place if len(place) > 1 else place[0]
+        raise ValueError(f"x has masked values, the first at index {first}")
     try:
         array = np.asarray(x)
         if array.dtype.kind == "O" and array.ndim:
@@ -44,6 +45,17 @@ def as_real_array(x: ArrayLike) -> Floats:
     if peak * array.size > LARGEST[array.itemsize]:
         raise ValueError(f"x reaches {peak:g}, too large to transform in {array.dtype}; rescale it")
     return array
+
+
+def _first_masked(x: object) -> tuple[int, ...]:
+    """Return the index of a masked value, also in a list of arrays, whose masks NumPy drops."""
+    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
+        return tuple(np.argwhere(np.atleast_1d(x.mask))[0].tolist())
+    if isinstance(x, Sequence) and len(x) and not np.isscalar(x[0]):
+        for k, row in enumerate(x):
+            if place := _first_masked(row):
+                return k, *place
+    return ()
 
 
 def _first(mask: ArrayLike) -> int | tuple[int, ...]:

@@ -37,6 +37,8 @@ def signal(n=200):
         (np.r_[signal(), -np.inf], "infinity at index 200"),
         (pd.Series([1.0, 2.0, None, 4.0, 5.0], dtype="Float64"), "NaN at index 2|real numbers"),
         (np.ma.masked_equal([1, 2, 3, 9, 5, 6], 9), "masked values, the first at index 3"),
+        ([np.ma.masked_equal([1, 2, -9999, 4], -9999)], r"masked values.* index \(0, 2\)"),
+        (([[1, 2, 3, 4]], [np.ma.masked_equal([1, 9, 3, 4], 9)]), r"masked.*\(1, 0, 1\)"),
         (signal() + 0j, "complex"),
         ([], "empty"),
         ([1.0, 2.0, 3.0], "too short"),
