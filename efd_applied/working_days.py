@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from efd_paper.arrays import Bins
+from efd_paper.arrays import Bins, Floats
 
 LONGEST_HOLIDAY = 8  # working days in a row, as East Asian exchanges close for the lunar new year
-HOLIDAYS = 0.15  # at most, for each working day; the year of an exchange has up to 0.09
+HOLIDAYS = 0.15  # missing days for each working day, beyond which dates keep to no working week
+EXCHANGE_HOLIDAYS = 0.1  # for each working day: the year of an exchange has up to 0.09
 RARE = 0.25  # of the commonest weekday's rows: a day off has fewer, from special sessions
 SAME_HOUR = 0.2  # of a day, by which a clock change or an early close may move a date
 THREE_WEEKS = 21  # days, from which a weekend shows by recurring, whichever days it is on
@@ -40,3 +43,30 @@ def days_skipped(dates: np.ndarray) -> Bins | None:
     skipped: Bins = np.busday_count(days[:-1] + 1, days[1:], weekmask=is_working)
     holidays = skipped[skipped <= LONGEST_HOLIDAY].sum()
     return skipped if holidays <= HOLIDAYS * len(days) + 2 else None
+
+
+class WorkingWeek(NamedTuple):
+    """The step from one working day to the next, with holidays that nobody has listed."""
+
+    mask: np.ndarray
+    first: np.datetime64  # a date, from which whole days are counted whatever the hour or zone
+    longest_holiday: int
+
+    @classmethod
+    def of(cls, dates: np.ndarray) -> WorkingWeek | None:
+        """Return the week of rising dates, if they have one. Too many days off are no holidays."""
+        if (skipped := days_skipped(dates)) is None:
+            return None
+        holidays = skipped[skipped <= LONGEST_HOLIDAY].sum()
+        longest = LONGEST_HOLIDAY if holidays <= EXCHANGE_HOLIDAYS * len(dates) + 2 else 0
+        return cls(working_week(_whole_days(dates, dates[0])), dates[0], longest)
+
+    def steps(self, dates: np.ndarray) -> Floats:
+        """Count the working days from each date to the next, but for holidays."""
+        days = _whole_days(dates, self.first)
+        skipped = np.busday_count(days[:-1] + 1, days[1:], weekmask=self.mask)
+        return np.where(skipped > self.longest_holiday, skipped + 1.0, days[1:] > days[:-1])
+
+
+def _whole_days(dates: np.ndarray, first: np.datetime64) -> np.ndarray:
+    return first.astype("M8[D]") + np.rint((dates - first) / np.timedelta64(24, "h")).astype(int)

@@ -11,7 +11,6 @@ from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
 from efd_applied.details import details
-from efd_applied.labels import as_dates
 from efd_applied.units import DAY, YEAR, TimeUnit, readable_units
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
@@ -85,9 +84,12 @@ def own_axis(result: Decomposition, unit: TimeUnit, start: datetime | float | No
             return TimeAxis((start + result.time) / YEAR, "Year")
     axis = None
     if start is None and (labels := details(result).labels):
-        index = labels.samples
-        if (dated := as_dates(index)) is not None:
-            axis = date_axis(dated.tz_localize(None).to_numpy(), "Date")
-        elif index.name is not None and index.dtype.kind in "fiu":
-            axis = date_axis(index.to_numpy(float), str(index.name))
+        from efd_applied.timing import read_index  # loads pandas
+
+        timing = read_index(labels.samples)
+        if timing.times is not None and not timing.doubt:
+            if timing.kind == "dates":
+                axis = date_axis(timing.on_the_clock(timing.times).to_numpy(), "Date")
+            elif timing.index.name is not None and timing.index.dtype.kind in "fiu":
+                axis = date_axis(timing.times.astype(float), str(timing.index.name))
     return axis or even_axis(result, unit, start)

@@ -5,48 +5,51 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from efd_applied.labels import as_dates, holes, times_of
-from efd_applied.working_days import LONGEST_HOLIDAY, days_skipped, working_week
+from efd_applied.timing import Timing, read_index
 from efd_paper.arrays import Bins
 
-DAY = np.timedelta64(24, "h")
 
-
-def rising_times(index: Any) -> np.ndarray | None:
-    """Return the times or numbers of an index, if it has any. They must rise."""
-    times = None if index is None else times_of(index)
-    if times is not None and not (rises := times[1:] > times[:-1]).all():
+def rising(index: pd.Index, like: Timing | None = None) -> Timing:
+    """Read an index whose times, if it has any, must rise."""
+    timing = read_index(index, like)
+    if (times := timing.times) is not None and not (rises := times[1:] > times[:-1]).all():
         raise ValueError(
             f"the index of X must rise, but does not after {index[rises.argmin()]}; "
             "sort the rows by time, give each its own label, and do not shuffle them"
         )
-    return times
+    return timing
 
 
 class Calendar:
-    """The times of the training rows, and the rule by which they go on."""
+    """The times of the training rows, and the step by which they go on."""
 
-    def __init__(self, index: Any, times: np.ndarray) -> None:
-        self.times, self.has_zone = times, _has_zone(index)
-        self.step = (times[-1] - times[0]) / (len(times) - 1)
-        self.is_even = not len(holes(times))
-        self.longest_step = np.diff(times).max()
-        self.week = None
-        if times.dtype.kind == "M" and days_skipped(times) is not None:
-            self.week = working_week(self._days(times))
-        self.longest_holiday = 0 if getattr(index, "freq", None) else LONGEST_HOLIDAY
+    def __init__(self, training: Timing) -> None:
+        assert training.times is not None
+        self.training, self.times = training, training.times
 
-    def check_comparable(self, index: Any, times: np.ndarray) -> None:
-        """Refuse an index of another kind than that of the training rows."""
-        kinds = {array.dtype.kind for array in (times, self.times)}
-        if (len(kinds) > 1 and kinds & {"m", "M"}) or _has_zone(index) != self.has_zone:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "training" not in state:  # a pickle of release 0.4.0, which kept only the times
+            index = pd.Index(state["times"])
+            if isinstance(index, pd.DatetimeIndex):
+                freq = None if state["longest_holiday"] else "infer"
+                index = pd.DatetimeIndex(index, freq, "UTC" if state["has_zone"] else None)
+            state = {"training": read_index(index), "times": state["times"]}
+        vars(self).update(state)
+
+    def check_comparable(self, later: Timing) -> None:
+        """Refuse labels that are not read as certainly, or as the same kind of time."""
+        if later.doubt not in ("", self.training.doubt):
+            raise ValueError(f"unlike those in training, the labels of X {later.doubt}")
+        kinds = {(timing.kind, timing.zone is None) for timing in (later, self.training)}
+        if later.kind and len(kinds) > 1:
             raise ValueError(
-                f"the index of X ({index.dtype}) cannot be compared with that of the training "
-                "data; give both the same kind of index, or pass X.to_numpy()"
+                f"the index of X ({later.index.dtype}) cannot be compared with that of the "
+                "training data; give both the same kind of index, or pass X.to_numpy()"
             )
 
-    def within_training(self, index: Any, times: np.ndarray) -> Bins:
+    def within_training(self, index: pd.Index, times: np.ndarray) -> Bins:
         """Return the training row of each of the first times, as far as they lie in training."""
         early = times[times <= self.times[-1]]
         rows = self.times.searchsorted(early)
@@ -58,26 +61,28 @@ class Calendar:
             )
         return rows
 
-    def missing_before(self, times: np.ndarray, last: Any) -> tuple[Bins, bool]:
-        """Count the samples that are missing before each time, which follow the `last` one.
-
-        Uneven training rows give no way to count. Then say whether a step is longer than theirs.
-        """
-        earlier = np.concatenate(([last], times[:-1]))
-        if self.week is not None:
-            skipped = np.busday_count(self._days(earlier) + 1, self._days(times), self.week)
-            return np.where(skipped > self.longest_holiday, skipped, 0), False
-        if not self.is_even:
-            return np.zeros(len(times), int), bool((times - earlier).max() > self.longest_step)
-        steps = np.rint((times - earlier) / self.step).astype(int)
+    def missing_before(self, times: np.ndarray, last: Any) -> tuple[Bins, str | None]:
+        """Count the samples that are missing before each time after `last`, and word a warning."""
+        if last is None:  # the rows before these had no index
+            steps = np.r_[1, self.training.steps(times)]
+        else:
+            steps = self.training.steps(np.concatenate(([last], times)))
+        if (steps == 1).all():
+            return np.zeros(len(times), int), None
+        if self.training.spacing == "uneven":
+            return np.zeros(len(times), int), (
+                "the index of X is uneven, as it was in training, so its rows were taken to follow "
+                "each other; resample and forward fill X first"
+            )
         if steps.min() < 1:
             raise ValueError("the rows of X are closer in time than the training rows; resample X")
-        return steps - 1, False
-
-    def _days(self, times: np.ndarray) -> np.ndarray:
-        """Round to whole days from the first, whatever the hour or the time zone."""
-        return self.times[0].astype("M8[D]") + np.rint((times - self.times[0]) / DAY).astype(int)
-
-
-def _has_zone(index: Any) -> bool:
-    return getattr(as_dates(index), "tz", None) is not None
+        missing = steps.astype(int) - 1
+        if missing.max() > len(self.times):
+            raise ValueError(
+                f"the index of X skips {missing.max():,} samples, too many to predict from "
+                f"{len(self.times):,} training rows; pass those rows too, or fit again"
+            )
+        return missing, (
+            f"the index of X skips {missing.sum():,} samples since the rows before it; they "
+            "were predicted from the past, so the rows after them are less accurate"
+        )

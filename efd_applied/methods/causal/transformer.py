@@ -7,16 +7,19 @@ from copy import copy
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
-from efd_applied.labels import holes
+from efd_applied.index_faults import fault_in_index
 from efd_paper.arrays import Floats
-from efd_paper.checks import as_real_array, check_number, check_size
+from efd_paper.checks import check_number, check_size
 from efd_paper.decomposition import DecompositionWarning
 from efd_paper.printing import part_names
 
+from .continuity import breaks_off
 from .method import MIN_TRAIN, change_of_fit, checked_delay, filters_for, learn
-from .placing import Calendar, rising_times
+from .placing import Calendar, rising
+from .rows import column_names, columns_of, has_index
 from .stream import Stream
 
 try:
@@ -38,8 +41,10 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     `fit_transform` gives the rows before it.
 
     `X` has a row for each sample and a column for each channel; one channel may be a vector or a
-    Series. Rows are placed by their pandas index, and without one they follow the training data.
-    Rows that an evenly spaced index skips after training are predicted, with a warning.
+    Series. Rows are placed by their pandas index. Those that an evenly spaced index skips after
+    training are predicted, with a warning. Without an index, rows are taken to follow the training
+    data, and only a plain break in their values gets a warning. So call
+    ``set_output(transform="pandas")`` on a pipeline, or its earlier steps will drop the index.
 
     Parameters
     ----------
@@ -92,47 +97,42 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         self.resolution = resolution
         self.frequency_range = frequency_range
 
-    def fit(self, X: ArrayLike, y: object = None) -> Self:
+    def fit(self, X: Any, y: object = None) -> Self:
         """Learn the bands and the filters from at least 32 rows; `y` is ignored."""
-        training, index = _samples(X).copy(), _index(X)
-        count, times = training.shape[1], rising_times(index)
+        training = columns_of(X).copy()
+        count, timing = training.shape[1], rising(X.index) if has_index(X) else None
         if count < MIN_TRAIN:
-            raise ValueError(f"X has {count} rows, but at least {MIN_TRAIN} are needed to learn")
+            raise ValueError(f"X has {count} samples, but at least {MIN_TRAIN} are needed to learn")
         fs, delay = check_number("fs", self.fs), checked_delay(self.delay, count)
         steering = self.n_modes, self.boundaries, self.resolution, self.frequency_range
         learnt, remarks = learn(training[0] if len(training) == 1 else training, fs, *steering)
-        if times is not None and not getattr(index, "freq", None) and len(odd := holes(times)):
-            remarks.append(
-                f"the index of X has {len(odd)} holes or uneven steps, the first after "
-                f"{index[odd[0]]}, but the rows were taken as evenly spaced"
-            )
+        if timing and (fault := fault_in_index(timing, causal=True, name="X")):
+            remarks.append(fault)
         for remark in remarks:
             _warn(remark)
 
         self.frequencies_, self.bands_ = learnt.frequencies, learnt.bands
         self.n_features_in_ = len(training)
-        if (names := _names(X)) is not None:
+        if (names := column_names(X)) is not None:
             self.feature_names_in_ = np.array(names, object)
         elif hasattr(self, "feature_names_in_"):
             del self.feature_names_in_
-        self._training = training
-        self._calendar = None if times is None else Calendar(index, times)
+        self._training, self._is_vector = training, np.asarray(X).ndim == 1
+        self._calendar = Calendar(timing) if timing and timing.spacing != "no times" else None
         filters = [filters_for(channel, learnt, delay) for channel in training]
         self._before_training = Stream(filters, training, delay)
         self._after_training = copy(self._before_training)
         self._training_parts = self._after_training.feed(training)
         # Only `update` moves these two on.
-        self._stream, self._latest = (
-            copy(self._after_training),
-            None if times is None else times[-1],
-        )
+        self._stream = copy(self._after_training)
+        self._latest = self._calendar.times[-1] if self._calendar else None
         return self
 
     def fit_transform(self, X: ArrayLike, y: object = None) -> Any:
         """Learn from `X`, and return its own rows. Their filters were learnt from all of them."""
         return _as_rows(self.fit(X)._training_parts.copy())
 
-    def transform(self, X: ArrayLike) -> Any:
+    def transform(self, X: Any) -> Any:
         """Return for each channel a column for each mode, and then one for the residual.
 
         Rows with an index may repeat training rows, or come after them. It keeps nothing.
@@ -141,7 +141,7 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         check_size(samples.size, len(self.frequencies_))
         stream, parts, last = copy(self._after_training), [], None
         if times is not None and self._calendar:
-            rows, last = self._calendar.within_training(_index(X), times), self._calendar.times[-1]
+            rows, last = self._calendar.within_training(X.index, times), self._calendar.times[-1]
             if len(rows):
                 stream, known = copy(self._before_training), self._training.copy()
                 known[:, rows] = samples[:, : len(rows)]
@@ -157,6 +157,8 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 "X starts with the training data, but without an index it was taken to follow "
                 "them; use fit_transform for those rows, or give both an index"
             )
+        else:
+            self._check_continuity(samples)
         if samples.size:
             parts.append(stream.feed_across_gaps(samples, self._missing(samples, times, last)))
             whole = np.concatenate((self._training_parts, parts[-1]), axis=-1).swapaxes(0, 1)
@@ -165,7 +167,7 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 _warn(change)
         return _as_rows(np.concatenate(parts, axis=-1))
 
-    def update(self, X: ArrayLike) -> Any:
+    def update(self, X: Any) -> Any:
         """Take the samples that have arrived since the last call, and return their rows.
 
         However the samples are grouped, the rows are those that `transform` gives for all of them.
@@ -175,28 +177,54 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         samples, times = self._checked(X)
         if times is not None and self._latest is not None and times[0] <= self._latest:
             raise ValueError(
-                f"the row at {_index(X)[0]} is no later than those seen so far; "
+                f"the row at {X.index[0]} is no later than those seen so far; "
                 "update takes each row once, in order"
             )
+        if times is None and self._stream.past is self._after_training.past:  # the first call
+            self._check_continuity(samples)
         missing = self._missing(samples, times, self._latest)
         rows = _as_rows(self._stream.feed_across_gaps(samples, missing))
         self._latest = None if times is None else times[-1]
         return _wrap_data_with_container("transform", rows, X, self)
+
+    def inverse_transform(self, X: Any) -> Any:
+        """Return each channel's sum of modes and residual; set columns to 0 to leave them out.
+
+        The result is a vector if the training data was one, and keeps the index of a DataFrame.
+        With a `delay`, each row is the sample of so many rows earlier.
+        """
+        parts, columns = self.get_feature_names_out().tolist(), columns_of(X)
+        if len(columns) != len(parts) or column_names(X) not in (None, parts):
+            raise ValueError(
+                f"X must have the columns {parts}, as transform gives them, "
+                f"but has {column_names(X) or len(columns)}"
+            )
+        sums = columns.reshape(self.n_features_in_, -1, columns.shape[1]).sum(axis=1)
+        is_vector = getattr(self, "_is_vector", False)  # a pickle of release 0.4.0 does not say
+        if not has_index(X):
+            return sums[0] if is_vector else sums.T
+        if is_vector:
+            return pd.Series(sums[0], X.index)
+        return pd.DataFrame(sums.T, X.index, getattr(self, "feature_names_in_", None))
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> np.ndarray:
         """Return ``mode_1``... and ``residual``; for several channels, after each one's name."""
         check_is_fitted(self)
         parts, count = part_names(len(self.frequencies_)), self.n_features_in_
         names = getattr(self, "feature_names_in_", [f"x{k}" for k in range(count)])
-        if input_features is not None and len(names := np.ravel(input_features)) != count:
-            raise ValueError(f"input_features should have length equal to {count}")
+        if input_features is not None:
+            given = np.ravel(input_features).tolist()
+            if hasattr(self, "feature_names_in_") and given != list(names):
+                raise ValueError(f"input_features is not equal to feature_names_in_, {list(names)}")
+            if len(names := given) != count:
+                raise ValueError(f"input_features should have length equal to {count}")
         return np.array(parts if count == 1 else [f"{n}_{p}" for n in names for p in parts], object)
 
-    def _checked(self, X: ArrayLike) -> tuple[Floats, np.ndarray | None]:
+    def _checked(self, X: Any) -> tuple[Floats, np.ndarray | None]:
         """Return the samples, and their times if both they and the training rows have some."""
         if not hasattr(self, "_stream"):  # quicker than the check, which words the error
             check_is_fitted(self, "_stream")
-        samples, index, names = _samples(X), _index(X), _names(X)
+        samples, names = columns_of(X), column_names(X)
         if len(samples) != self.n_features_in_:
             raise ValueError(
                 f"X has {len(samples)} features, but CausalEFD is expecting "
@@ -204,52 +232,33 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             )
         if names and names != (learnt := list(getattr(self, "feature_names_in_", names))):
             raise ValueError(f"X has the columns {names}, but the training data had {learnt}")
-        times = rising_times(index)
-        if times is None or self._calendar is None:
+        if not has_index(X):
             return samples, None
-        self._calendar.check_comparable(index, times)
-        return samples, times
+        timing = rising(X.index, like=self._calendar.training if self._calendar else None)
+        if self._calendar is None:
+            if fault := fault_in_index(timing, causal=True, name="X"):
+                _warn(fault)
+            return samples, None
+        self._calendar.check_comparable(timing)
+        return samples, timing.times
 
     def _missing(self, samples: Floats, times: np.ndarray | None, last: Any) -> np.ndarray:
         """Return the number of samples that are missing before each, and warn of any."""
-        if times is None or last is None or self._calendar is None:
+        if times is None or self._calendar is None:
             return np.zeros(samples.shape[1], int)
-        missing, is_uncounted = self._calendar.missing_before(times, last)
-        if missing.max() > (train := self._training.shape[1]):
-            raise ValueError(
-                f"the index of X skips {missing.max():,} samples, too many to predict from "
-                f"{train:,} training rows; pass those rows too, or fit again"
-            )
-        if missing.any():
-            _warn(
-                f"the index of X skips {missing.sum():,} samples since the rows before it; they "
-                "were predicted from the past, so the rows after them are less accurate"
-            )
-        elif is_uncounted:
-            _warn("the index of X has a longer gap than any in training, which was passed over")
+        missing, remark = self._calendar.missing_before(times, last)
+        if remark:
+            _warn(remark)
         return missing
 
-
-def _samples(X: ArrayLike) -> Floats:
-    """Return the values with a row for each channel."""
-    values = X.to_numpy() if hasattr(X, "to_numpy") else np.atleast_1d(X)
-    try:
-        array = as_real_array(values)
-    except ValueError as error:
-        advice = "; forward fill gaps, as interpolation would look ahead" * ("NaN" in str(error))
-        raise ValueError(f"X{str(error).removeprefix('x')}{advice}") from None
-    if array.ndim > 2:
-        raise ValueError(f"X must have a row for each sample, got shape {array.shape}")
-    return np.atleast_2d(array.T)
-
-
-def _index(X: Any) -> Any:
-    return X.index if hasattr(X, "iloc") else None
-
-
-def _names(X: Any) -> list[str] | None:
-    names = list(getattr(X, "columns", ()))
-    return names if names and all(isinstance(name, str) for name in names) else None
+    def _check_continuity(self, samples: Floats) -> None:
+        """Warn if rows that no index places are plainly not the next ones after training."""
+        if any(map(breaks_off, self._training, samples)):
+            _warn(
+                "X does not seem to continue the training data, but without an index it was taken "
+                "to follow them, so its modes may be wrong; give both an index, and in a pipeline "
+                'keep it with set_output(transform="pandas")'
+            )
 
 
 def _are_same(a: Floats, b: Floats) -> bool:

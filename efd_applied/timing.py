@@ -1,0 +1,169 @@
+"""The one reading of a pandas index: evenly spaced, uneven, or without times."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from pandas.tseries.frequencies import to_offset
+from pandas.tseries.offsets import BaseOffset, Tick
+
+from efd_paper.arrays import Floats
+
+from .index_times import looks_like_times, possible_times
+from .working_days import WorkingWeek
+
+UNREAD = "could not be read as times, so their order and spacing are unchecked; convert them first"
+AMBIGUOUS = "may have the day or the month first; pass them through pd.to_datetime(format=...)"
+LEVELS = "vary in several levels; select one signal with xs(), or make its times the only index"
+JITTER = 1.6  # times the median step, or its inverse: a missing sample changes a step twofold
+DRIFT = 0.01  # of the record: a sample that is further from its even place shows a change of rate
+
+
+@dataclass(frozen=True)
+class Timing:
+    """What an index says of time."""
+
+    index: pd.Index
+    times: np.ndarray | None = None  # dates (in UTC if they have a zone), durations or numbers
+    zone: Any = None
+    step: BaseOffset | WorkingWeek | float = np.nan  # a float is in seconds, for dates
+    holes: tuple[int, ...] = ()  # the samples after which the step is another
+    doubt: str = ""  # what is uncertain about the labels, and what to pass instead
+    date_format: str | None = None  # of dates as text
+    level: int | None = None  # of a MultiIndex, that holds the times
+    source: tuple[Any, ...] = ()  # the first label in its other levels, such as a site's name
+
+    @property
+    def spacing(self) -> Literal["even", "uneven", "no times"]:
+        """The answer in a word."""
+        return "no times" if self.times is None else "uneven" if self.holes else "even"
+
+    @property
+    def kind(self) -> Literal["dates", "durations", "numbers"] | None:
+        """What the times are."""
+        if self.times is None:
+            return None
+        kind = self.times.dtype.kind
+        return "dates" if kind == "M" else "durations" if kind == "m" else "numbers"
+
+    @property
+    def falls(self) -> np.ndarray:
+        """For each step, whether it goes back in time."""
+        return np.zeros(0, bool) if self.times is None else self.times[1:] < self.times[:-1]
+
+    @property
+    def is_backwards(self) -> bool:
+        """Whether more steps go back than forward."""
+        return self.times is not None and self.falls.sum() > np.sum(
+            self.times[1:] > self.times[:-1]
+        )
+
+    @property
+    def may_number_rows(self) -> bool:
+        """Whether the labels are whole numbers without a name, as pandas gives them by default."""
+        return self.times is not None and self.times.dtype.kind in "iu" and self.index.name is None
+
+    def steps(self, times: np.ndarray) -> Floats:
+        """Count the samples from each of these times to the next: 1 where none is missing."""
+        if isinstance(self.step, WorkingWeek):
+            return self.step.steps(times)
+        if isinstance(self.step, BaseOffset):
+            local = self.on_the_clock(times)
+            grid = pd.date_range(local[0] - self.step, local[-1] + 2 * self.step, freq=self.step)
+            return np.diff(grid.get_indexer(local, "nearest")).astype(float)
+        return np.rint(_lengths(times) / self.step)
+
+    def on_the_clock(self, dates: np.ndarray) -> pd.DatetimeIndex:
+        """Return dates in the local time of the index."""
+        return pd.DatetimeIndex(dates, tz="UTC").tz_convert(self.zone).tz_localize(None)
+
+
+def read_index(index: pd.Index, like: Timing | None = None) -> Timing:
+    """Return what an index says of time. One that continues another is read `like` that one.
+
+    Dates as text may fit two formats. They are certain then if just one spaces them evenly.
+    """
+    if isinstance(index, pd.MultiIndex):
+        return _read_levels(index, like)
+    possible = possible_times(index, like.date_format if like else None)
+    readings = [_spaced(index, times, date_format) for date_format, times in possible.items()]
+    if not readings:
+        return Timing(index, doubt=UNREAD if looks_like_times(index) else "")
+    best = min(readings, key=lambda reading: len(reading.holes))
+    rivals = [other for other in readings if other.spacing == best.spacing]
+    is_certain = all(possible[best.date_format].equals(possible[r.date_format]) for r in rivals)
+    return best if is_certain else replace(best, doubt=AMBIGUOUS)
+
+
+def _read_levels(index: pd.MultiIndex, like: Timing | None) -> Timing:
+    """Read the level that holds the times: one that varies, and dates rather than numbers."""
+    levels = [read_index(index.get_level_values(k), like) for k in range(index.nlevels)]
+    varies = [level.index.nunique() > 1 for level in levels]
+    merits = [
+        (level.kind is not None, is_varied, level.kind != "numbers")
+        for level, is_varied in zip(levels, varies, strict=True)
+    ]
+    k = merits.index(max(merits))
+    if like and like.level is not None and like.level < len(levels):
+        k = like.level
+    timing = replace(levels[k], level=k, source=index[0][:k] + index[0][k + 1 :])
+    is_another = like and like.source and like.source != timing.source
+    if sum(varies) > 1 or is_another or not timing.index.is_unique:
+        timing = replace(timing, doubt=LEVELS)
+    # No one level has the times of (year, month), or of (file, row number).
+    is_in_order = not timing.is_backwards if timing.may_number_rows else not timing.falls.any()
+    if is_in_order and not timing.index.is_unique:
+        return Timing(index, doubt=LEVELS)
+    return timing
+
+
+def _spaced(index: pd.Index, labels: pd.Index, date_format: str | None) -> Timing:
+    """Find the step of the times, and the holes in them."""
+    zone = getattr(labels, "tz", None)
+    times = (labels.tz_convert(None) if zone else labels).to_numpy()
+    timing = Timing(index, times, zone, date_format=date_format)
+    freq = index.freq if isinstance(index, pd.DatetimeIndex) else None
+    if freq is not None and not isinstance(freq, Tick):  # it knows its months and holidays
+        declared = replace(timing, step=freq)
+        if zone is None or (declared.steps(times) == 1).all():  # it may be that of another zone
+            return declared
+    best = _by_usual_step(timing)
+    may_keep_a_calendar = best.kind == "dates" and len(times) > 2 and labels.is_monotonic_increasing
+    if best.holes and may_keep_a_calendar and (step := WorkingWeek.of(times) or _inferred(labels)):
+        holes = np.flatnonzero(replace(timing, step=step).steps(times) != 1)
+        if len(holes) < len(best.holes):
+            return replace(timing, step=step, holes=tuple(holes))
+    return best
+
+
+def _by_usual_step(timing: Timing) -> Timing:
+    """Find the usual step and those that differ, or else the place where the rate changes."""
+    assert timing.times is not None
+    lengths = _lengths(timing.times)
+    moves = lengths[np.isfinite(lengths) & (lengths != 0)]
+    if not len(moves):
+        return replace(timing, holes=tuple(range(len(lengths))))
+    ratios = lengths / np.quantile(moves, 0.5, method="lower")
+    is_usual = (ratios > 1 / JITTER) & (ratios < JITTER)
+    step, holes = lengths[is_usual].mean(), np.flatnonzero(~is_usual)
+    drift = np.abs(np.cumsum(lengths / step - 1))
+    if not len(holes) and drift.max() > max(DRIFT * len(lengths), 1):
+        holes = drift.argmax(keepdims=True) + 1
+    return replace(timing, step=float(step), holes=tuple(holes))
+
+
+def _inferred(dates: pd.DatetimeIndex) -> BaseOffset | None:
+    """Return the offset that pandas infers, such as business hours. It knows no holidays."""
+    with warnings.catch_warnings(action="ignore"):  # that the type of the answer will change
+        return to_offset(pd.infer_freq(dates))
+
+
+def _lengths(times: np.ndarray) -> Floats:
+    """Return the differences, in seconds if the times have a unit."""
+    if times.dtype.kind in "Mm":
+        return np.diff(times) / np.timedelta64(1, "s")
+    return np.diff(times.astype(np.int64) if times.dtype.kind == "u" else times).astype(float)
