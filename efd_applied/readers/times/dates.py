@@ -198,8 +198,10 @@ def offsets(cells: Any, utc: np.ndarray, zone: str | None) -> np.ndarray | None:
 
     def read(rows: np.ndarray) -> np.ndarray:
         if zone:
+            import pandas as pd  # before version 22, Arrow knows no zone such as +05:30
+
             moments = utc[rows].astype("M8[s]")
-            local = pc.local_timestamp(pa.array(moments, pa.timestamp("s", zone)))
+            local = pd.DatetimeIndex(moments, tz="UTC").tz_convert(zone).tz_localize(None)
             return (local.to_numpy() - moments).astype("m8[m]")
         ends = [cell[-len("+00:00") :] for cell in _rows_of(cells, rows)]
         return np.array([_offset(end) or 0 for end in ends], "m8[m]")

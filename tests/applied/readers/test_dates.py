@@ -256,8 +256,9 @@ def test_an_x_axis_gives_the_rate_only_if_it_is_in_time(tmp_path):
         assert (recording.fs, recording.start) == (fs, start)
 
 
-def test_a_level_of_a_parquet_name_is_enough_and_the_zone_is_kept(tmp_path):
-    days = TRADING.tz_localize("America/New_York")
+@pytest.mark.parametrize("zone", ["America/New_York", "+05:30"])
+def test_a_level_of_a_parquet_name_is_enough_and_the_zone_is_kept(zone, tmp_path):
+    days = TRADING.tz_localize(zone)
     columns = pd.MultiIndex.from_product([["Close", "Volume"], ["ABC"]])
     pd.DataFrame(np.c_[X, K], days, columns).to_parquet(tmp_path / "t.parquet")
     modes, _ = decompose(tmp_path / "t.parquet", "--column", "close", "--dates")

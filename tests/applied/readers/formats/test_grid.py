@@ -116,3 +116,9 @@ def test_only_the_chosen_point_of_a_large_grid_is_read(netcdf):
     with pytest.raises(ValueError, match="5001 x 10000 grid"):
         read_signal(path)
     assert_array_equal(read_signal(path, at={"lat": 0, "lon": 180}).samples, X[0].astype("f4"))
+
+
+def test_an_offset_from_utc_in_the_units_is_honoured(netcdf):
+    units = {"units": "hours since 1992-10-8 15:15:42.5 -6:00"}  # the example of the CF conventions
+    recording = read_signal(netcdf(time=("time", K, units), x=("time", X[0], {})))
+    assert recording.start == datetime(1992, 10, 8, 21, 15, 42, 500_000)
