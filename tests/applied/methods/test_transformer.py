@@ -18,6 +18,7 @@ from sklearn.exceptions import NotFittedError
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import KFold, TimeSeriesSplit, cross_val_score
 from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 from efd_applied import CausalEFD, causal_efd
 from efd_paper import DecompositionWarning
@@ -136,6 +137,7 @@ def test_calls_that_would_leak_or_misplace_rows():
         (model.update, [1.0, np.nan], "NaN at index 1.*forward fill"),
         (model.update, [[1.0, 2.0]], "2 features"),
         (CausalEFD().fit, X[:20], "at least 32"),
+        (model.update, [np.ma.masked_equal([k], 9) for k in (1, 9)], "masked values"),
     ]:
         with pytest.raises(ValueError, match=message):
             call(rows)
@@ -152,6 +154,90 @@ def test_rows_that_seem_misplaced_get_a_warning():
         CausalEFD().fit(pd.Series(X[:K])).transform(pd.Series(X[K:]))
     assert "starts with the training data" in str(caught[0].message)
     assert "labels of training rows but other values" in str(caught[-1].message)
+
+
+@pytest.mark.parametrize("rows", [slice(-1, None), slice(K + 40, None), slice(K + 3, None)])
+def test_rows_without_an_index_that_break_off_get_a_warning(rows):
+    for call in CausalEFD().fit(X[:K]).transform, CausalEFD().fit(X[:K]).update:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            call(X[rows])
+        assert "does not seem to continue" in str(caught[0].message)
+
+
+@pytest.mark.parametrize("noise", [0, 0.01, 1])
+def test_rows_that_do_continue_get_none(noise):
+    x = tones(N, 31.3, 107.9).sum(0) + noise * np.random.default_rng(0).normal(size=N)
+    for k in range(100, 580, 40):
+        CausalEFD(boundaries=(0, 0.1, 0.5)).fit(x[:k]).transform(x[k : k + 20])
+
+
+def test_a_pipeline_places_its_rows_only_if_it_keeps_the_index():
+    table = pd.DataFrame({"x": X}, INDEXES["days"])
+    lossy = make_pipeline(StandardScaler(), CausalEFD(3), Ridge(1e-3))
+    safe = clone(lossy).set_output(transform="pandas")
+    with pytest.warns(DecompositionWarning, match="set_output"):
+        lossy.fit(table[:K], X[:K]).predict(table[-1:])
+    assert safe.fit(table[:K], X[:K]).predict(table)[-1] == pytest.approx(X[-1], abs=0.01)
+    with pytest.warns(DecompositionWarning, match="skips 299 samples"):
+        assert safe.predict(table[-1:]) == pytest.approx(X[-1], abs=0.01)
+
+    shuffled = KFold(5, shuffle=True, random_state=0)
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        cross_val_score(lossy, table, X, cv=shuffled)
+        with pytest.raises(ValueError, match="TimeSeriesSplit"):
+            cross_val_score(safe, table, X, cv=shuffled, error_score="raise")
+    assert any("does not seem to continue" in str(warning.message) for warning in caught)
+
+
+def test_a_series_keeps_its_dates_under_set_output():
+    series = pd.Series(X, INDEXES["days"])
+    model = CausalEFD().set_output(transform="pandas").fit(series.iloc[:K])
+    for call in model.transform, model.update:
+        pd.testing.assert_index_equal(call(series.iloc[K:]).index, series.index[K:])
+
+
+def test_inverse_transform_gives_back_the_samples_in_their_own_form():
+    model = CausalEFD()
+    assert_allclose(model.fit(X[:K]).inverse_transform(model.transform(X[K:])), X[K:], strict=True)
+    assert_allclose(model.inverse_transform(expected() * [1, 0, 0, 0]), expected()[:, 0])
+    delayed = CausalEFD(delay=9)
+    assert_allclose(delayed.inverse_transform(delayed.fit_transform(X))[9:], X[:-9])
+
+    table = pd.DataFrame({"a": X, "b": 1 - 2 * X}, INDEXES["days"])
+    parts = model.set_output(transform="pandas").fit_transform(table)
+    pd.testing.assert_frame_equal(model.inverse_transform(parts), table)
+    assert_allclose(model.inverse_transform(parts.to_numpy()), table)
+    for wrong in parts.iloc[:, ::-1], parts.to_numpy()[:, 1:]:
+        with pytest.raises(ValueError, match="must have the columns"):
+            model.inverse_transform(wrong)
+    series = table["a"].rename(None)
+    pd.testing.assert_series_equal(model.inverse_transform(model.fit_transform(series)), series)
+
+
+def test_feature_names_must_be_the_fitted_ones():
+    model = CausalEFD(boundaries=(0, 0.5)).fit(pd.DataFrame({"a": X, "b": -X}))
+    assert model.get_feature_names_out(["a", "b"])[-1] == "b_residual"
+    with pytest.raises(ValueError, match="not equal to feature_names_in_"):
+        model.get_feature_names_out(["b", "a"])
+    assert model.fit(np.c_[X, -X]).get_feature_names_out(["c", "d"])[-1] == "d_residual"
+    with pytest.raises(ValueError, match="length equal to 2"):
+        model.get_feature_names_out(["c"])
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
+def test_a_stream_that_an_earlier_release_pickled_goes_on():
+    stored = (ROOT / "tests/data/released/bdb1b0f/transformers.pickle").read_bytes()
+    models, x, truth = pickle.loads(stored)  # each has learnt from 40 rows, and been fed 10 more
+    for name, index in {
+        "rows": pd.RangeIndex(80),
+        "days": pd.date_range("2020-01-01", periods=80, tz="Asia/Tokyo"),
+        "weekdays": WEEKDAYS[:80],
+    }.items():
+        series, model = pd.Series(x, index), models[name]
+        assert_allclose(model.update(series.iloc[50:]), truth[50:], atol=1e-9)
+        assert_allclose(model.inverse_transform(model.transform(series))[:, 0], x)
+        with pytest.warns(DecompositionWarning, match="skips 2 samples"):
+            model.transform(series.iloc[42:])
 
 
 def test_the_package_works_without_scikit_learn():
