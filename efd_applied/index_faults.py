@@ -33,7 +33,7 @@ def fault_in_index(timing: Timing, *, causal: bool, name: str = "x") -> str | No
             return f"the index of {name} is out of order, so the modes may look ahead" + _RESET
         return fault_in_index(read_index(index.unique().sort_values()), causal=False)
 
-    if timing.kind == "dates" and not doubt:
+    if timing.kind == "dates" and falls.any() and not doubt:
         falls &= times[:-1] - times[1:] > CLOCK_CHANGE
     if causal and (is_backwards or falls.any()):
         raise ValueError(

@@ -16,7 +16,10 @@ from efd_paper.arrays import Floats
 from .index_times import looks_like_times, possible_times
 from .working_days import WorkingWeek
 
-UNREAD = "could not be read as times, so their order and spacing are unchecked; convert them first"
+UNREAD = (
+    "could not be read as times, so their order and spacing are unchecked; "
+    "pass them through pd.to_datetime(format=...), or drop them with to_numpy()"
+)
 AMBIGUOUS = "may have the day or the month first; pass them through pd.to_datetime(format=...)"
 LEVELS = "vary in several levels; select one signal with xs(), or make its times the only index"
 JITTER = 1.6  # times the median step, or its inverse: a missing sample changes a step twofold
@@ -58,9 +61,8 @@ class Timing:
     @property
     def is_backwards(self) -> bool:
         """Whether more steps go back than forward."""
-        return self.times is not None and self.falls.sum() > np.sum(
-            self.times[1:] > self.times[:-1]
-        )
+        rises = 0 if self.times is None else np.count_nonzero(self.times[1:] > self.times[:-1])
+        return bool(np.count_nonzero(self.falls) > rises)
 
     @property
     def may_number_rows(self) -> bool:
@@ -132,8 +134,9 @@ def _spaced(index: pd.Index, labels: pd.Index, date_format: str | None) -> Timin
         if zone is None or (declared.steps(times) == 1).all():  # it may be that of another zone
             return declared
     best = _by_usual_step(timing)
-    may_keep_a_calendar = best.kind == "dates" and len(times) > 2 and labels.is_monotonic_increasing
-    if best.holes and may_keep_a_calendar and (step := WorkingWeek.of(times) or _inferred(labels)):
+    if not best.holes or best.kind != "dates" or not labels.is_monotonic_increasing:
+        return best
+    if step := WorkingWeek.of(times) or _inferred(labels):
         holes = np.flatnonzero(replace(timing, step=step).steps(times) != 1)
         if len(holes) < len(best.holes):
             return replace(timing, step=step, holes=tuple(holes))
@@ -144,6 +147,8 @@ def _by_usual_step(timing: Timing) -> Timing:
     """Find the usual step and those that differ, or else the place where the rate changes."""
     assert timing.times is not None
     lengths = _lengths(timing.times)
+    if len(lengths) and lengths.min() == lengths.max() != 0:  # exactly even, as most are
+        return replace(timing, step=float(lengths[0]))
     moves = lengths[np.isfinite(lengths) & (lengths != 0)]
     if not len(moves):
         return replace(timing, holes=tuple(range(len(lengths))))
@@ -159,7 +164,7 @@ def _by_usual_step(timing: Timing) -> Timing:
 def _inferred(dates: pd.DatetimeIndex) -> BaseOffset | None:
     """Return the offset that pandas infers, such as business hours. It knows no holidays."""
     with warnings.catch_warnings(action="ignore"):  # that the type of the answer will change
-        return to_offset(pd.infer_freq(dates))
+        return to_offset(dates.inferred_freq)
 
 
 def _lengths(times: np.ndarray) -> Floats:

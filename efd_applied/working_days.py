@@ -31,11 +31,9 @@ def days_skipped(dates: np.ndarray) -> Bins | None:
     day = np.timedelta64(24, "h")
     if len(dates) < 2 or np.diff(dates[:99]).min() < day / 2 or np.isnat(dates).any():
         return None
-    elapsed = (dates - dates[0]) / day
-    days = np.rint(elapsed).astype(int)
-    if np.abs(elapsed - days).max() > SAME_HOUR or np.diff(days).min() < 1:
+    elapsed, days = (dates - dates[0]) / day, _whole_days(dates, dates[0])
+    if np.abs(elapsed - np.rint(elapsed)).max() > SAME_HOUR or np.diff(days).min() < day:
         return None
-    days = dates[0].astype("M8[D]") + days
     is_working = working_week(days)
     is_usual_week = is_working.tolist() == [1] * 5 + [0] * 2
     if is_working.sum() not in (5, 6) or not (is_usual_week or elapsed[-1] >= THREE_WEEKS):

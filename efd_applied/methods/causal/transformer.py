@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from copy import copy
 from typing import Any, Self
 
@@ -13,7 +12,7 @@ from numpy.typing import ArrayLike
 from efd_applied.index_faults import fault_in_index
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_number, check_size
-from efd_paper.decomposition import DecompositionWarning
+from efd_paper.methods.inputs import warn
 from efd_paper.printing import part_names
 
 from .continuity import breaks_off
@@ -109,7 +108,7 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         if timing and (fault := fault_in_index(timing, causal=True, name="X")):
             remarks.append(fault)
         for remark in remarks:
-            _warn(remark)
+            warn(remark)
 
         self.frequencies_, self.bands_ = learnt.frequencies, learnt.bands
         self.n_features_in_ = len(training)
@@ -146,14 +145,14 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 stream, known = copy(self._before_training), self._training.copy()
                 known[:, rows] = samples[:, : len(rows)]
                 if not _are_same(known, self._training):
-                    _warn(
+                    warn(
                         "rows of X have the labels of training rows but other values; if they are "
                         "new, let their index go on from the training data, or pass X.to_numpy()"
                     )
                 parts.append(stream.feed(known)[..., rows])
                 samples, times = samples[:, len(rows) :], times[len(rows) :]
         elif _are_same(samples[:, : self._training.shape[1]], self._training):
-            _warn(
+            warn(
                 "X starts with the training data, but without an index it was taken to follow "
                 "them; use fit_transform for those rows, or give both an index"
             )
@@ -164,7 +163,7 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             whole = np.concatenate((self._training_parts, parts[-1]), axis=-1).swapaxes(0, 1)
             train = self._training.shape[1]
             if change := change_of_fit(whole.sum(axis=0), whole[:-1], self.frequencies_, train):
-                _warn(change)
+                warn(change)
         return _as_rows(np.concatenate(parts, axis=-1))
 
     def update(self, X: Any) -> Any:
@@ -237,7 +236,7 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         timing = rising(X.index, like=self._calendar.training if self._calendar else None)
         if self._calendar is None:
             if fault := fault_in_index(timing, causal=True, name="X"):
-                _warn(fault)
+                warn(fault)
             return samples, None
         self._calendar.check_comparable(timing)
         return samples, timing.times
@@ -248,13 +247,13 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             return np.zeros(samples.shape[1], int)
         missing, remark = self._calendar.missing_before(times, last)
         if remark:
-            _warn(remark)
+            warn(remark)
         return missing
 
     def _check_continuity(self, samples: Floats) -> None:
         """Warn if rows that no index places are plainly not the next ones after training."""
         if any(map(breaks_off, self._training, samples)):
-            _warn(
+            warn(
                 "X does not seem to continue the training data, but without an index it was taken "
                 "to follow them, so its modes may be wrong; give both an index, and in a pipeline "
                 'keep it with set_output(transform="pandas")'
@@ -267,7 +266,3 @@ def _are_same(a: Floats, b: Floats) -> bool:
 
 def _as_rows(parts: Floats) -> Floats:
     return parts.reshape(-1, parts.shape[-1]).T
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, DecompositionWarning, stacklevel=3)
