@@ -26,10 +26,11 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
 
 
-def test_library_examples(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", ["library.md", "causal.md"])
+def test_library_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text = "\n".join(blocks(ROOT / "docs/library.md", "pycon"))
-    examples = doctest.DocTestParser().get_doctest(text, {}, "library.md", None, 0)
+    text = "\n".join(blocks(ROOT / "docs" / page, "pycon"))
+    examples = doctest.DocTestParser().get_doctest(text, {}, page, None, 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     plt.close("all")
     assert outcome.attempted > 10 and not outcome.failed
