@@ -29,7 +29,8 @@ def possible_times(index: pd.Index, date_format: str | None) -> dict[str | None,
     if known.inferred_type == "string":
         return _read_text(index, known, date_format)
     if isinstance(index, pd.PeriodIndex):  # to_timestamp may know only the years 1678 to 2261
-        return {None: pd.Index(index.asfreq("us", "start").asi8.view("M8[us]"))}
+        unit = "ns" if index.freqstr.endswith("ns") else "us"
+        return {None: pd.Index(index.asfreq(unit, "start").asi8.view(f"M8[{unit}]"))}
     if kind in "Mm":  # this converts Arrow's types
         return {None: pd.DatetimeIndex(index) if kind == "M" else pd.TimedeltaIndex(index)}
     if known.inferred_type in ("date", "datetime"):

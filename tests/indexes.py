@@ -52,6 +52,7 @@ CALENDAR = {
     "hours in a zone": HOURS,
     "durations": pd.timedelta_range(0, periods=N, freq="10ms"),
     "periods": MONTHS.to_period(),
+    "periods of a nanosecond": pd.period_range("2020", periods=N, freq="ns"),
     "early periods": pd.period_range("1500-01", periods=N, freq="M"),
     **{freq: dates(freq) for freq in ("ME", "BME", "BMS", "BQE", "SMS", "W-FRI", "bh")},
     **{f"{freq}, no freq": without_freq(dates(freq)) for freq in ("MS", "BME", "BQE", "bh")},

@@ -16,7 +16,9 @@ def columns_of(X: Any) -> Floats:
     if sparse.issparse(X):
         raise ValueError("X is sparse, which is not supported; pass X.toarray()")
     is_one_value = np.isscalar(X) or getattr(X, "ndim", None) == 0
-    values = X.to_numpy() if hasattr(X, "to_numpy") else [X] if is_one_value else X
+    if is_one_value:
+        X = np.atleast_1d(X)
+    values = X.to_numpy() if hasattr(X, "to_numpy") else X
     try:
         array = as_real_array(values)
     except ValueError as error:

@@ -137,6 +137,7 @@ def test_calls_that_would_leak_or_misplace_rows():
         (model.update, [1.0, np.nan], "NaN at index 1.*forward fill"),
         (model.update, [[1.0, 2.0]], "2 features"),
         (CausalEFD().fit, X[:20], "at least 32"),
+        (model.update, np.ma.masked, "masked values, the first at index 0$"),
         (model.update, [np.ma.masked_equal([k], 9) for k in (1, 9)], "masked values"),
     ]:
         with pytest.raises(ValueError, match=message):
