@@ -25,8 +25,8 @@ def fault_in_index(timing: Timing, *, causal: bool, name: str = "x") -> str | No
     backwards = f"the index of {name} runs backwards, and so do the modes; pass {name}.sort_index()"
 
     # Sorting a table by its dates leaves its row numbers in any order, so that proves no fault.
-    numbers_rows = timing.may_number_rows and timing.level is None
-    if numbers_rows and falls.any():
+    are_row_numbers = timing.may_be_row_numbers and timing.level is None
+    if are_row_numbers and falls.any():
         if falls.all():
             return backwards + _RESET
         if causal:
@@ -49,7 +49,7 @@ def fault_in_index(timing: Timing, *, causal: bool, name: str = "x") -> str | No
         f"the index of {name} has {len(timing.holes)} holes or uneven steps, the first after "
         f"{index[timing.holes[0]]}, but the samples were taken as evenly spaced; take a stretch "
         f"without them, or resample and {'forward fill' if causal else 'interpolate'} {name} first"
-    ) + (also or _RESET * numbers_rows)
+    ) + (also or _RESET * are_row_numbers)
 
 
 def wrong_axis(across: Timing, rows: pd.Index) -> str | None:

@@ -55,21 +55,26 @@ def _read_text(index: pd.Index, known: pd.Index, given: str | None) -> dict[str 
     """Read all labels in one format. Left to itself, pandas would guess at each of them."""
     with suppress(ValueError):
         return {ISO: _as_dates(index, ISO)}
-    # pandas sees a twelve-hour clock only at an hour of the morning.
-    samples = [_HOUR_OF_TWELVE.sub(r"11\1AM", label) for label in known[[0, len(known) // 2, -1]]]
-    with warnings.catch_warnings(action="ignore"):  # that a label does not fit `dayfirst`
-        formats = [
-            given or guess_datetime_format(label, dayfirst=is_day_first)
-            for label in samples
-            for is_day_first in (False, True)
-        ]
     readings: dict[str | None, pd.Index] = {}
-    for date_format in filter(None, dict.fromkeys(formats)):
+    for date_format in [given] if given else _guessed_formats(known):
         with suppress(ValueError):
             readings[date_format] = _as_dates(index, date_format)
     with suppress(ValueError):
         return readings or {None: pd.Index(pd.to_numeric(index.astype(object)))}
     return {}
+
+
+def _guessed_formats(labels: pd.Index) -> list[str]:
+    """Return the formats that pandas sees in the first, the middle and the last label."""
+    # It sees a twelve-hour clock only at an hour of the morning.
+    samples = [_HOUR_OF_TWELVE.sub(r"11\1AM", text) for text in labels[[0, len(labels) // 2, -1]]]
+    with warnings.catch_warnings(action="ignore"):  # that a label does not fit `dayfirst`
+        formats = [
+            guess_datetime_format(text, dayfirst=is_day_first)
+            for text in samples
+            for is_day_first in (False, True)
+        ]
+    return list(filter(None, dict.fromkeys(formats)))
 
 
 def _as_dates(index: pd.Index, date_format: str | None) -> pd.DatetimeIndex:

@@ -22,7 +22,7 @@ UNREAD = (
 )
 AMBIGUOUS = "may have the day or the month first; pass them through pd.to_datetime(format=...)"
 LEVELS = "vary in several levels; select one signal with xs(), or make its times the only index"
-JITTER = 1.6  # times the median step, or its inverse: a missing sample changes a step twofold
+HOLE_RATIO = 1.6  # of a step to the median one, or the inverse; a missing sample makes it 2
 DRIFT = 0.01  # of the record: a sample that is further from its even place shows a change of rate
 
 
@@ -65,7 +65,7 @@ class Timing:
         return bool(np.count_nonzero(self.falls) > rises)
 
     @property
-    def may_number_rows(self) -> bool:
+    def may_be_row_numbers(self) -> bool:
         """Whether the labels are whole numbers without a name, as pandas gives them by default."""
         return self.times is not None and self.times.dtype.kind in "iu" and self.index.name is None
 
@@ -74,12 +74,12 @@ class Timing:
         if isinstance(self.step, WorkingWeek):
             return self.step.steps(times)
         if isinstance(self.step, BaseOffset):
-            local = self.on_the_clock(times)
+            local = self.in_local_time(times)
             grid = pd.date_range(local[0] - self.step, local[-1] + 2 * self.step, freq=self.step)
             return np.diff(grid.get_indexer(local, "nearest")).astype(float)
         return np.rint(_lengths(times) / self.step)
 
-    def on_the_clock(self, dates: np.ndarray) -> pd.DatetimeIndex:
+    def in_local_time(self, dates: np.ndarray) -> pd.DatetimeIndex:
         """Return dates in the local time of the index."""
         return pd.DatetimeIndex(dates, tz="UTC").tz_convert(self.zone).tz_localize(None)
 
@@ -117,7 +117,7 @@ def _read_levels(index: pd.MultiIndex, like: Timing | None) -> Timing:
     if sum(varies) > 1 or is_another or not timing.index.is_unique:
         timing = replace(timing, doubt=LEVELS)
     # No one level has the times of (year, month), or of (file, row number).
-    is_in_order = not timing.is_backwards if timing.may_number_rows else not timing.falls.any()
+    is_in_order = not timing.is_backwards if timing.may_be_row_numbers else not timing.falls.any()
     if is_in_order and not timing.index.is_unique:
         return Timing(index, doubt=LEVELS)
     return timing
@@ -153,7 +153,7 @@ def _by_usual_step(timing: Timing) -> Timing:
     if not len(moves):
         return replace(timing, holes=tuple(range(len(lengths))))
     ratios = lengths / np.quantile(moves, 0.5, method="lower")
-    is_usual = (ratios > 1 / JITTER) & (ratios < JITTER)
+    is_usual = (ratios > 1 / HOLE_RATIO) & (ratios < HOLE_RATIO)
     step, holes = lengths[is_usual].mean(), np.flatnonzero(~is_usual)
     drift = np.abs(np.cumsum(lengths / step - 1))
     if not len(holes) and drift.max() > max(DRIFT * len(lengths), 1):

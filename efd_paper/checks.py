@@ -17,8 +17,7 @@ LARGEST = {4: 1e37, 8: 1e307}  # by bytes per value: the largest sum that a tran
 def as_real_array(x: ArrayLike) -> Floats:
     """Return finite real values: float32 stays float32, all else becomes float64."""
     if place := _first_masked(x):
-        first = place if len(place) > 1 else place[0]
-        raise ValueError(f"x has masked values, the first at index {first}")
+        raise ValueError(f"x has masked values, the first at index {_shown(place)}")
     try:
         array = np.asarray(x)
         if array.dtype.kind == "O" and array.ndim:
@@ -39,9 +38,8 @@ def as_real_array(x: ArrayLike) -> Floats:
     if not math.isfinite(peak):
         bad = ~np.isfinite(array)
         kind = "NaN" if np.isnan(array[bad][0]) else "infinity"
-        raise ValueError(
-            f"x has {kind} at index {_first(bad)} ({bad.sum()} non-finite of {bad.size} values)"
-        )
+        count = f"{bad.sum()} non-finite of {bad.size} values"
+        raise ValueError(f"x has {kind} at index {_shown(_first(bad))} ({count})")
     if peak * array.size > LARGEST[array.itemsize]:
         raise ValueError(f"x reaches {peak:g}, too large to transform in {array.dtype}; rescale it")
     return array
@@ -50,7 +48,7 @@ def as_real_array(x: ArrayLike) -> Floats:
 def _first_masked(x: object) -> tuple[int, ...]:
     """Return the index of a masked value, also in a list of arrays, whose masks NumPy drops."""
     if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
-        return tuple(np.argwhere(np.atleast_1d(x.mask))[0].tolist())
+        return _first(np.atleast_1d(x.mask))
     if isinstance(x, Sequence) and len(x) and not np.isscalar(x[0]):
         for k, row in enumerate(x):
             if place := _first_masked(row):
@@ -58,8 +56,11 @@ def _first_masked(x: object) -> tuple[int, ...]:
     return ()
 
 
-def _first(mask: ArrayLike) -> int | tuple[int, ...]:
-    index = tuple(map(int, np.unravel_index(np.argmax(mask), np.shape(mask))))
+def _first(mask: ArrayLike) -> tuple[int, ...]:
+    return tuple(map(int, np.unravel_index(np.argmax(mask), np.shape(mask))))
+
+
+def _shown(index: tuple[int, ...]) -> int | tuple[int, ...]:
     return index[0] if len(index) == 1 else index
 
 

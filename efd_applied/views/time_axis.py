@@ -89,7 +89,7 @@ def own_axis(result: Decomposition, unit: TimeUnit, start: datetime | float | No
         timing = read_index(labels.samples)
         if timing.times is not None and not timing.doubt:
             if timing.kind == "dates":
-                axis = date_axis(timing.on_the_clock(timing.times).to_numpy(), "Date")
+                axis = date_axis(timing.in_local_time(timing.times).to_numpy(), "Date")
             elif timing.index.name is not None and timing.index.dtype.kind in "fiu":
                 axis = date_axis(timing.times.astype(float), str(timing.index.name))
     return axis or even_axis(result, unit, start)

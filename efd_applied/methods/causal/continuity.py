@@ -12,6 +12,7 @@ SPANS = 1, 4, 16  # first rows, over which errors are averaged: a jump shows in 
 SURPRISE = 1.5  # times the largest RMS error of such a span in training
 NEGLIGIBLE = 0.1  # of the detrended training data's RMS: without noise, any error would surprise
 SAMPLES_PER_TERM = 10  # with fewer, the errors in training would flatter the predictor
+FEWEST_SPANS = 10  # that must fit into the training data, for their largest error to be a guide
 
 
 def breaks_off(training: Floats, later: Floats) -> bool:
@@ -22,8 +23,7 @@ def breaks_off(training: Floats, later: Floats) -> bool:
     n, scale = len(training), normalised(training)[1]
     x = np.concatenate((training, later[: max(SPANS)]), dtype=float) / scale
     x -= np.polynomial.Polynomial.fit(np.arange(n), x[:n], 1)(np.arange(len(x)))
-    longest = n // SAMPLES_PER_TERM
-    polynomial = Predictor(x[:n], most=min(longest, SHORT_ORDER)).best
+    polynomial = Predictor(x[:n], most=min(n // SAMPLES_PER_TERM, SHORT_ORDER)).best
     errors = x if polynomial is None else np.convolve(x, polynomial, "valid")
     before, after = np.split(np.abs(errors), [n - len(x)])
     if after.max() <= NEGLIGIBLE * x[:n].std():
@@ -31,5 +31,5 @@ def breaks_off(training: Floats, later: Floats) -> bool:
     return any(
         np.sum(after[:span] ** 2) > SURPRISE**2 * np.convolve(before**2, np.ones(span)).max()
         for span in SPANS
-        if span <= min(len(after), longest)
+        if span <= min(len(after), n // FEWEST_SPANS)
     )

@@ -9,6 +9,7 @@ import pandas as pd
 
 from efd_applied.timing import Timing, read_index
 from efd_paper.arrays import Bins
+from efd_paper.methods.inputs import warn
 
 
 def rising(index: pd.Index, like: Timing | None = None) -> Timing:
@@ -61,19 +62,20 @@ class Calendar:
             )
         return rows
 
-    def missing_before(self, times: np.ndarray, last: Any) -> tuple[Bins, str | None]:
-        """Count the samples that are missing before each time after `last`, and word a warning."""
+    def missing_before(self, times: np.ndarray, last: Any) -> Bins:
+        """Count the samples that are missing before each time after `last`, and warn of any."""
         if last is None:  # the rows before these had no index
             steps = np.r_[1, self.training.steps(times)]
         else:
             steps = self.training.steps(np.concatenate(([last], times)))
         if (steps == 1).all():
-            return np.zeros(len(times), int), None
+            return np.zeros(len(times), int)
         if self.training.spacing == "uneven":
-            return np.zeros(len(times), int), (
+            warn(
                 "the index of X is uneven, as it was in training, so its rows were taken to follow "
                 "each other; resample and forward fill X first"
             )
+            return np.zeros(len(times), int)
         if steps.min() < 1:
             raise ValueError("the rows of X are closer in time than the training rows; resample X")
         missing = steps.astype(int) - 1
@@ -82,7 +84,8 @@ class Calendar:
                 f"the index of X skips {missing.max():,} samples, too many to predict from "
                 f"{len(self.times):,} training rows; pass those rows too, or fit again"
             )
-        return missing, (
+        warn(
             f"the index of X skips {missing.sum():,} samples since the rows before it; they "
             "were predicted from the past, so the rows after them are less accurate"
         )
+        return missing

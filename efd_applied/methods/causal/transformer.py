@@ -245,10 +245,7 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         """Return the number of samples that are missing before each, and warn of any."""
         if times is None or self._calendar is None:
             return np.zeros(samples.shape[1], int)
-        missing, remark = self._calendar.missing_before(times, last)
-        if remark:
-            warn(remark)
-        return missing
+        return self._calendar.missing_before(times, last)
 
     def _check_continuity(self, samples: Floats) -> None:
         """Warn if rows that no index places are plainly not the next ones after training."""
