@@ -40,6 +40,7 @@ def checkout(tmp_path):
         "conftest.py",
         "pyproject.toml",
         "tests/__init__.py",
+        "tests/kernels.py",
         "tests/validation.py",
     ):
         shutil.copy(ROOT / name, tmp_path / name)

@@ -1,21 +1,18 @@
 """Execute one notebook through papermill, so that only a finished run leaves results."""
 
 import logging
-import os
 import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
-from unittest.mock import patch
 
 import nbformat
 import papermill
+from nbclient.exceptions import DeadKernelError
 
 from efd_paper.atomic import staged
 
+from .kernel import own_kernel
 from .parameters import OUTPUT_DIR, declared
 
 EXPLAINED = (
@@ -23,11 +20,6 @@ EXPLAINED = (
     "WorkerLost",
     "MethodFailed",
 )  # errors whose message is all that the user needs
-KERNEL_OPTIONS = [
-    "--IPKernelApp.log_level=CRITICAL",
-    # Imports and figures make many objects, and searching them for garbage only costs time.
-    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)",
-]
 
 
 def run_notebook(
@@ -37,7 +29,7 @@ def run_notebook(
     out, before = out.resolve(), source.read_bytes()
     known = declared(source)
     own = {key: value for key, value in parameters.items() if key in known}
-    with staged(out) as staging, _kernel_environment():
+    with staged(out) as staging:
         executed = _execute(source, own, staging)
         if source.read_bytes() != before:
             raise ValueError(f"{source.name} was edited while it ran; run it again")
@@ -50,23 +42,23 @@ def _execute(source: Path, parameters: dict[str, Any], folder: Path) -> Any:
     """Return the notebook with every cell executed in `folder`, or raise an error."""
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
     path = str(source).replace("{", "{{").replace("}", "}}")  # papermill takes it for a template
-    # The module of a reader's method may be in the folder where the command was given.
-    here = f"--IPKernelApp.exec_lines=__import__('sys').path.append({os.getcwd()!r})"
     try:
-        executed = papermill.execute_notebook(
-            path,
-            None,
-            parameters,
-            kernel_name="python3",
-            progress_bar=False,
-            stderr_file=sys.stderr,
-            cwd=folder,
-            extra_arguments=[*KERNEL_OPTIONS, here],
-        )
-    except RuntimeError as error:  # DeadKernelError, or the plain kind if it never started
+        with own_kernel() as kernel:
+            executed = papermill.execute_notebook(
+                path,
+                None,
+                parameters,
+                progress_bar=False,
+                stderr_file=sys.stderr,
+                cwd=folder,
+                **kernel,
+            )
+    except DeadKernelError as error:
         raise ChildProcessError(
             f"{source.name} did not finish: {error}; it may have run out of memory"
         ) from None
+    except RuntimeError as error:
+        raise ChildProcessError(f"{source.name} did not start: {error}") from None
     except papermill.PapermillExecutionError as error:
         if error.ename == "SystemExit":
             raise _exited(source, error.exec_count) from None
@@ -83,18 +75,6 @@ def _execute(source: Path, parameters: dict[str, Any], folder: Path) -> Any:
 
 def _exited(source: Path, cell: int) -> ValueError:
     return ValueError(f"{source.name} did not finish: cell [{cell}] called sys.exit()")
-
-
-@contextmanager
-def _kernel_environment() -> Iterator[None]:
-    """Use this environment's own kernel, and none of the user's IPython or plotting settings."""
-    settings = {
-        "JUPYTER_PATH": str(Path(sys.prefix, "share", "jupyter")),
-        "MPLBACKEND": "module://matplotlib_inline.backend_inline",
-        "OMP_NUM_THREADS": "1",
-    }
-    with TemporaryDirectory() as profile, patch.dict(os.environ, settings, IPYTHONDIR=profile):
-        yield
 
 
 def _cleaned(notebook: Any) -> Any:

@@ -1,8 +1,14 @@
+import socket
 import subprocess
 import sys
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
 
+import jupyter_client.connect
 import nbformat
 import pytest
+from nbval.kernel import CURRENT_ENV_KERNEL_NAME, RunningKernel
 
 from efd_paper.running.execution import run_notebook
 
@@ -15,6 +21,11 @@ def write_notebook(path, *cells):
     path.parent.mkdir(exist_ok=True)
     nbformat.write(made, path)
     return path
+
+
+def printed(folder, code):
+    run_notebook(write_notebook(folder / "a.ipynb", code), folder / "out", {})
+    return nbformat.read(folder / "out/notebooks/a.ipynb", 4).cells[0].outputs[0].text
 
 
 @pytest.mark.parametrize(
@@ -41,3 +52,45 @@ def test_braces_in_a_path_are_no_template(tmp_path):
     run_notebook(source, tmp_path / "{out}", {})
     (cell,) = nbformat.read(tmp_path / "{out}/notebooks" / source.name, 4).cells
     assert cell.outputs[0].text == "42\n"
+
+
+@pytest.fixture
+def rival_for_ports(monkeypatch):
+    """Take each TCP port that is chosen for a kernel, as another kernel may while it starts."""
+    choose = jupyter_client.connect.write_connection_file
+
+    def choose_and_take(*arguments, **options):
+        file, chosen = choose(*arguments, **options)
+        if chosen["transport"] == "tcp":
+            taken.enter_context(socket.create_server((chosen["ip"], chosen["shell_port"])))
+        return file, chosen
+
+    monkeypatch.setattr(jupyter_client.connect, "write_connection_file", choose_and_take)
+    with ExitStack() as taken:
+        yield
+
+
+def test_a_kernel_needs_no_port_that_another_could_take(rival_for_ports, tmp_path):
+    assert printed(tmp_path, "print(6 * 7)") == "42\n"
+
+
+def test_nor_does_one_that_validates(rival_for_ports):
+    kernel = RunningKernel(CURRENT_ENV_KERNEL_NAME)
+    assert kernel.is_alive()
+    kernel.stop()
+
+
+@pytest.mark.parametrize("name", ["données à moi", "too long for a socket " * 6])
+def test_any_temporary_folder_will_do(name, tmp_path_factory, monkeypatch):
+    with tempfile.TemporaryDirectory() as short:
+        Path(short, name).mkdir()
+        monkeypatch.setattr(tempfile, "tempdir", str(Path(short, name)))
+        assert printed(tmp_path_factory.mktemp("run"), "print(6 * 7)") == "42\n"
+        assert not list(Path(short, name).iterdir())
+
+
+def test_a_kernel_that_never_starts_is_not_said_to_lack_memory(tmp_path, monkeypatch):
+    (tmp_path / "ipykernel_launcher.py").write_text("raise SystemExit(1)")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    with pytest.raises(ChildProcessError, match=r"a\.ipynb did not start: .* kernel_info$"):
+        printed(tmp_path, "print('never')")
