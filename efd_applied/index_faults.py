@@ -25,7 +25,7 @@ def fault_in_index(timing: Timing, *, causal: bool, name: str = "x") -> str | No
     backwards = f"the index of {name} runs backwards, and so do the modes; pass {name}.sort_index()"
 
     # Sorting a table by its dates leaves its row numbers in any order, so that proves no fault.
-    are_row_numbers = timing.may_be_row_numbers and timing.level is None
+    are_row_numbers = times.dtype.kind in "iu" and index.name is None and timing.level is None
     if are_row_numbers and falls.any():
         if falls.all():
             return backwards + _RESET
@@ -42,7 +42,7 @@ def fault_in_index(timing: Timing, *, causal: bool, name: str = "x") -> str | No
             f"{name}.to_numpy() if the index is no time{also}"
         )
     if is_backwards:
-        return backwards
+        return backwards + also
     if timing.spacing == "even":
         return doubt
     return (

@@ -59,15 +59,14 @@ class Timing:
         return np.zeros(0, bool) if self.times is None else self.times[1:] < self.times[:-1]
 
     @property
-    def is_backwards(self) -> bool:
-        """Whether more steps go back than forward."""
-        rises = 0 if self.times is None else np.count_nonzero(self.times[1:] > self.times[:-1])
-        return bool(np.count_nonzero(self.falls) > rises)
+    def rises(self) -> np.ndarray:
+        """For each step, whether it goes forward in time."""
+        return np.zeros(0, bool) if self.times is None else self.times[1:] > self.times[:-1]
 
     @property
-    def may_be_row_numbers(self) -> bool:
-        """Whether the labels are whole numbers without a name, as pandas gives them by default."""
-        return self.times is not None and self.times.dtype.kind in "iu" and self.index.name is None
+    def is_backwards(self) -> bool:
+        """Whether more steps go back than forward."""
+        return bool(np.count_nonzero(self.falls) > np.count_nonzero(self.rises))
 
     def steps(self, times: np.ndarray) -> Floats:
         """Count the samples from each of these times to the next: 1 where none is missing."""
@@ -114,13 +113,18 @@ def _read_levels(index: pd.MultiIndex, like: Timing | None) -> Timing:
         k = like.level
     timing = replace(levels[k], level=k, source=index[0][:k] + index[0][k + 1 :])
     is_another = like and like.source and like.source != timing.source
-    if sum(varies) > 1 or is_another or not timing.index.is_unique:
-        timing = replace(timing, doubt=LEVELS)
-    # No one level has the times of (year, month), or of (file, row number).
-    is_in_order = not timing.is_backwards if timing.may_be_row_numbers else not timing.falls.any()
-    if is_in_order and not timing.index.is_unique:
-        return Timing(index, doubt=LEVELS)
-    return timing
+    if sum(varies) <= 1 and not is_another and timing.index.is_unique:
+        return timing
+
+    if timing.kind == "dates":
+        is_subdivided = not timing.index.is_unique and not timing.falls.any()  # as in (date, hour)
+        return Timing(index, doubt=LEVELS) if is_subdivided else replace(timing, doubt=LEVELS)
+    # Numbers may start again, as months do in a year, or rows in a file. They then fall at most
+    # once more often than they rise, so only a level that falls more often shows a reversal.
+    for position, level in enumerate(levels):
+        if np.count_nonzero(level.falls) > np.count_nonzero(level.rises) + 1:
+            return replace(level, level=position, doubt=LEVELS)
+    return Timing(index, doubt=LEVELS)
 
 
 def _spaced(index: pd.Index, labels: pd.Index, date_format: str | None) -> Timing:

@@ -77,3 +77,25 @@ CALENDAR = {
     "text with AM and PM": dates("h").strftime("%m/%d/%Y %I:%M:%S %p"),
 }
 EVEN = NUMBERS | WORKING | CALENDAR
+
+# One signal under several levels. The outer one first changes at row 96, but for the months.
+WINTER = pd.date_range("2020-09-27", periods=N)
+QUARTER_HOURS = pd.date_range("2020-01-01", periods=N, freq="15min")
+OUTER, INNER = np.divmod(np.arange(N), 96)
+FILES = np.array(["a.csv", "b.csv", "c.csv"])[OUTER]
+IN_LEVELS = {
+    name: pd.MultiIndex.from_arrays(levels, names=name.split(", "))
+    for name, levels in {
+        "year, date": [WINTER.year, WINTER],
+        "year, day": [WINTER.year, WINTER.day_of_year],
+        "day, year": [WINTER.day_of_year, WINTER.year],
+        "month, year": [MONTHS.month, MONTHS.year],
+        "year, half": np.divmod(np.arange(1, N + 1), 2),
+        "date, slot": [QUARTER_HOURS.normalize(), INNER],
+        "date, duration": [QUARTER_HOURS.normalize(), QUARTER_HOURS - QUARTER_HOURS.normalize()],
+        "date, time": [QUARTER_HOURS.normalize(), QUARTER_HOURS],
+        "file, date": [FILES, DAYS],
+        "file, row": [FILES, INNER],
+        "file, seconds": [FILES, np.arange(N) / 100],
+    }.items()
+}

@@ -1,18 +1,30 @@
 """The one reading of a pandas index, and what the methods say of it."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from efd_applied import CausalEFD, causal_efd, refined_efd
 from efd_applied.timing import read_index
 from efd_paper import DecompositionWarning, efd
-from tests.indexes import CALENDAR, DAYS, EVEN, HOURS, MONTHS, NUMBERS, WEEKDAYS, WORKING, N
+from tests.indexes import (
+    CALENDAR,
+    DAYS,
+    EVEN,
+    HOURS,
+    IN_LEVELS,
+    MONTHS,
+    NUMBERS,
+    WEEKDAYS,
+    WORKING,
+    N,
+)
 
 pytestmark = pytest.mark.filterwarnings("error")
 X = np.cos(0.1 * np.pi * np.arange(N)) + np.random.default_rng(0).normal(0, 0.05, N)
@@ -130,7 +142,40 @@ def test_stacked_sites_are_not_one_signal(sites, times):
         causal_efd(series, train=100)
     with pytest.raises(ValueError, match="must rise"):
         CausalEFD().fit(series)
-    with pytest.raises(ValueError, match="select one signal"):
+    model = CausalEFD(**BANDS).fit(series.iloc[:100])
+    for rows in series.iloc[-21:], series.swaplevel().sort_index().swaplevel().iloc[200:]:
+        with pytest.raises(ValueError, match="select one signal"):
+            model.transform(rows)
+    with pytest.warns(DecompositionWarning, match="taken for the same signal.*select one"):
+        model.transform(series.iloc[-20:])  # on later dates alone, it might be the next file
+
+
+@pytest.mark.parametrize("name", IN_LEVELS)
+@settings(max_examples=6)
+@given(train=st.integers(40, N - 30), group=st.integers(1, 60))
+@example(train=95, group=2)
+@example(train=96, group=1)
+def test_one_signal_goes_on_when_a_level_changes(name, train, group):
+    series = pd.Series(X, IN_LEVELS[name])
+    truth = causal_efd(X, train=train, **BANDS).to_frame().to_numpy()
+    with pytest.warns(DecompositionWarning, match="several levels"):
+        assert_allclose(causal_efd(series, train=train, **BANDS).to_frame(), truth)
+    with pytest.warns(DecompositionWarning, match="several levels"):
+        model = CausalEFD(**BANDS).fit(series.iloc[:train])
+        assert_allclose(model.transform(series.iloc[train:]), truth[train:], atol=1e-9)
+        rows = [model.update(series.iloc[k : k + group]) for k in range(train, N, group)]
+    assert_allclose(np.vstack(rows), truth[train:], atol=1e-9)
+
+    for call in partial(causal_efd, train=train), CausalEFD().fit, model.transform, model.update:
+        with pytest.raises(ValueError, match=r"runs backwards|must rise"):
+            call(series.iloc[::-1])
+
+
+def test_stacked_sites_with_numbers_for_times_get_a_warning():
+    series = pd.Series(X, pd.MultiIndex.from_product([["A", "B"], range(1900, 2020)]))
+    with pytest.warns(DecompositionWarning, match="select one signal"):
+        causal_efd(series, train=100, **BANDS)
+    with pytest.warns(DecompositionWarning, match="select one signal"):
         CausalEFD(**BANDS).fit(series.iloc[:100]).transform(series.iloc[-20:])
 
 

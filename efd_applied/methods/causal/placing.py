@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from efd_applied.timing import Timing, read_index
+from efd_applied.timing import LEVELS, Timing, read_index
 from efd_paper.arrays import Bins
 from efd_paper.methods.inputs import warn
 
@@ -15,7 +15,7 @@ from efd_paper.methods.inputs import warn
 def rising(index: pd.Index, like: Timing | None = None) -> Timing:
     """Read an index whose times, if it has any, must rise."""
     timing = read_index(index, like)
-    if (times := timing.times) is not None and not (rises := times[1:] > times[:-1]).all():
+    if not (rises := timing.rises).all():
         raise ValueError(
             f"the index of X must rise, but does not after {index[rises.argmin()]}; "
             "sort the rows by time, give each its own label, and do not shuffle them"
@@ -40,15 +40,30 @@ class Calendar:
         vars(self).update(state)
 
     def check_comparable(self, later: Timing) -> None:
-        """Refuse labels that are not read as certainly, or as the same kind of time."""
+        """Refuse labels that are not read as certainly, or as the same kind of time.
+
+        A level that was constant in training may change as one signal goes on, as the year does.
+        That gets a warning, unless the dates show a second signal.
+        """
         if later.doubt not in ("", self.training.doubt):
-            raise ValueError(f"unlike those in training, the labels of X {later.doubt}")
+            unlike = f"unlike those in training, the labels of X {later.doubt}"
+            if later.doubt != LEVELS or self._repeats_dates(later):
+                raise ValueError(unlike)
+            warn(f"X was taken for the same signal, but {unlike}")
         kinds = {(timing.kind, timing.zone is None) for timing in (later, self.training)}
         if later.kind and len(kinds) > 1:
             raise ValueError(
                 f"the index of X ({later.index.dtype}) cannot be compared with that of the "
                 "training data; give both the same kind of index, or pass X.to_numpy()"
             )
+
+    def _repeats_dates(self, later: Timing) -> bool:
+        """Say whether later rows share dates, or have those of training under another label."""
+        if self.training.kind != "dates":
+            return False
+        if later.times is None or later.kind != "dates":
+            return True
+        return later.source != self.training.source and later.times[0] <= self.times[-1]
 
     def within_training(self, index: pd.Index, times: np.ndarray) -> Bins:
         """Return the training row of each of the first times, as far as they lie in training."""
