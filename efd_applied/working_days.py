@@ -39,8 +39,7 @@ def days_skipped(dates: np.ndarray) -> Bins | None:
     if is_working.sum() not in (5, 6) or not (is_usual_week or elapsed[-1] >= THREE_WEEKS):
         return None
     skipped: Bins = np.busday_count(days[:-1] + 1, days[1:], weekmask=is_working)
-    holidays = skipped[skipped <= LONGEST_HOLIDAY].sum()
-    return skipped if holidays <= HOLIDAYS * len(days) + 2 else None
+    return skipped if _has_few_holidays(skipped, HOLIDAYS) else None
 
 
 class WorkingWeek(NamedTuple):
@@ -55,8 +54,7 @@ class WorkingWeek(NamedTuple):
         """Return the week of rising dates, if they have one. Too many days off are no holidays."""
         if (skipped := days_skipped(dates)) is None:
             return None
-        holidays = skipped[skipped <= LONGEST_HOLIDAY].sum()
-        longest = LONGEST_HOLIDAY if holidays <= EXCHANGE_HOLIDAYS * len(dates) + 2 else 0
+        longest = LONGEST_HOLIDAY if _has_few_holidays(skipped, EXCHANGE_HOLIDAYS) else 0
         return cls(working_week(_whole_days(dates, dates[0])), dates[0], longest)
 
     def steps(self, dates: np.ndarray) -> Floats:
@@ -64,6 +62,12 @@ class WorkingWeek(NamedTuple):
         days = _whole_days(dates, self.first)
         skipped = np.busday_count(days[:-1] + 1, days[1:], weekmask=self.mask)
         return np.where(skipped > self.longest_holiday, skipped + 1.0, days[1:] > days[:-1])
+
+
+def _has_few_holidays(skipped: Bins, share: float) -> bool:
+    """Say whether the short breaks add up to at most that share of the dates, and two days more."""
+    dates, holidays = len(skipped) + 1, skipped[skipped <= LONGEST_HOLIDAY].sum()
+    return bool(holidays <= share * dates + 2)
 
 
 def _whole_days(dates: np.ndarray, first: np.datetime64) -> np.ndarray:

@@ -19,8 +19,8 @@ def read_peer(text: str) -> Table:
         raise ValueError("the PEER header has no line with NPTS and a positive DT; correct it")
     cells = re.sub(r"(?<=\d)-", " -", text.lstrip()[found.end() :]).split()  # values may touch
     values, bad = to_numbers(pa.array(cells, pa.string()), ".")
-    for k in bad[:1]:
-        raise ValueError(f"value {k + 1}, {cells[k][:40]!r}, is not a number; correct it")
+    if len(bad):
+        raise ValueError(f"value {bad[0] + 1}, {cells[bad[0]][:40]!r}, is not a number; correct it")
     count = int(to_number(stated[0]))
     if len(values) < count or np.any(values[count:]):  # zeros may pad the last line
         raise ValueError(

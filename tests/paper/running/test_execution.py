@@ -74,7 +74,7 @@ def test_a_kernel_needs_no_port_that_another_could_take(rival_for_ports, tmp_pat
     assert printed(tmp_path, "print(6 * 7)") == "42\n"
 
 
-def test_nor_does_one_that_validates(rival_for_ports):
+def test_nbvals_kernel_needs_no_port_either(rival_for_ports):
     kernel = RunningKernel(CURRENT_ENV_KERNEL_NAME)
     assert kernel.is_alive()
     kernel.stop()
