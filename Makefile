@@ -2,7 +2,7 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help paper applied analyze example lab test lint wheel-test lowest-test released-test
+.PHONY: help paper applied analyze example lab test lint wheel-test lowest-test
 .PHONY: check-preprint bench clean lock FORCE
 
 help:
@@ -18,7 +18,6 @@ help:
 	@echo 'make test              lint, types, pytest and nbval (make lint: the first two)'
 	@echo 'make wheel-test        try the built wheel in a clean environment'
 	@echo 'make lowest-test       test the library on the lowest versions that it declares'
-	@echo 'make released-test     run the notebooks of earlier releases, unchanged'
 	@echo 'make bench             time the methods and readers against other implementations'
 	@echo 'make clean             forget finished runs, so that the next make recomputes them'
 	@echo 'make lock              update the pinned versions (needs uv)'
@@ -137,7 +136,7 @@ endif
 
 # ---- Your own signal.
 analyze: $(ENV)
-	@$(PY) -m efd_applied.own_notebook efd-results $(PARAMETERS)
+	@$(PY) -m efd_applied.command.own_notebook efd-results $(PARAMETERS)
 
 example: $(ENV)
 	@$(RUN) your_signal .
@@ -166,9 +165,6 @@ wheel-test: $(ENV)
 
 lowest-test: $(ENV)
 	$(PY) tools/try_lowest.py
-
-released-test: $(ENV)
-	$(PY) tools/try_released.py
 
 bench: $(ENV)
 	$(PY) -m pip install --quiet --constraint requirements.txt --no-build-isolation --editable '.[bench]'

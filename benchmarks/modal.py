@@ -25,7 +25,8 @@ from tests.corpus import structures
 from .table import speedup
 
 RECORDS = 100
-BLOCK_ROWS, ORDERS = (40, 100), (16, 24, 36)
+BLOCK_ROWS = (40, 100)  # of SSI's Hankel matrix; it gets the best of these
+ORDERS = (16, 24, 36)  # of SSI's model; it gets the best of these
 
 
 def ssi_poles(x: Floats, block_rows: int) -> tuple[Floats, Floats]:

@@ -21,7 +21,8 @@ from .table import speedup
 
 VOICE = [1, 2, 3, 4, 5], (60, 1000)
 RECORDS = {"car_runup": ([2, 4, 6], (10, 120)), "singing": VOICE, "soprano": VOICE}
-WINDOWS, PENALTIES = (256, 512, 1024, 2048), (0.5, 2, 20)  # the ridges get the best of these
+WINDOWS = (256, 512, 1024, 2048)  # samples; the ridges get the best of these
+PENALTIES = (0.5, 2, 20)  # for a change of frequency; likewise
 PYIN_FRAMES = 512, 2048  # the most accurate of 512, 1024 and 2048; and its default
 Track = tuple[Floats, Floats]  # times and frequencies
 

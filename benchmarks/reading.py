@@ -44,7 +44,7 @@ print(0)
 """
 COMMAND = f"""
 import sys
-from efd_applied.cli import main
+from efd_applied.command.cli import main
 sys.argv[1:] = "decompose", sys.argv[1], "--column", "x", "--force", "--out", sys.argv[2]
 assert main() == 0
 print({PEAK})

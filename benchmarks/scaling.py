@@ -7,8 +7,8 @@ import matplotlib as mpl
 from matplotlib.figure import Figure
 
 import efd_paper
-from efd_applied.views import COLOURS, INK, STYLE
 from efd_paper.experiments.cost import time_in_turns
+from efd_paper.style import COLOURS, INK, STYLE
 
 from .inputs import noisy_tones
 from .memory import measure

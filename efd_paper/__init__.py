@@ -1,7 +1,7 @@
 """The empirical Fourier decomposition, the four methods it was compared with, and the replication.
 
-The names listed here are the public interface. Each is loaded on first use, so that importing the
-package does not wait for SciPy; ``__init__.pyi`` has their types.
+The names in ``__init__.pyi`` are the public interface. Each is loaded on first use, so that
+importing the package does not wait for SciPy.
 
 Examples
 --------
@@ -13,37 +13,8 @@ Examples
 array([ 5., 40.])
 """
 
-import sys
-from importlib import import_module
+import lazy_loader
 
-from . import _moved
+__version__ = "0.6.0"
 
-__version__ = "0.5.0"
-
-_MODULES = {
-    "Decomposition": "decomposition",
-    "DecompositionWarning": "decomposition",
-    "efd": "methods.efd",
-    "emd": "methods.emd",
-    "ewt": "methods.ewt",
-    "fdm": "methods.fdm",
-    "hilbert_spectrum": "time_frequency",
-    "instantaneous": "time_frequency",
-    "vmd": "methods.vmd",
-}
-
-__all__ = [*_MODULES, *(_moved.EXPORTS if _moved.is_installed() else ())]
-
-sys.meta_path.insert(0, _moved.ReleasedModules())
-
-
-def __getattr__(name: str) -> object:
-    if name in _MODULES:
-        globals()[name] = getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
-    else:
-        globals()[name] = _moved.member(__name__, name)
-    return globals()[name]
-
-
-def __dir__() -> list[str]:
-    return sorted({*globals(), *__all__})
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,9 +1,3 @@
-from efd_applied import Recording as Recording
-from efd_applied import causal_efd as causal_efd
-from efd_applied import read_signal as read_signal
-from efd_applied import refined_efd as refined_efd
-from efd_applied import tracked_efd as tracked_efd
-
 from .decomposition import Decomposition as Decomposition
 from .decomposition import DecompositionWarning as DecompositionWarning
 from .methods.efd import efd as efd

@@ -2,9 +2,7 @@
 
 import sys
 
-from . import _moved
-
 if __name__ == "__main__":
-    if not _moved.is_installed():
-        sys.exit(f"efd: the command needs the package {_moved.PACKAGE}; make paper does not")
-    sys.exit(_moved.backend().command())
+    from efd_applied.command.cli import main
+
+    sys.exit(main())

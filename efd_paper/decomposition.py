@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from . import _moved, printing
+from . import printing
 from .arrays import Floats
 
 if TYPE_CHECKING:
@@ -35,8 +35,8 @@ class DecompositionWarning(UserWarning):
 class Decomposition:
     """Modes of a signal ``x``. The arrays are its own, and share no memory with ``x``.
 
-    `instantaneous`, `describe`, `lines` and `plot` are no part of the replication, and load the
-    tools for one's own signals.
+    `instantaneous`, `describe`, `lines` and `plot` are no part of the replication, and load
+    ``efd_applied``.
 
     Attributes
     ----------
@@ -167,7 +167,9 @@ class Decomposition:
         >>> amplitude[:, 500].round(1), frequency[:, 500].round()
         (array([1. , 0.5]), array([10., 80.]))
         """
-        return _moved.backend().instantaneous(self)
+        from efd_applied.results.measures.outline import amplitudes_and_frequencies
+
+        return amplitudes_and_frequencies(self)
 
     def describe(self) -> DataFrame:
         """Return a row for each mode, counted from 1. What does not apply is NaN.
@@ -194,7 +196,9 @@ class Decomposition:
         >>> efd(x, 2, fs=1000).describe()["energy_share"].round(2).tolist()
         [0.8, 0.2]
         """
-        return _moved.backend().describe(self)
+        from efd_applied.results.tables import description
+
+        return description(self)
 
     def lines(self) -> DataFrame:
         """Return a row for each steady spectral line that the record resolves.
@@ -222,7 +226,9 @@ class Decomposition:
         0       80.0        1.0    1.0
         1       81.5        0.5   -2.0
         """
-        return _moved.backend().lines(self)
+        from efd_applied.results.line_table import line_table
+
+        return line_table(self)
 
     def plot(
         self, *, channel: int = 0, title: str | None = None, start: datetime | float | None = None
@@ -254,8 +260,10 @@ class Decomposition:
         >>> figure.get_suptitle()
         'Two tones'
         """
-        unit = None if start is None else "s"
-        return _moved.backend().plot(self, channel=channel, title=title, unit=unit, start=start)
+        from efd_applied.results.plots.overview import overview
+
+        unit: Literal["s"] | None = None if start is None else "s"
+        return overview(self, channel=channel, title=title, unit=unit, start=start)
 
     def __repr__(self) -> str:
         return f"{self._headline()}\n{self._table('simple')}"
@@ -272,9 +280,3 @@ class Decomposition:
     def _table(self, style: str) -> str:
         shares = printing.variance_shares([*self.modes, self.residual], self.axis)
         return printing.laid_out(printing.mode_columns(self.frequencies, self.bands, shares), style)
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """Unpickle. Up to release 0.4.0, this class had private fields for other methods."""
-        vars(self).update(state)
-        if any(value for name, value in state.items() if name.startswith("_")):
-            _moved.backend().restore_details(self)

@@ -9,17 +9,13 @@ from typing import TypeVar
 
 from joblib import Parallel, delayed
 
-from . import _moved
+from .cluster import WorkerLost, on_cluster
 from .progress import reporting
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 FEWEST_BATCHES = 500  # of many small jobs: enough to keep all workers busy to the end
-
-
-class WorkerLost(ChildProcessError):
-    """A worker process died, so the jobs that had not finished never will."""
 
 
 def parallel_map(
@@ -44,7 +40,7 @@ def as_finished(
         partial(_numbered, function, numbered[k : k + size]) for k in range(0, len(items), size)
     ]
     address = os.environ.get("EFD_SCHEDULER")
-    batches = _moved.backend().on_cluster(tasks, address) if address else _on_cores(tasks)
+    batches = on_cluster(tasks, address) if address else _on_cores(tasks)
     done = 0
     with closing(batches), reporting(lambda: f"{description}: {done} of {len(items)}"):
         for batch in batches:

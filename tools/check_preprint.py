@@ -29,7 +29,8 @@ PAGES = "README.md", "ARTICLE.md", "docs/methods.md", "docs/deviations.md"
 NOTEBOOKS = "notebooks/0*.ipynb", "notebooks/10*.ipynb"
 # An ellipsis may stand for a formula alone: one that left out words could reverse a sentence.
 OMISSION = "..."
-OPENS, CLOSES = "\0", "\1"  # stand for the dollar signs around a formula
+OPENS = "\0"  # stands for the dollar sign before a formula
+CLOSES = "\1"  # stands for the one after it
 
 
 def without_comments(latex: str) -> str:

@@ -3,7 +3,8 @@
 import platform
 import sys
 
-OLDEST, NEWEST = (3, 11), (3, 14)
+OLDEST = (3, 11)  # the oldest Python that the pinned versions support
+NEWEST = (3, 14)  # the newest for which they have wheels
 
 
 def complaint(version: "tuple[int, ...]", system: str, machine: str) -> "str | None":

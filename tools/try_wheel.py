@@ -22,18 +22,13 @@ assert SOURCES.name == "efd_paper_sources" and len(list(SOURCES.glob("notebooks/
 np.savez("tone.npz", x=np.cos(2 * np.pi * 0.05 * np.arange(500)), fs=1000)
 """
 
+TYPED = """
+from efd_applied import refined_efd
+from efd_paper import efd
 
-RELEASED_NAMES = """
-from efd_paper import Recording, efd, refined_efd
-from efd_paper.cli import main
-from efd_paper.paper import signals
-from efd_paper.paper.beyond.trials import ambient
-from efd_paper.paper.experiments.scoring import METHODS, REFINED
-
-status: int = main([])
-rate: float = refined_efd(signals.sig3().x).fs + efd([1.0], 1).fs
+rate: float = refined_efd([1.0]).fs + efd([1.0], 1).fs
 wrong: str = refined_efd([1.0]).fs  # type: ignore[assignment]
-also_wrong: str = main([])  # type: ignore[assignment]
+also_wrong: str = efd([1.0], 1).fs  # type: ignore[assignment]
 """
 
 
@@ -70,8 +65,8 @@ def main(folder: Path) -> None:
     summary = json.loads(run(efd, "decompose", "tone.npz", "--json").stdout)
     assert [round(mode["frequency"]) for mode in summary["modes"]] == [50]
     assert run(python, "-m", "efd_paper", "--version").stdout == run(efd, "--version").stdout
-    (folder / "released.py").write_text(RELEASED_NAMES)
-    mypy = sys.executable, "-m", "mypy", "--strict", "--python-executable", python, "released.py"
+    (folder / "typed.py").write_text(TYPED)
+    mypy = sys.executable, "-m", "mypy", "--strict", "--python-executable", python, "typed.py"
     assert (typed := run(*mypy, check=False)).returncode == 0, typed.stdout
     assert run(efd, "paper", "--out", "paper", check=False).returncode == 1
 

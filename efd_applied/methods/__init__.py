@@ -1,1 +1,1 @@
-"""Our own methods and their helpers. None of this is in the paper."""
+"""Our own methods. None is in the paper, and none imports another's insides."""

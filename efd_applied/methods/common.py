@@ -4,9 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from efd_paper.arrays import Floats
-from efd_paper.methods.segmentation import rounding_floor
-
 MAX_AUTOMATIC = 10  # modes; more are seldom looked at
 CONSTANT = "the signal is constant, so it is its own only mode"
 
@@ -14,13 +11,6 @@ CONSTANT = "the signal is constant, so it is its own only mode"
 def no_mode(advice: str) -> str:
     """Word the warning for an empty result."""
     return f"nothing stands out from the noise, so everything is in the residual; {advice}"
-
-
-def normalised(samples: Floats) -> tuple[Floats, float, bool]:
-    """Return the samples as doubles that peak at 1, the scale, and whether they are constant."""
-    scale = float(max(samples.max(), -samples.min())) or 1.0
-    scaled = np.divide(samples, scale, dtype=np.float64)
-    return scaled, scale, bool(np.ptp(scaled, axis=-1).max() <= rounding_floor(samples))
 
 
 def as_range(edges: object, fs: float, name: str = "frequency_range") -> tuple[float, float]:

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from efd_applied.units import TRADING_DAY
+from efd_applied.times.units import TRADING_DAY
 
 from .event_rows import drop_event_rows, without_numbers
 from .gaps import gap_fault, mark_gaps, with_empty_rows
@@ -17,14 +17,14 @@ from .recording import INTERPOLATED, Recording
 from .selection import select
 from .stretch import keep_rows, keep_values, too_few_rows
 from .table import Column, Options, Table
-from .times import sampling
-from .times.dating import dates_of
-from .times.ordering import in_order
-from .times.ownership import Groups, own_time, shared_time
-from .times.rate import settled_rate
-from .times.recognition import time_groups
-from .times.timeline import WORKING_DAYS, Timeline
-from .times.working_days import count_working_days
+from .time_columns import sampling
+from .time_columns.dating import dates_of
+from .time_columns.ordering import in_order
+from .time_columns.rate import settled_rate
+from .time_columns.recognition import time_groups
+from .time_columns.time_of_signal import Groups, own_time, shared_time
+from .time_columns.timeline import WORKING_DAYS, Timeline
+from .time_columns.working_days import count_working_days
 
 
 def assemble(

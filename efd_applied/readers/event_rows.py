@@ -11,8 +11,8 @@ from efd_paper.checks import MIN_SAMPLES
 
 from .stretch import cut
 from .table import Column, Options, Table
-from .times import sampling
-from .times.timeline import readable
+from .time_columns import sampling
+from .time_columns.timeline import readable
 
 LOST = 1.5  # steps between two values, from which a sample is missing between them
 

@@ -14,8 +14,8 @@ from efd_paper.arrays import Floats
 from .cells import to_number
 from .stretch import offer_of_rows
 from .table import Column, Options
-from .times.ordering import is_even_alone
-from .times.timeline import Timeline
+from .time_columns.ordering import is_even_alone
+from .time_columns.timeline import Timeline
 
 
 def mark_gaps(column: Column, options: Options) -> list[float]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .recording import WARNING
 from .table import Options, Table
-from .times.timeline import Timeline
+from .time_columns.timeline import Timeline
 
 FOR_SOME_FORMATS = "sheet", "encoding", "decimal", "skip", "skip_empty"
 

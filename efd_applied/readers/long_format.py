@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from efd_applied.units import DAY, YEAR
+from efd_applied.times.units import DAY, YEAR
 from efd_paper.arrays import Bins, Floats
 from efd_paper.checks import MIN_SAMPLES
 
@@ -18,8 +18,8 @@ from .cells import to_number
 from .stamps import MONTHS
 from .stretch import cut
 from .table import Column, Options, Table
-from .times.ordering import MOST_REPEATED, is_descending
-from .times.timeline import Timeline, readable
+from .time_columns.ordering import MOST_REPEATED, is_descending
+from .time_columns.timeline import Timeline, readable
 
 ALL = "all"  # in place of a label: the rows are one series after all
 LABEL_NAME = re.compile(  # of a column whose labels are numbers

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from efd_applied.units import DAY, YEAR
+from efd_applied.times.units import DAY, YEAR
 
 from .cells import to_number
 

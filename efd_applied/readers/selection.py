@@ -11,7 +11,7 @@ from efd_paper.checks import MIN_SAMPLES
 from .gaps import placeholders
 from .stamps import MONTHS
 from .table import Column, Table, listed
-from .times.dates import from_parts
+from .time_columns.dates import from_parts
 
 EVERY = "<every signal>"  # the key of a caller that wants all the columns that could be the signal
 

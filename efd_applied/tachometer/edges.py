@@ -7,8 +7,12 @@ from scipy import ndimage
 
 from efd_paper.arrays import Floats
 
-LOW, MIDDLE, HIGH = 0.35, 0.5, 0.6  # of the swing: an edge goes from under LOW to over HIGH
-FIRST_BLOCKS, MOST_BLOCKS, PULSES_A_BLOCK = 8, 64, 16  # in which the two levels are measured
+LOW = 0.35  # of the swing: an edge starts below this
+MIDDLE = 0.5  # of the swing: an edge is timed where it crosses this
+HIGH = 0.6  # of the swing: an edge ends above this
+FIRST_BLOCKS = 8  # in which the two levels are measured, before the pulses are counted
+MOST_BLOCKS = 64  # in which they are measured after that
+PULSES_A_BLOCK = 16  # so that each block shows both levels
 FAINT = 0.05  # of the tallest swing: a block with less holds only noise
 SPIKY = 0.25  # of the swing: if half the samples lie within less, they are the level of rest
 FEWEST_SWINGS = 16  # a speed may well rise and fall a few times

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 
-from efd_applied.views.spectrum import draw_spectrum
+from efd_applied.results.plots.spectrum import draw_spectrum
 from efd_paper import Decomposition
 from efd_paper.experiments.figures import WIDTH, panel
 from efd_paper.experiments.signals import Case

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from efd_applied import Recording, refined_efd
-from efd_applied.details import energy_shares
 from efd_applied.methods.by_name import NAMES, announce, is_slow, run_method
-from efd_applied.units import readable_units
+from efd_applied.results.annotated import energy_shares
+from efd_applied.times.units import readable_units
 from efd_paper import Decomposition
 from efd_paper.checks import check_option
 from efd_paper.experiments.signals import generator, sig4

@@ -1,12 +1,10 @@
 """Record which small change brings a published value back. Notebook 08 tries the changes."""
 
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from efd_paper import _moved
 from efd_paper.arrays import Floats
 from efd_paper.experiments.scoring import component_index, errors
 from efd_paper.experiments.signals import Case
@@ -68,6 +66,3 @@ def annotated(
         elif cell["reproduced"] == 0:
             notes[key] = f"{notes[key]} Our 0 stands for an error under 1e-12.".lstrip()
     return cells.assign(note=list(notes.values()), cause=list(kinds.values()))
-
-
-__getattr__ = partial(_moved.member, __name__)  # what released notebooks call

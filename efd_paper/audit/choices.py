@@ -11,7 +11,8 @@ import pandas as pd
 
 from efd_paper.arrays import Floats
 from efd_paper.experiments import tfr
-from efd_paper.experiments.scoring import EWT_TWICE, VMD_FROM_ZERO, decompose, decompose_all
+from efd_paper.experiments.method_list import EWT_TWICE, VMD_FROM_ZERO
+from efd_paper.experiments.scoring import decompose, decompose_all
 from efd_paper.experiments.signals import Case, sig3, sig4, sig5
 
 from . import claims, ties

@@ -32,8 +32,6 @@ from .criteria import (
     resolves_close_tones,
     together,
 )
-from .criteria import VERDICTS as VERDICTS
-from .criteria import judge as judge
 
 PAIR = ["C1", "C2"]  # Sig5's closely spaced tones
 BY_SHARE = "by failing share in %, "

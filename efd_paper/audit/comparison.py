@@ -102,6 +102,3 @@ def tally(verdicts: pd.Series, kinds: tuple[str, ...] = VERDICTS) -> str:
         f"{count} {(SINGULARS if count == 1 else PLURALS).get(kind, kind)}"
         for kind, count in counts.items()
     )
-
-
-beside = with_published  # its name in released notebooks

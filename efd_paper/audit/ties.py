@@ -13,7 +13,7 @@ from scipy import fft
 
 from efd_paper.arrays import Floats
 from efd_paper.experiments import two_tone
-from efd_paper.experiments.scoring import EWT_TWICE
+from efd_paper.experiments.method_list import EWT_TWICE
 from efd_paper.experiments.signals import SIG6_SAMPLES, generator, sig6
 from efd_paper.methods.efd import ideal_filters
 from efd_paper.methods.ewt import meyer_bank
@@ -87,6 +87,3 @@ def shares(failures: pd.DataFrame, region: str | None = None) -> pd.DataFrame:
         failures = failures.loc[inside.index[inside]]
     rows = {rule: 100 * for_rule(failures, rule).mean() for rule in RULES}
     return pd.DataFrame(rows).T.rename_axis("boundary among tied minima")
-
-
-under = for_rule  # its name in released notebooks

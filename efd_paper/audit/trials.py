@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from efd_paper import Decomposition, _moved
+from efd_paper import Decomposition
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 from efd_paper.experiments.added import NO_RESULT, report_failures
@@ -140,6 +140,3 @@ def summary(mean_errors: pd.DataFrame) -> pd.DataFrame:
     beaten = ordered.drop(columns="EFD").gt(ordered["EFD"], axis=0)
     table = ordered.apply(median).to_frame("median RMSE").rename_axis("method")
     return table.assign(**{"EFD wins": beaten.apply(share)})
-
-
-__getattr__ = partial(_moved.member, __name__)  # what released notebooks call

@@ -7,7 +7,7 @@ To add a method for good, add an entry with the role ``"added"``. It then gets a
 from collections.abc import Callable
 from typing import Any, Literal, Self
 
-from efd_paper import _moved, efd, emd, ewt, fdm, vmd
+from efd_paper import efd, emd, ewt, fdm, vmd
 
 from .signals import Case
 from .variants import mirrored_fdm, narrow_ewt
@@ -36,8 +36,11 @@ class Method(str):
         return Method, (str(self), self.role, self.run)
 
 
-EWT_TWICE, VMD_FROM_ZERO = "EWT twice", "VMD from zero"
-EWT_NARROW, FDM_MIRRORED, NO_MIRROR = "EWT narrow", "FDM-LTH mirrored", "EFD no mirror"
+EWT_TWICE = "EWT twice"  # filtered twice, as the equations define its modes
+VMD_FROM_ZERO = "VMD from zero"  # all centre frequencies start at zero
+EWT_NARROW = "EWT narrow"  # with narrower transitions than Eq. 8
+FDM_MIRRORED = "FDM-LTH mirrored"  # with EFD's mirror extension
+NO_MIRROR = "EFD no mirror"  # periodic, as in its equations
 METHOD_LIST = [
     Method("EFD", "paper", lambda c, _: efd(c.x, c.n_modes, fs=c.fs)),
     Method("EWT", "paper", lambda c, _: ewt(c.x, c.ewt_modes, fs=c.fs, output="coefficients")),
@@ -69,7 +72,4 @@ def find(name: str) -> Method:
     for method in METHOD_LIST:
         if method == name:
             return method
-    try:
-        return _moved.member(__name__, name)  # a name that an earlier release took
-    except AttributeError:
-        raise ValueError(f"no method is named {name!r}; there are {METHOD_LIST}") from None
+    raise ValueError(f"no method is named {name!r}; there are {METHOD_LIST}")

@@ -10,9 +10,7 @@ from efd_paper import Decomposition, DecompositionWarning
 from efd_paper.arrays import Floats
 
 from .added import MethodFailed, added_methods, run_checked
-from .method_list import EWT_TWICE as EWT_TWICE
-from .method_list import VMD_FROM_ZERO as VMD_FROM_ZERO
-from .method_list import find, names
+from .method_list import VMD_FROM_ZERO, find, names
 from .signals import TABLE_SIGNALS, Case, sig1, sig2, sig3, sig4, sig5, sig6
 
 METHODS = names("paper")

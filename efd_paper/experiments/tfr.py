@@ -95,6 +95,3 @@ def error_table(images: dict[str, Floats]) -> pd.DataFrame:
     """Return Table 5."""
     row = {k: rmse(image, images["Benchmark"]) for k, image in images.items() if k != "Benchmark"}
     return pd.DataFrame(row, pd.Index(["TFR"], name="component"))
-
-
-picture, pictures = representation, representations  # their names in released notebooks

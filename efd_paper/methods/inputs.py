@@ -4,18 +4,18 @@ import sys
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from importlib.util import find_spec
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from efd_paper import _moved
 from efd_paper.arrays import Floats
 from efd_paper.checks import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
 from efd_paper.decomposition import Decomposition, DecompositionWarning
 
 from .threads import thread_count
 
-OUR_MODULES = ("efd_paper.", f"{_moved.PACKAGE}.")
+OUR_MODULES = ("efd_paper.", "efd_applied.")
 
 
 @dataclass
@@ -85,8 +85,11 @@ def prepare(
 def as_signal(x: ArrayLike, fs: float, axis: int | None = None) -> Signal:
     """Check a signal, and keep the labels of a pandas object for the result."""
     signal = plain_signal(x, fs, axis)
-    is_pandas = hasattr(x, "iloc")
-    return _moved.backend().labelled(signal, x) if is_pandas and _moved.is_installed() else signal
+    if hasattr(x, "iloc") and find_spec("efd_applied"):
+        from efd_applied.methods.pandas_input import with_pandas_labels
+
+        return with_pandas_labels(signal, x)
+    return signal
 
 
 def plain_signal(x: ArrayLike, fs: float, axis: int | None = None) -> Signal:

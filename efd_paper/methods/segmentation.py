@@ -97,7 +97,3 @@ def lowest_minima(magnitudes: Floats, peaks: list[int]) -> list[float]:
 def local_maxima(peaks: list[int]) -> list[float]:
     """Return the inner boundaries halfway between peaks (Eq. 1)."""
     return [(low + high) / 2 for low, high in pairwise([0, *peaks])]
-
-
-# The names by which the notebooks of release 0.1.0 import these.
-improved, spectrum_levels = improved_segmentation, magnitude_spectrum

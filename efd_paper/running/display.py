@@ -16,10 +16,10 @@ from matplotlib.transforms import Bbox
 from PIL import Image
 from tabulate import tabulate
 
-from efd_paper import DecompositionWarning, _moved
+from efd_paper import DecompositionWarning
 from efd_paper.style import STYLE
 
-PACKAGES = [Path(__file__).parents[2] / name for name in ("efd_paper", _moved.PACKAGE)]
+PACKAGES = [Path(__file__).parents[2] / name for name in ("efd_paper", "efd_applied")]
 SHOWN_WIDTH = 864
 SHOWN_SCALE = 0.6  # of a saved figure's pixels, each way
 POSITION_DIGITS = 9

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from joblib import cpu_count
 
-from efd_paper import __version__, _moved
+from efd_paper import __version__
 from efd_paper.sources import SOURCES
 
 
@@ -36,7 +36,7 @@ def commit() -> str:
     if not (SOURCES / ".git").exists():
         return "none: not run from a git checkout"
     try:
-        changed = git("status", "--porcelain", "efd_paper", _moved.PACKAGE)
+        changed = git("status", "--porcelain", "efd_paper", "efd_applied")
         return git("rev-parse", "HEAD") + (" with uncommitted code changes" if changed else "")
     except (OSError, subprocess.CalledProcessError):
         return "unknown: git did not answer"

@@ -3,7 +3,6 @@
 import base64
 import io
 import re
-from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,6 @@ import mistune
 from matplotlib import mathtext
 from matplotlib.font_manager import FontProperties
 
-from efd_paper import _moved
 from efd_paper.audit.criteria import READINGS
 from efd_paper.sources import SOURCES
 
@@ -105,6 +103,3 @@ def page(out: Path, settings: dict[str, Any], text: str | None = None) -> str:
 def _unbroken(found: re.Match[str]) -> str:
     """Keep a number on one line; a browser would break it at a minus or before a per cent sign."""
     return f'<span style="white-space:nowrap">{found[1]}</span>' if found[1] else found[0]
-
-
-__getattr__ = partial(_moved.member, __name__)  # what released notebooks call

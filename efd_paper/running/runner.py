@@ -13,7 +13,8 @@ from .execution import run_notebook
 from .parameters import OUTPUT_DIR, declared, parse_parameters
 
 NOTEBOOKS = SOURCES / "notebooks"
-ARTICLE, REPORT = "ARTICLE.md", "report.html"
+ARTICLE = "ARTICLE.md"  # the account of the work
+REPORT = "report.html"  # written last, so it marks a finished run
 LAST_OF_THE_PAPER = 10  # the later notebooks try our own methods
 
 

@@ -32,12 +32,12 @@ ANSWERS = Path(__file__).with_name("answers.csv")
 MOST_BANDS = 6  # into which a bearing's impacts may fall
 FOLLOWED = 0.8  # of a track's points
 RUN_A_RELEASE = """
-import inspect, pickle, sys, warnings
-import efd_paper
+import importlib, inspect, os, pickle, sys, warnings
+package = importlib.import_module("efd_applied" if os.path.isdir("efd_applied") else "efd_paper")
 warnings.simplefilter("ignore")
 results = []
 for name, x, options in pickle.load(sys.stdin.buffer):
-    method = getattr(efd_paper, name, None)
+    method = getattr(package, name, None)
     result = None
     if method and options.keys() <= inspect.signature(method).parameters.keys():
         result = method(x, **options)

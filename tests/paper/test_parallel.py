@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from distributed import LocalCluster, get_worker
 
-from efd_applied.cli import main
+from efd_applied.command.cli import main
+from efd_paper.cluster import WorkerLost
 from efd_paper.experiments import two_tone
-from efd_paper.parallel import WorkerLost, as_finished, parallel_map
+from efd_paper.parallel import as_finished, parallel_map
 from tests.conftest import tones
 
 METHODS = ("EFD", "FDM-LTH", "VMD")
@@ -80,7 +81,7 @@ def test_a_cluster_of_one_thread_does_the_work(monkeypatch):
 
 
 def test_a_cluster_without_workers_is_not_waited_for_for_ever(monkeypatch):
-    monkeypatch.setattr("efd_applied.cluster.PATIENCE", 1)
+    monkeypatch.setattr("efd_paper.cluster.PATIENCE", 1)
     with local_cluster(0) as cluster, pytest.raises(WorkerLost, match="no worker"):
         monkeypatch.setenv("EFD_SCHEDULER", cluster.scheduler_address)
         parallel_map(abs, [1, 2], "test")

@@ -9,7 +9,7 @@ import shlex
 import pytest
 from matplotlib import pyplot as plt
 
-from efd_applied.cli import main
+from efd_applied.command.cli import main
 from efd_applied.readers.recording import MAX_BYTES, MAX_CELLS, MAX_COLUMNS
 from efd_paper import vmd
 from efd_paper.checks import MAX_RESULT_VALUES

@@ -30,11 +30,15 @@ def test_supported_range(version, system, machine, cause):
     assert cause in found if cause else found is None
 
 
-def test_only_tracked_files_are_shipped(checkout):
+def test_a_users_files_in_the_checkout_are_not_shipped(checkout):
     for name in ("README.md", "LICENSE", ".gitignore"):
         shutil.copy(ROOT / name, checkout)
-    subprocess.run("git init -q && git add .", shell=True, cwd=checkout, check=True)
-    for name in ("efd_paper/private.py", "notebooks/private.ipynb", "private.csv"):
+    for name in (
+        "efd_paper/private.csv",
+        "docs/private.md",
+        "notebooks/private.ipynb",
+        "private.csv",
+    ):
         (checkout / name).touch()
     subprocess.run([sys.executable, "-m", "hatchling", "build"], cwd=checkout, check=True)
     with zipfile.ZipFile(next(checkout.glob("dist/*.whl"))) as wheel:
@@ -70,14 +74,23 @@ def test_conda_and_pip_get_the_same_versions():
     [
         ("efd_paper/experiments/scoring.py", "from efd_applied import refined_efd"),
         ("efd_paper/methods/vmd.py", "import efd_paper.audit.comparison"),
-        ("efd_applied/views/tables.py", "from efd_applied.readers import Recording"),
+        ("efd_applied/results/channels.py", "from efd_applied.readers import Recording"),
+        ("efd_applied/methods/modal/band.py", "import efd_applied.methods.refined.selection"),
+        ("efd_applied/methods/causal/rows.py", "import efd_applied.methods.refined.method"),
     ],
 )
 def test_an_import_from_a_higher_floor_is_found(name, line, checkout):
     (checkout / name).write_text(line)
     command = [sys.executable, "-c", "import importlinter.cli as c; c.lint_imports_command()"]
     run = subprocess.run(command, cwd=checkout, capture_output=True, text=True)
-    assert run.returncode == 1 and "BROKEN" in run.stdout
+    assert run.returncode == 1 and "BROKEN" in run.stdout and line.split()[1] in run.stdout
+
+
+@pytest.mark.parametrize("package", ["efd_paper", "efd_applied"])
+def test_a_line_holds_one_constant(package):
+    several = re.compile(r"^[A-Z_]+(, [A-Z_]+)+ = .*", re.M)
+    texts = [path.read_text("utf-8") for path in (ROOT / package).rglob("*.py")]
+    assert texts and [found[0] for text in texts for found in several.finditer(text)] == []
 
 
 @pytest.mark.parametrize("package", [efd_paper, efd_applied], ids=lambda p: p.__name__)

@@ -45,12 +45,7 @@ def test_the_paper_needs_no_efd_applied(checkout, tmp_path_factory):
     assert "Fig. 14" in (out / "report.html").read_text("utf-8")
 
 
-def test_one_module_names_the_other_package():
-    modules = (ROOT / "efd_paper").rglob("*.py")
-    assert [path.name for path in modules if "efd_applied" in path.read_text()] == ["_moved.py"]
-
-
-def test_the_papers_methods_leave_the_door_shut():
+def test_the_papers_methods_load_nothing_of_efd_applied():
     code = "import sys, efd_paper.running.report; from efd_paper import efd, vmd; "
     code += "print(efd([0, 1, 0, 2, 0], 1)); assert 'efd_applied' not in sys.modules"
     subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True)

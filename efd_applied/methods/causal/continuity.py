@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from efd_applied.methods.common import normalised
-from efd_applied.prediction import SHORT_ORDER, Predictor
+from efd_applied.spectral.prediction import SHORT_ORDER, Predictor
+from efd_applied.spectral.scaling import normalised
 from efd_paper.arrays import Floats
 
 SPANS = 1, 4, 16  # first rows, over which errors are averaged: a jump shows in one, a phase in more

@@ -7,8 +7,8 @@ import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from efd_applied.methods.common import normalised
-from efd_applied.prediction import Predictor, akaike_order, fade_out
+from efd_applied.spectral.prediction import Predictor, akaike_order, fade_out
+from efd_applied.spectral.scaling import normalised
 from efd_paper.arrays import Floats
 
 CAUTION = 0.3  # a filter averages the predictions, so it bears bolder ones than an extension does

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from efd_applied.details import details, with_details
-from efd_applied.labelled import labelled
-from efd_applied.methods.common import normalised
-from efd_applied.methods.refined.method import refine
+from efd_applied.methods.pandas_input import with_pandas_labels
+from efd_applied.methods.refined import refine
+from efd_applied.results.annotated import annotated, annotations_of
+from efd_applied.spectral.scaling import normalised
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer, check_size
 from efd_paper.decomposition import Decomposition
@@ -86,7 +86,7 @@ def causal_efd(
     >>> np.allclose(today.modes, later.modes[:, :800])
     True
     """
-    signal = labelled(plain_signal(x, fs, axis), x, causal=True)
+    signal = with_pandas_labels(plain_signal(x, fs, axis), x, causal=True)
     samples = signal.samples
     train = _checked_train(train, samples.shape[-1])
     delay = checked_delay(delay, train)
@@ -109,7 +109,7 @@ def causal_efd(
         warn(change)
     result = signal.result("Causal EFD", modes, frequencies)
     result = replace(result, bands=learnt.bands, boundaries=learnt.boundaries)
-    return with_details(result, searched=details(learnt).searched, train=train)
+    return annotated(result, searched=annotations_of(learnt).searched, train=train)
 
 
 def learn(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from efd_applied.index_faults import fault_in_index
+from efd_applied.times.index_faults import fault_in_index
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_number, check_size
 from efd_paper.methods.inputs import warn
@@ -17,7 +17,7 @@ from efd_paper.printing import part_names
 
 from .continuity import breaks_off
 from .method import MIN_TRAIN, change_of_fit, checked_delay, filters_for, learn
-from .placing import Calendar, rising
+from .row_positions import Calendar, rising
 from .rows import column_names, columns_of, has_index
 from .stream import Stream
 
@@ -199,10 +199,9 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 f"but has {column_names(X) or len(columns)}"
             )
         sums = columns.reshape(self.n_features_in_, -1, columns.shape[1]).sum(axis=1)
-        is_vector = getattr(self, "_is_vector", False)  # a pickle of release 0.4.0 does not say
         if not has_index(X):
-            return sums[0] if is_vector else sums.T
-        if is_vector:
+            return sums[0] if self._is_vector else sums.T
+        if self._is_vector:
             return pd.Series(sums[0], X.index)
         return pd.DataFrame(sums.T, X.index, getattr(self, "feature_names_in_", None))
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import fft
 
-from efd_applied.methods.refined.detection import lines, near_noise
-from efd_applied.methods.refined.prewhitening import steady_lines
-from efd_applied.methods.refined.selection import FAR_ABOVE
-from efd_applied.methods.refined.spectrum import LOBE_BINS, Spectrum
+from efd_applied.spectral.detection import FAR_ABOVE, lines, near_noise
+from efd_applied.spectral.prewhitening import steady_lines
+from efd_applied.spectral.spectrum import LOBE_BINS, Spectrum
 from efd_paper.arrays import Floats
 
 from .band import Band

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from efd_applied.labelled import LabelledSignal
 from efd_applied.methods.common import as_range
+from efd_applied.methods.pandas_input import PandasSignal
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 from efd_paper.methods.inputs import as_signal, warn
@@ -90,7 +90,7 @@ def modal_analysis(
     samples, n = np.atleast_2d(signal.samples), signal.n
     low, high = np.multiply(as_range(frequency_range, signal.fs), n)
     sensors: tuple[object, ...] = tuple(range(len(samples)))
-    if isinstance(signal, LabelledSignal) and len(samples) > 1:
+    if isinstance(signal, PandasSignal) and len(samples) > 1:
         sensors = tuple(signal.labels.channels)
 
     scaled, mixing, notes = independent_sensors(samples, sensors)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from efd_applied.units import with_error
+from efd_applied.times.units import with_error
 from efd_paper.arrays import Floats
 from efd_paper.printing import laid_out, number
 
@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-AMBIENT, FREE_DECAY = "ambient vibration", "free decay"
+AMBIENT = "ambient vibration"  # random forces keep the structure moving
+FREE_DECAY = "free decay"  # it rings down after one blow
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

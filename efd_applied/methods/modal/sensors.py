@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from efd_applied.methods.common import normalised
-from efd_applied.methods.refined.spikes import without_spikes
+from efd_applied.spectral.scaling import normalised
+from efd_applied.spectral.spikes import without_spikes
 from efd_paper.arrays import Floats
 
 MOST_SENSORS = 16  # more would need wider bands than a lightly damped mode has

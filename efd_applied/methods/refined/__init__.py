@@ -1,3 +1,5 @@
 """Our refinement of the EFD for measured signals. It is not part of the paper."""
 
-from .method import refined_efd as refined_efd
+from .method import refine, refined_efd
+
+__all__ = ["refine", "refined_efd"]

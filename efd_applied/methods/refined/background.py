@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from efd_applied.spectral.spectrum import ABOVE_NOISE, NEAR_BINS, Spectrum
+
 from .broadband import Broadband, slope_end
 from .centre import centre_of
 from .selection import Band, gaps_between
-from .spectrum import ABOVE_NOISE, NEAR_BINS, Spectrum
 
 LEAST_SHARE = 0.15  # of the energy: a background with less may stay in the residual
 TALLER = 70  # times its level, for a band to keep its own mode: a weak slow line has 20 to 60

@@ -15,12 +15,11 @@ import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from scipy import ndimage, special
 
+from efd_applied.spectral.detection import DYNAMIC_RANGE, FALSE_ALARM, LOCAL_ALARM, NEAR_CELLS
+from efd_applied.spectral.peaks import Peak, is_faint
+from efd_applied.spectral.rhythm import BLOCKS
+from efd_applied.spectral.spectrum import LOBE_BINS, Spectrum
 from efd_paper.arrays import Floats
-
-from .detection import DYNAMIC_RANGE, FALSE_ALARM, LOCAL_ALARM, NEAR_CELLS
-from .peaks import Peak, is_faint
-from .rhythm import BLOCKS
-from .spectrum import LOBE_BINS, Spectrum
 
 LEAST_RISE = 2  # however long the record, a ripple of under 3 dB is no peak
 

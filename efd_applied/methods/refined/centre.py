@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from scipy import special
 
-from .spectrum import Spectrum, energy_quantile
+from efd_applied.spectral.spectrum import Spectrum, energy_quantile
 
 RED_FALL = 0.6  # of red noise's power far below its median frequency: it has no more around that
 RISE_ALARM = 0.05  # the chance that it seems to

@@ -5,9 +5,10 @@ Such a spectrum is ragged by chance, so the finer peaks on it are only its detai
 
 from __future__ import annotations
 
+from efd_applied.spectral.peaks import Peak, absorbed, is_faint, touching
+from efd_applied.spectral.spectrum import Spectrum
+
 from .broadband import Broadband
-from .peaks import Peak, absorbed, is_faint, touching
-from .spectrum import Spectrum
 
 EXPLAINED = 0.7  # of a stretch's energy: finer peaks that hold more stand for themselves
 SLOW_SHARE = 0.1  # of a slope's energy: a resonance has less below half its frequency

@@ -10,17 +10,17 @@ import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from scipy import fft
 
+from efd_applied.spectral.detection import LOCAL_ALARM, cfar_factor
+from efd_applied.spectral.extension import Extension
+from efd_applied.spectral.peaks import Peak, is_faint, members_of
+from efd_applied.spectral.spectrum import LOBE_BINS, NEAR_BINS, Spectrum
+from efd_applied.spectral.subbands import Subbands
 from efd_paper.arrays import Bins, Floats
 from efd_paper.printing import number
 
 from .continuum import EXPLAINED
-from .detection import LOCAL_ALARM, cfar_factor
-from .extension import Extension
-from .parts import Parts
-from .peaks import Peak, is_faint, members_of
 from .pulses import FEWEST_HARMONICS, envelope_of
 from .selection import Band, gaps_between
-from .spectrum import LOBE_BINS, NEAR_BINS, Spectrum
 
 MUCH = 0.3  # of an energy: so much in the residual, or of the residual, is worth a warning
 STRONG = 0.1  # of a mode's energy, in each of the peaks that it hides
@@ -63,7 +63,7 @@ def remarks_on_fit(
     if (
         counted
         and not remarks
-        and (share := broad_share(spectrum, extension.parts(), bands, peaks, span))
+        and (share := broad_share(spectrum, extension.subbands(), bands, peaks, span))
     ):
         remarks.append(
             f"all there is to show is one broad mode, with about {100 * share:.0f} % of {whole}; "
@@ -136,7 +136,7 @@ def hidden_peaks(spectrum: Spectrum, band: Band) -> list[float]:
 
 
 def broad_share(
-    spectrum: Spectrum, parts: Parts, bands: list[Band], peaks: list[Peak], span: range
+    spectrum: Spectrum, parts: Subbands, bands: list[Band], peaks: list[Peak], span: range
 ) -> float | None:
     """Return the share of the energy in the only mode of any weight, if it spans over an octave.
 

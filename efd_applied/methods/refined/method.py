@@ -7,8 +7,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from efd_applied.details import with_details
-from efd_applied.methods.common import CONSTANT, as_range, normalised
+from efd_applied.methods.common import CONSTANT, as_range
+from efd_applied.results.annotated import annotated
+from efd_applied.spectral.extension import Extension
+from efd_applied.spectral.scaling import normalised
+from efd_applied.spectral.sinusoids import Sinusoids
+from efd_applied.spectral.spikes import without_spikes
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_number, check_size
 from efd_paper.decomposition import Decomposition
@@ -16,11 +20,8 @@ from efd_paper.methods.inputs import Signal, as_signal, check_n_modes, warn
 from efd_paper.methods.threads import thread_count
 
 from .centre import centre_of
-from .extension import Extension
 from .segmentation import Search, find_bands
 from .selection import Band
-from .sinusoids import Sinusoids
-from .spikes import without_spikes
 from .steady import filtered
 
 
@@ -171,7 +172,7 @@ def refine(
     result = signal.result(
         "Refined EFD", modes.astype(samples.dtype, copy=False), frequencies, cuts, pairs
     )
-    return with_details(result, searched=limits, spikes=spikes), remarks
+    return annotated(result, searched=limits, spikes=spikes), remarks
 
 
 def _as_bands(boundaries: ArrayLike, fs: float) -> Floats:

@@ -13,9 +13,9 @@ from itertools import pairwise, takewhile
 
 import numpy as np
 
-from .parts import Parts, whitened
-from .peaks import OVERTONES, Peak, is_faint, joined, runs_within, strong_ones
-from .spectrum import NEAR_BINS, NEAR_SHARE, Spectrum
+from efd_applied.spectral.peaks import OVERTONES, Peak, is_faint, joined, runs_within, strong_ones
+from efd_applied.spectral.spectrum import NEAR_BINS, NEAR_SHARE, Spectrum
+from efd_applied.spectral.subbands import Subbands, whitened
 
 COHERENT = 0.13  # a beat costs 0.2 to 0.5 of the weaker parts' power; a modulation far less
 SLOW_ENVELOPE = 0.19  # of the squared bandwidth: beats owe half or more to their envelope
@@ -62,7 +62,7 @@ def are_harmonics(run: list[Peak], peaks: list[Peak]) -> bool:
     return is_low and any(abs(peak.position - pitch) < NEAR_SHARE * pitch for peak in peaks)
 
 
-def with_sidebands(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[Peak]:
+def with_sidebands(spectrum: Spectrum, parts: Subbands, peaks: list[Peak]) -> list[Peak]:
     """Join the runs of peaks that hardly beat, chosen by dynamic programming to gain the most.
 
     Notes played one after another do not beat either, so the parts must overlap or be bridged.
@@ -135,7 +135,7 @@ def is_overtone(spectrum: Spectrum, peak: Peak, fundamental: Peak) -> bool:
     return multiple > 1 and abs(peak.position - multiple * pitch) < near
 
 
-def with_distortion(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list[Peak]:
+def with_distortion(spectrum: Spectrum, parts: Subbands, peaks: list[Peak]) -> list[Peak]:
     """Join the faint overtones that follow a modulated tone, if they copy its modulation.
 
     They are the shape of its wave. The overtones of a note rise and fall on their own.
@@ -153,7 +153,9 @@ def with_distortion(spectrum: Spectrum, parts: Parts, peaks: list[Peak]) -> list
     return kept
 
 
-def follows(spectrum: Spectrum, parts: Parts, tone: Peak, other: Peak, peaks: list[Peak]) -> bool:
+def follows(
+    spectrum: Spectrum, parts: Subbands, tone: Peak, other: Peak, peaks: list[Peak]
+) -> bool:
     """Say whether an overtone is a scaled copy of a tone far better than of one held steady."""
     segments = dict(zip(peaks, spectrum.segments(peaks), strict=True))
     first, second = parts([spectrum.band(peak, *segments[peak]) for peak in (tone, other)])

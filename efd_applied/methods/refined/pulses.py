@@ -13,12 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from efd_paper.arrays import Floats
-
-from .broadband import Broadband
-from .detection import NEAR_CELLS
-from .parts import Parts
-from .peaks import (
+from efd_applied.spectral.detection import NEAR_CELLS
+from efd_applied.spectral.peaks import (
     OVERTONES,
     Peak,
     absorbed,
@@ -29,8 +25,12 @@ from .peaks import (
     strong_ones,
     touching,
 )
-from .rhythm import block_means, pulse_times, repeats
-from .spectrum import LOBE_BINS, Spectrum
+from efd_applied.spectral.rhythm import block_means, pulse_times, repeats
+from efd_applied.spectral.spectrum import LOBE_BINS, Spectrum
+from efd_applied.spectral.subbands import Subbands
+from efd_paper.arrays import Floats
+
+from .broadband import Broadband
 
 PULSED = 1.4  # times the kurtosis of unrelated parts; three tones in phase stay under it
 UNRELATED = 0.95  # the same, about as low as noise gets; tones with vibrato stay under it
@@ -64,7 +64,7 @@ class Envelope(NamedTuple):
         return self.relative_kurtosis() > PULSED and repeats(pulse_times(height))
 
 
-def envelope_of(parts: Parts, edges: Sequence[int]) -> Envelope:
+def envelope_of(parts: Subbands, edges: Sequence[int]) -> Envelope:
     """Return the envelope of the parts between `edges`, each scaled to unit power."""
     powers = parts.powers(edges)
     levels = powers.mean(axis=(1, 2)) + 1e-60
@@ -103,7 +103,7 @@ def comb_in(run: list[Peak]) -> list[Peak]:
     return run[run.index(large[0][0]) : run.index(large[-1][-1]) + 1]
 
 
-def is_comb(parts: Parts, run: list[Peak], broad: Broadband) -> bool:
+def is_comb(parts: Subbands, run: list[Peak], broad: Broadband) -> bool:
     """Say whether the peaks on a broadband peak add up to pulses, or are too many to tell apart."""
     if is_note(run):
         return False
@@ -115,7 +115,7 @@ def is_comb(parts: Parts, run: list[Peak], broad: Broadband) -> bool:
 
 
 def with_combs(
-    spectrum: Spectrum, parts: Parts, peaks: list[Peak], broadband: list[Broadband]
+    spectrum: Spectrum, parts: Subbands, peaks: list[Peak], broadband: list[Broadband]
 ) -> list[Peak]:
     """Join each comb from valley to valley, the broadest first.
 
@@ -158,7 +158,7 @@ def is_tonal(spectrum: Spectrum, peaks: list[Peak], low: int, high: int) -> bool
 
 
 def with_pulses_on_slope(
-    spectrum: Spectrum, parts: Parts, peaks: list[Peak], broadband: list[Broadband]
+    spectrum: Spectrum, parts: Subbands, peaks: list[Peak], broadband: list[Broadband]
 ) -> list[Peak]:
     """Part pulses from the trend whose slope hides their top, as heartbeats from their wander."""
     high = next((broad.high for broad in reversed(broadband) if not broad.peak.position), 1)

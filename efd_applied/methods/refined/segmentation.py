@@ -7,22 +7,22 @@ from typing import NamedTuple
 import numpy as np
 
 from efd_applied.methods.common import MAX_AUTOMATIC, no_mode
+from efd_applied.spectral.detection import lines
+from efd_applied.spectral.extension import Extension
+from efd_applied.spectral.peaks import Peak, joined, members_of, runs_within
+from efd_applied.spectral.sinusoids import Sinusoids
+from efd_applied.spectral.spectrum import Spectrum
+from efd_applied.spectral.subbands import Subbands
 from efd_paper.methods.inputs import fewer_modes
 
 from .background import with_background
 from .broadband import Broadband, broadband_peaks
 from .continuum import with_continua
-from .detection import lines
-from .extension import Extension
 from .fit import remarks_on_fit
 from .modulation import with_distortion, with_sidebands, with_unresolved
-from .parts import Parts
-from .peaks import Peak, joined, members_of, runs_within
 from .pulses import with_combs, with_pulses_on_slope
 from .selection import Band, bands_of, best, fundamental_first, significant, stand_ins
 from .sensors import told_apart
-from .sinusoids import Sinusoids
-from .spectrum import Spectrum
 from .steady import fitted_lines, with_fitted
 
 
@@ -47,7 +47,7 @@ def find_bands(
     extension: Extension, spectrum: Spectrum, search: Search, unit: float
 ) -> Segmentation:
     """Take all the steps. `unit` is the frequency of position 1."""
-    parts, span, counted = extension.parts(), search.span, search.n_modes is None
+    parts, span, counted = extension.subbands(), search.span, search.n_modes is None
     detected, broadband = lines(spectrum), broadband_peaks(spectrum, extension.samples)
     peaks = components(spectrum, parts, detected, broadband, search)
     fitted: list[Sinusoids] = []
@@ -75,7 +75,7 @@ def find_bands(
 
 def components(
     spectrum: Spectrum,
-    parts: Parts,
+    parts: Subbands,
     detected: list[Peak],
     broadband: list[Broadband],
     search: Search,
@@ -101,7 +101,7 @@ def components_singly(extension: Extension, search: Search) -> list[Peak]:
         if np.ptp(channel.samples):
             own = channel.spectrum()
             broadband = broadband_peaks(own, channel.samples)
-            peaks = components(own, channel.parts(), lines(own), broadband, search)
+            peaks = components(own, channel.subbands(), lines(own), broadband, search)
             found += significant(own, peaks)
     return found
 

@@ -9,15 +9,21 @@ from typing import NamedTuple
 import numpy as np
 
 from efd_applied.methods.common import MAX_AUTOMATIC
+from efd_applied.spectral.detection import (
+    FAR_ABOVE,
+    MAX_LINES,
+    NEAR_CELLS,
+    WIDE_CELLS,
+    maxima,
+    noise_level,
+)
+from efd_applied.spectral.peaks import Peak, joined, strongest_member
+from efd_applied.spectral.spectrum import LOBE_BINS, NEAR_BINS, NEAR_SHARE, Spectrum
 from efd_paper.arrays import Floats
 
 from .centre import centre_of
-from .detection import MAX_LINES, NEAR_CELLS, WIDE_CELLS, maxima, noise_level
-from .peaks import Peak, joined, strongest_member
-from .spectrum import LOBE_BINS, NEAR_BINS, NEAR_SHARE, Spectrum
 
 NEGLIGIBLE = 1e-3  # of the strongest oscillation's energy: its transients leave as much elsewhere
-FAR_ABOVE = 100  # times its own surroundings: such a peak counts however weak it is
 
 
 class Band(NamedTuple):

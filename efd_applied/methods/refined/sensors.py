@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from .detection import RAYLEIGH_BINS
-from .peaks import Peak
-from .spectrum import Spectrum
+from efd_applied.spectral.detection import RAYLEIGH_BINS
+from efd_applied.spectral.peaks import Peak
+from efd_applied.spectral.spectrum import Spectrum
 
 
 def distinct(peaks: list[Peak], distance: float) -> list[Peak]:

@@ -7,27 +7,15 @@ the whole record.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
+from efd_applied.spectral.detection import FAR_ABOVE, tallest_bins, with_energies
+from efd_applied.spectral.extension import Extension
+from efd_applied.spectral.peaks import Peak
+from efd_applied.spectral.prewhitening import steady_lines
+from efd_applied.spectral.sinusoids import Sinusoids, together
+from efd_applied.spectral.spectrum import NEAR_BINS, NEAR_SHARE, Spectrum
 from efd_paper.arrays import Floats
-from efd_paper.methods.segmentation import magnitude_spectrum, tallest_peaks
-
-from .detection import with_energies
-from .extension import Extension
-from .peaks import Peak
-from .prewhitening import steady_lines
-from .selection import FAR_ABOVE
-from .sinusoids import Sinusoids, together
-from .spectrum import NEAR_BINS, NEAR_SHARE, Spectrum
-
-
-def tallest_bins(x: Floats, count: int, low: float, high: float) -> Floats:
-    """Return the peaks that the paper's EFD would choose between two bins, in ascending order."""
-    first = max(math.ceil(low) - 1, 0)
-    magnitudes = magnitude_spectrum(x - x.mean())[first : math.floor(high) + 2]
-    return first + np.array(tallest_peaks(magnitudes, count, ends=False), float)
 
 
 def within(places: Floats, others: Floats, distance: float) -> np.ndarray:

@@ -18,7 +18,8 @@ TREND_CYCLES = 3  # in the record; anything faster is a track
 EXHAUSTED = 1e-8  # of the signal's variance: nothing is left to find
 SEARCH_TERMS = 12  # the price of having searched for a ridge, as so many terms more
 LENIENT = 4  # a price for a term, about half the BIC's, that noise still seldom pays
-LOCKING, SWEEPS = 3, 12  # updates of a new source, and at most of all together
+LOCKING = 3  # updates of a new source on its own
+SWEEPS = 12  # updates of all sources together, at most
 STALLED = 0.98  # of the rest's variance: a sweep that leaves more is the last
 BOLDER = 5  # each sweep assumes so many times less noise
 

@@ -14,7 +14,8 @@ from efd_paper.arrays import Bins, Floats
 SPAN = 8  # widths in a frame, so a bin is about the window's resolution
 NARROWEST = 4  # samples; and a record holds at least one frame
 WIDEST = 2048  # a longer window costs memory, and finds only tones over 30 dB under the noise
-GLANCE, FEWEST_FRAMES = 8192, 16  # samples' worth of frames on which a window is judged
+GLANCE = 8192  # samples' worth of frames on which a window is judged
+FEWEST_FRAMES = 16  # on which a window is judged, however long it is
 BATCH = 30_000  # samples' worth of frames at a time, which stay in the processor's cache
 Limits = tuple[float, float]  # the lowest and the highest frequency, in cycles per sample
 

@@ -16,7 +16,7 @@ from scipy import fft, ndimage
 from efd_paper.arrays import Floats
 
 from .frames import SPAN, Ridge, all_centres, few_centres, frames_of, widths_for
-from .leaps import STEP, best_path, drift_of, mean_score
+from .fundamental_path import STEP, best_path, drift_of, mean_score
 
 FLOOR_BINS = 61  # the median of so many is the local noise floor
 DEPTH = 1e-5  # of a frame's tallest power; fainter lines count less

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from efd_applied.details import with_details
-from efd_applied.methods.common import CONSTANT, MAX_AUTOMATIC, as_range, no_mode, normalised
+from efd_applied.methods.common import CONSTANT, MAX_AUTOMATIC, as_range, no_mode
+from efd_applied.results.annotated import annotated
+from efd_applied.spectral.scaling import normalised
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_size
 from efd_paper.decomposition import Decomposition
@@ -144,7 +145,7 @@ def tracked_efd(
     elif n_modes and len(found) < n_modes:
         warn(fewer_modes(len(found), n_modes))
     result = _result(signal, scale, found[:most], speed, has_orders=has_orders)
-    return with_details(result, tones=tuple(sorted(signal.fs * tone for tone in tones)))
+    return annotated(result, tones=tuple(sorted(signal.fs * tone for tone in tones)))
 
 
 _ADVICE = {
@@ -182,7 +183,7 @@ def _result(
         frequency[k] = signal.fs * np.maximum(hertz, 0)
     result = signal.result(NAME, modes, map(mean, found))
     tracks = amplitude.reshape(result.modes.shape), frequency.reshape(result.modes.shape)
-    result = with_details(result, tracks=tracks)
+    result = annotated(result, tracks=tracks)
     if not (has_orders and found):
         return result
     orders = np.array([order.multiple for _, order in found])

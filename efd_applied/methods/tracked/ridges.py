@@ -25,7 +25,8 @@ TURN_COST = 0.04  # times the square of that change, in units of the ridge's typ
 SLIP_COST = 0.05  # for moving one bin more or less than the slope says
 # In a long record it would pay to change to any component that is slightly stronger for a while.
 # So after this many frames, paths that fall this far behind the best, as such a change does, end.
-SETTLED, BEAM = 64, 2.5
+SETTLED = 64  # frames, after which paths that fall behind are dropped
+BEAM = 2.5  # how far behind the best one a path may fall
 SLOWEST_BIN = 2  # below it a frame cannot tell an oscillation from a trend
 LONG = 100_000  # samples
 STEADY = 0.2  # the relative scatter of a ridge's height; components that beat have more

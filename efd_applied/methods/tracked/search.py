@@ -6,18 +6,20 @@ import numpy as np
 
 from efd_paper.arrays import Floats
 
+from .classification import stands_out
 from .fit import LENIENT, Fit, is_heard, is_significant
 from .frames import Limits, Ridge
 from .harmonics import HarmonicSum
-from .judging import stands_out
 from .source import KNOTS_A_WIDTH, NEGLIGIBLE, Source
 from .tones import Line, Tone, steady_lines
 from .tracks import Tracks
 
-SUMMED, FITTED = np.arange(1.0, 7), np.arange(1.0, 13)  # harmonics, if no orders are given
+SUMMED = np.arange(1.0, 7)  # the harmonics that find a fundamental, if no orders are given
+FITTED = np.arange(1.0, 13)  # the harmonics that are then extracted
 FEWEST_HARMONICS = 3  # that sound together; two tracks are often in a whole ratio by chance
 AUDIBLE = 5  # the signal-to-noise ratio from which a harmonic sounds
-AS_STRONG, SIMPLER = 0.9, 3  # a single track that is both shows that the harmonics are unrelated
+AS_STRONG = 0.9  # of the strongest harmonic's energy, which a rival single track must explain
+SIMPLER = 3  # times fewer terms, with which it then shows that the harmonics are unrelated
 CERTAIN = 0.01  # of a series' greatest power: with less, it may follow what a tone's fit left
 
 

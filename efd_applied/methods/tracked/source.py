@@ -18,10 +18,13 @@ from .noise import noise_beside
 from .vold_kalman import WIDEST, Knots, VoldKalman
 
 KNOTS_A_WIDTH = 4  # of the ridge's window
-FEWEST_WIDTHS, FEWEST_KNOTS = 16, 16  # in the record; with fewer, a decay would pass for noise
-NEAR, FAR = (WIDEST / 4, WIDEST), (WIDEST, 0.5)  # where noise is measured, in cycles per knot
+FEWEST_WIDTHS = 16  # of the window in the record; with fewer, a decay would pass for noise
+FEWEST_KNOTS = 16  # in the record, however slowly two orders beat
+NEAR = (WIDEST / 4, WIDEST)  # cycles per knot: the noise against which an order must stand out
+FAR = (WIDEST, 0.5)  # cycles per knot: the noise by which its envelope is smoothed
 CAUTION = 0.02  # of an order's power: the noise that is assumed until its neighbours are known
-STARTS, GOES_ON = 1e-5, 0.1  # the chances that noise starts a sound, and that it prolongs one
+STARTS = 1e-5  # the chance that noise starts a sound
+GOES_ON = 0.1  # the chance that noise prolongs one
 NEGLIGIBLE = 1e-3  # of the strongest, in power: a fit's own leftovers reach that
 INNER = slice(4, -4)  # the record's ends leak other frequencies into the knots beyond these
 TINY = 1e-100  # keeps silence from dividing by zero

@@ -18,18 +18,24 @@ from .frames import Limits, Ridge
 from .source import KNOTS_A_WIDTH, TINY, Order, Source
 from .vold_kalman import Knots
 
-FRAMES, SHORTEST_FRAME = 16, 32  # that fill the record, and samples in one; they overlap by half
+FRAMES = 16  # that fill the record; they overlap by half
+SHORTEST_FRAME = 32  # samples
 WANDER = 0.002  # of its frequency, by which a tone may move and stay in its band
 FLOOR_BANDS = 41  # the median of so many is the floor under a tone
 LINE = 4  # times the floor's amplitude: from there a peak is a tone
 ABSENT = 0.6  # of the frames, in which a tone may be missing
 FLICKER = 0.25  # the median change of its log amplitude between frames; that of noise is 0.6
-SCATTER = 0.3, 0.01  # of its centre's quartiles, in bins or of its frequency: more is a slow sweep
-FAINTEST, MOST_TONES = 1e-3, 8  # of the strongest amplitude; and the tones that are fitted
+SCATTER_BINS = 0.3  # between the quartiles of its centre: more is a slow sweep
+SCATTER_SHARE = 0.01  # the same, as a share of its frequency
+FAINTEST = 1e-3  # of the strongest tone's amplitude: a fainter one is ignored
+MOST_TONES = 8  # that are fitted
 RESOLVED = 1.5  # bins of a frame: nearer, an order and a tone look like one
-MOVED, FEWEST_FRAMES = 6, 3  # bins that the speed moves, and frames, while a tone stays
-TONE_KNOTS, MOST_CYCLES = 256, 50  # in the record; but at most so many cycles apart
-STIFF, REWEIGHTINGS = 32, 4  # knots under a tone's first filter, and its first refits
+MOVED = 6  # bins by which the speed must move while a tone stays
+FEWEST_FRAMES = 3  # over which that is judged
+TONE_KNOTS = 256  # of a tone's envelope, in the record
+MOST_CYCLES = 50  # of the tone between two knots
+STIFF = 32  # knots under a tone's first filter
+REWEIGHTINGS = 4  # refits of a new tone
 
 
 class Line(NamedTuple):
@@ -76,7 +82,7 @@ def steady_lines(x: Floats, limits: Limits) -> list[Line]:
         bins = np.arange(edges[band - 1] - 1, edges[min(band + 2, len(edges) - 1)] + 1)
         power = spectra[:, bins][sounds].astype(float) ** 2
         low, centre, high = np.quantile(power @ bins / power.sum(axis=1), [0.25, 0.5, 0.75])
-        stays = high - low < max(SCATTER[0], SCATTER[1] * centre)
+        stays = high - low < max(SCATTER_BINS, SCATTER_SHARE * centre)
         if stays and _flicker(nearby[sounds, band]) < FLICKER:
             lines.append(Line(float(centre) / size, 1 / size, starts[sounds] + size // 2))
     return lines[:MOST_TONES]

@@ -8,16 +8,17 @@ import numpy as np
 
 from efd_paper.arrays import Floats
 
+from .classification import STRAND, is_leftover, is_strand, order_of, stands_out
 from .fit import LENIENT, Fit, is_significant
 from .frames import Ridge
-from .judging import STRAND, is_leftover, is_strand, order_of, stands_out
 from .noise import filtered, noise_floor
 from .ridges import ridge_in, strongest_ridges
 from .source import KNOTS_A_WIDTH, NEGLIGIBLE, TINY, Source
 from .visibility import clearest_width, is_rough, smoothed
 from .vold_kalman import WIDEST
 
-GENTLE, FULL = 3, 1e-8  # of the rest's variance: the search flattens the noise that is above it
+GENTLE = 3  # of the rest's variance: at first the search flattens the noise above this
+FULL = 1e-8  # the same once a track has been rejected: nearly all of the noise
 COLOURED = 10  # a floor that varies by less is white
 MOST_DOUBTFUL = 3  # rejected tracks that the search looks past
 

@@ -13,16 +13,21 @@ from efd_paper.arrays import Bins, Floats
 
 from .frames import SPAN, Ridge, frames_of
 
-ON, BESIDE = np.arange(-1, 2), np.arange(8, 25)  # bins from a ridge
+ON = np.arange(-1, 2)  # bins from a ridge that count as on it
+BESIDE = np.arange(8, 25)  # bins from a ridge that count as its background
 CLEAR = 8  # times the median power on the louder side
 FADED = 0.25  # of the frames, in which it need not be
 SHORTER = np.array([1, 2, 4])  # times, the windows that are tried
 SMOOTHED = 2  # frames, so that a ridge does not chase the peaks of noise
-FEWEST_FRAMES, MOST_FRAMES = 12, 200
-APART, FLICKER = 4, 0.4  # frames that hardly overlap, and the median change of log power over them
+FEWEST_FRAMES = 12  # a shorter ridge is not judged
+MOST_FRAMES = 200  # on which a long ridge is judged
+APART = 4  # frames so far apart hardly overlap
+FLICKER = 0.4  # the median change of log power between such frames, above which a ridge flickers
 GATE = 3  # bins from its heading, in which a ridge may go on; a steep one, by its slope more
-LONGEST_FADE, CONFIRMED = 16, 3  # frames in a row without the ridge; and with it, to count
-TRUST = 0.6, 0.25  # in a new peak, for the ridge's place and for its slope
+LONGEST_FADE = 16  # frames in a row without the ridge, after which it has ended
+CONFIRMED = 3  # frames in a row with the ridge, for it to count
+PLACE_GAIN = 0.6  # how far a new peak corrects the ridge's place, as in an alpha-beta filter
+SLOPE_GAIN = 0.25  # how far it corrects its slope
 
 
 def smoothed(ridge: Ridge) -> Ridge:
@@ -106,7 +111,7 @@ def _follow(x: Floats, time: Floats, bins: Floats, step: int) -> tuple[list[floa
         in_a_row = in_a_row + 1 if is_peak and gate.max() > CLEAR * _beside(power, nearest) else 0
         if in_a_row:
             error = nearest[0] + gate.argmax() - reach - place
-            place, slope = place + TRUST[0] * error, slope + TRUST[1] * error
+            place, slope = place + PLACE_GAIN * error, slope + SLOPE_GAIN * error
         found.append(place)
         confirmed = len(found) if in_a_row >= CONFIRMED else confirmed
     return centres[:confirmed].tolist(), found[:confirmed]

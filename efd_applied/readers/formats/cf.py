@@ -12,8 +12,8 @@ import numpy as np
 from efd_applied.readers.cells import to_number
 from efd_applied.readers.metadata import SECONDS
 from efd_applied.readers.table import Column
-from efd_applied.readers.times.dates import from_parts
-from efd_applied.units import DAY, YEAR
+from efd_applied.readers.time_columns.dates import from_parts
+from efd_applied.times.units import DAY, YEAR
 from efd_paper.arrays import Floats
 
 REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")

@@ -14,7 +14,7 @@ from efd_applied.readers.metadata import SECONDS, not_a_time_series
 from efd_applied.readers.table import Column, Options, Table
 from efd_applied.readers.text.body import read_body
 from efd_applied.readers.text.header import Layout
-from efd_applied.readers.times.dates import parse
+from efd_applied.readers.time_columns.dates import parse
 from efd_paper.arrays import Floats
 
 SPECIAL = re.compile(rb"(?ms)^\*\*\*Start_Special\*\*\*.*?^\*\*\*End_Special\*\*\*[^\n]*")

@@ -12,7 +12,7 @@ import pyarrow as pa
 from efd_applied.readers.metadata import rates_among
 from efd_applied.readers.recording import MAX_BYTES, MAX_CELLS, check_limit
 from efd_applied.readers.table import Column, Options, Table
-from efd_applied.readers.times.recognition import counts_rows
+from efd_applied.readers.time_columns.recognition import counts_rows
 
 from .arrays import Named
 

@@ -17,8 +17,8 @@ from pyarrow import csv
 from efd_applied.readers.recording import MAX_CELLS, check_limit
 from efd_applied.readers.table import Column, Options
 
+from .column_builder import Gathered
 from .dialect import COMMENT, split
-from .gathering import Gathered
 from .header import Layout, is_row_of
 
 THREADS = 2  # more would only wait for the file to be read

@@ -16,7 +16,9 @@ from .dialect import Line, study
 from .header import spread
 from .rows import series_in_rows
 
-HEAD_LINES, TAIL_LINES, LINES_A_BLOCK = 2000, 200, 4  # the sample
+HEAD_LINES = 2000  # of the sample, from the top of the file
+TAIL_LINES = 200  # of the sample, from its end
+LINES_A_BLOCK = 4  # of the sample, from each block between them
 WRAPPED = re.compile(rb'(?m)^"((?:[^"\n]|"")*+)"[,;]*$')
 
 

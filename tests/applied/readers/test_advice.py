@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from efd_applied import read_signal
-from efd_applied.cli import READING, _parser, main
+from efd_applied.command.cli import READING, _parser, main
 from tests.conftest import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")

@@ -303,7 +303,13 @@ def test_under_a_memory_cap_each_gets_its_own_line(tmp_path):
         files / "limit_stray_cell.xlsx": "stray cells",
     }
     run = subprocess.run(
-        [sys.executable, "-c", "from efd_applied.cli import main; main()", "decompose", *causes],
+        [
+            sys.executable,
+            "-c",
+            "from efd_applied.command.cli import main; main()",
+            "decompose",
+            *causes,
+        ],
         cwd=tmp_path,
         env={"PYTHONPATH": str(ROOT), "EFD_JOBS": "1", "OMP_NUM_THREADS": "1"},
         capture_output=True,

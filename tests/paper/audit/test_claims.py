@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from efd_paper.audit import claims
+from efd_paper.audit import claims, criteria
 from efd_paper.audit.comparison import published_table
 from efd_paper.experiments.scoring import METHODS
 
@@ -71,7 +71,7 @@ def judged(results):
         claims.time_frequency_curves(results["curves"]),
         claims.cost(results["times"]),
     )
-    return pd.concat(map(claims.judge, groups))
+    return pd.concat(map(criteria.judge, groups))
 
 
 def of(verdicts, words):
@@ -173,12 +173,12 @@ def test_a_claim_true_of_some_cases_holds_partly():
 
 def test_the_noise_of_timing_changes_no_word():
     level = as_the_paper_says()["times"]
-    judged = [claims.judge(claims.cost(level.assign(EWT=time))) for time in (0.8, 1, 1.4)]
+    judged = [criteria.judge(claims.cost(level.assign(EWT=time))) for time in (0.8, 1, 1.4)]
     assert all(table.equals(judged[0]) for table in judged)
 
 
 def test_claims_on_a_table_that_we_could_not_reproduce_are_not_testable():
-    found = claims.judge(claims.time_frequency(published_table(5) / 3))
+    found = criteria.judge(claims.time_frequency(published_table(5) / 3))
     assert set(found["verdict"]) == {"not testable"} and "EFD is" in found["evidence"].iloc[0]
 
 

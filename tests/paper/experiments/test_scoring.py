@@ -25,4 +25,4 @@ def test_committed_tables_are_current_whatever_the_rounding(number, rng):
 
 def test_vmd_from_zero_survives_the_noise_that_breaks_the_even_start(rng):
     table = scoring.error_table(TABLES[2].with_noise(20, rng), methods=scoring.RIVALS).mean()
-    assert table[scoring.VMD_FROM_ZERO] < 0.08 and table["VMD"] > 1
+    assert table["VMD from zero"] < 0.08 and table["VMD"] > 1

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy import cos, pi
 
 from efd_applied import tracked_efd
-from efd_applied.details import details
+from efd_applied.results.annotated import annotations_of
 from tests.conftest import rms
 
 FS = 1000
@@ -34,7 +34,7 @@ def test_a_crossed_tone_stays_out_of_the_orders(seed, hertz, is_falling, has_tac
     speed = RAMP[::-1] if is_falling else RAMP
     x, parts = rig(speed, cos(2 * pi * hertz * TIME + seed), seed=seed)
     result, error = track(x, parts, speed if has_tachometer else (5, 100))
-    assert error < 0.1 and details(result).tones == pytest.approx([hertz], abs=0.05)
+    assert error < 0.1 and annotations_of(result).tones == pytest.approx([hertz], abs=0.05)
 
 
 def test_orders_above_a_far_louder_hum_are_found():
@@ -53,7 +53,7 @@ def test_mains_that_wander_with_their_harmonics_are_named():
 def test_a_true_resonance_survives_even_under_the_tone(resonance, hum):
     gain = 1 / np.hypot(1 - (RAMP / resonance) ** 2, 0.06 * RAMP / resonance)
     result, error = track(*rig(RAMP, hum * cos(100 * pi * TIME), gain), RAMP)
-    assert error < 0.05 and len(details(result).tones) == hum
+    assert error < 0.05 and len(annotations_of(result).tones) == hum
 
 
 @pytest.mark.parametrize("has_tachometer", [True, False])
@@ -65,7 +65,7 @@ def test_a_true_resonance_survives_even_under_the_tone(resonance, hum):
 def test_an_order_at_a_held_speed_is_no_tone(times, speeds, has_tachometer):
     speed = np.interp(TIME, times, speeds)
     result, error = track(*rig(speed, 0), speed if has_tachometer else (10, 60))
-    assert error < 0.2 and not details(result).tones
+    assert error < 0.2 and not annotations_of(result).tones
 
 
 def test_an_order_that_is_held_on_the_tone_is_bridged():
@@ -75,7 +75,7 @@ def test_an_order_that_is_held_on_the_tone_is_bridged():
 
 def test_sidebands_at_a_constant_speed_stay_in_their_order():
     result, error = track(*rig(30 + 0 * TIME, 0, 1 + 0.6 * cos(6 * pi * TIME)), 30)
-    assert error < 0.1 and not details(result).tones
+    assert error < 0.1 and not annotations_of(result).tones
 
 
 def test_a_tone_outside_the_frequency_range_is_no_mode():

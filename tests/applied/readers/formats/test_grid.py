@@ -9,7 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from efd_applied import read_signal
-from efd_applied.units import YEAR
+from efd_applied.times.units import YEAR
 
 N = 40
 K = np.arange(N)

@@ -1,0 +1,1 @@
+"""The ``efd`` command and ``make analyze``: files in, a folder of results out."""

@@ -1,0 +1,268 @@
+"""Analyse the user's files and write the results: the work behind the ``efd`` command."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+import re
+import threading
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+from matplotlib.figure import Figure
+
+from efd_applied import Recording, read_signal
+from efd_applied.methods.by_name import announce, run_method
+from efd_applied.readers.recording import INTERPOLATED
+from efd_applied.readers.selection import EVERY
+from efd_applied.readers.tachometer import read_with_speed
+from efd_applied.results.annotated import energy_shares, line_counts, residual_notes
+from efd_applied.results.measures.modes import Measures, measure
+from efd_applied.results.plots.overview import overview
+from efd_applied.results.plots.time_axis import date_axis, even_axis
+from efd_applied.results.tables import modes_table, strongest_lines
+from efd_paper import Decomposition, DecompositionWarning, __version__
+from efd_paper.atomic import staged
+from efd_paper.cluster import WorkerLost
+from efd_paper.progress import reporting
+
+from . import modal_files
+from .errors import explain, with_flags
+from .modes_csv import write_modes
+
+FORMAT_VERSION = 1
+OUTPUTS = ("modes.csv", "lines.csv", "decomposition.png", "summary.json")
+_GLOBAL_STATE = threading.Lock()  # Dask runs jobs on threads; warnings and styles are per process
+
+
+@dataclass(frozen=True)
+class Job:
+    """One file to analyse. `label` is its path as the user gave it."""
+
+    label: str
+    file: Path
+    out: Path
+    method: str
+    n_modes: int | None
+    steering: dict[str, Any]
+    reading: dict[str, Any]
+    force: bool
+    dates: bool = False
+
+    @property
+    def outputs(self) -> tuple[str, ...]:
+        """The files that it may write; the last is the summary."""
+        return modal_files.OUTPUTS if self.method == "modal" else OUTPUTS
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What to tell the user: a report with its summary, or an error without."""
+
+    text: str
+    summary: dict[str, Any] | None = None
+
+
+def attempt_all(jobs: list[Job]) -> list[Outcome]:
+    """Do the jobs side by side. If a worker dies, one last outcome names those left undone."""
+    if len(jobs) == 1:
+        return [attempt(jobs[0])]
+    from efd_paper.parallel import as_finished  # one file need not wait for joblib
+
+    finished, lost = {}, []
+    try:
+        for k, outcome in as_finished(attempt, jobs, "files"):
+            finished[k] = outcome
+    except WorkerLost as error:
+        left = ", ".join(job.label for k, job in enumerate(jobs) if k not in finished)
+        lost = [Outcome(f"{error}; run these again, with EFD_JOBS=1 to need less: {left}")]
+    return [finished[k] for k in sorted(finished)] + lost
+
+
+def attempt(job: Job) -> Outcome:
+    """Do a job; any failure becomes one line, so that it stops no other job."""
+    try:
+        return _run_modal(job) if job.method == "modal" else _run(job)
+    except Exception as error:
+        reason = explain(error, job.file)
+        if job.method == "causal" and not job.reading["interpolate"]:  # that would look ahead
+            reason = reason.replace("--interpolate", "--forward-fill")
+        return Outcome(f"{job.label}: {reason}")
+
+
+def _refuse_to_replace(job: Job) -> None:
+    if job.out.exists() and not job.out.is_dir():
+        raise ValueError(f"{job.out} is a file; --out must name a folder")
+    for path in (job.out / name for name in job.outputs):
+        if path.exists() and (path.is_dir() or not job.force):
+            raise ValueError(f"{path} exists; choose another --out, or replace it with --force")
+
+
+def _read(job: Job) -> tuple[Recording, dict[str, Any]]:
+    """Return the signal and the method's options, with a tachometer's column as the fundamental."""
+    steering = dict(job.steering)
+    column, unit = steering.pop("speed", None), steering.pop("speed_unit", None)
+    if column is None:
+        return read_signal(job.file, **job.reading), steering
+    recording, speed = read_with_speed(
+        job.file, column, unit, job.reading, has_pulses=steering["pulses_per_turn"] is not None
+    )
+    return recording, steering | {"fundamental": speed}
+
+
+def _run(job: Job) -> Outcome:
+    _refuse_to_replace(job)
+    stage = "reading"
+    with (
+        _GLOBAL_STATE,
+        warnings.catch_warnings(record=True, action="always") as caught,
+        reporting(lambda: f"{job.label}: {stage}"),
+    ):
+        recording, steering = _read(job)
+        if job.dates and recording.dates is None:
+            raise ValueError("the signal has no dates; leave out --dates, or name them with --time")
+        pa.default_memory_pool().release_unused()  # else the parsed text stays with the process
+        stage = "decomposing"
+        announce(job.method, recording.samples, f"{job.label}: ")
+        result = run_method(job.method, recording.samples, job.n_modes, recording.fs, **steering)
+        warned = (str(w.message) for w in caught or () if w.category is DecompositionWarning)
+        remarks = list(map(with_flags, warned))
+        if job.method == "causal" and any(INTERPOLATED in note for note in recording.notes):
+            remarks.append(
+                "interpolated samples depend on later ones, so they are not causal; "
+                "give --forward-fill instead"
+            )
+        stage = "writing"
+        with staged(job.out, last="summary.json") as folder, ThreadPoolExecutor(1) as beside:
+            table = beside.submit(
+                write_modes, recording, result, folder / "modes.csv", dates=job.dates
+            )
+            measures = measure(result)
+            lines = _lines(result, recording) if job.method == "refined" else None
+            if lines is not None:
+                lines.to_csv(folder / "lines.csv", index=False, lineterminator="\n")
+            title = f"{job.file.name}: {recording.columns[0]} ({result.method})"
+            figure = plot_recording(result, recording, title, Figure())
+            figure.savefig(folder / "decomposition.png", dpi=150)
+            remarks += _missing_glyphs(caught)
+            summary = _summary(job, recording, result, measures, remarks)
+            (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
+            table.result()
+            _refuse_to_replace(job)  # another run may have finished meanwhile
+            written = [name for name in OUTPUTS if (folder / name).exists()]
+    if lines is None:  # an earlier result's would pass for this one's
+        (job.out / "lines.csv").unlink(missing_ok=True)
+    blocks = [
+        "\n".join([job.label, str(recording), *(f"Warning: {remark}" for remark in remarks)]),
+        modes_table(result, recording.time_unit, measures=measures),
+        "" if lines is None else strongest_lines(lines, result.fs, recording.time_unit),
+        f"Wrote {', '.join(written)} in {job.out}",
+    ]
+    return Outcome("\n\n".join(block for block in blocks if block), summary)
+
+
+def _run_modal(job: Job) -> Outcome:
+    _refuse_to_replace(job)
+    with (
+        _GLOBAL_STATE,
+        warnings.catch_warnings(record=True, action="always") as caught,  # the notes say the same
+        reporting(lambda: f"{job.label}: modal analysis"),
+    ):
+        reading: dict[str, Any] = job.reading | {"column": job.reading["column"] or EVERY}
+        recording = read_signal(job.file, **reading)
+        result = modal_files.analysed(recording, job.n_modes, **job.steering)
+        with staged(job.out, last="modal.json") as folder:
+            summary = _provenance(job, recording)
+            summary |= modal_files.write(result, recording, job.file.name, folder)
+            remarks = _missing_glyphs(caught)
+            summary["notes"] += remarks
+            (folder / "modal.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
+            _refuse_to_replace(job)  # another run may have finished meanwhile
+    unit = f"Frequencies are in {summary['frequency_unit']}"
+    wrote = f"Wrote {', '.join(job.outputs)} in {job.out}"
+    about = "\n".join([job.label, str(recording), *(f"Warning: {r}" for r in remarks), unit])
+    return Outcome(f"{about}\n\n{result.describe()}\n\n{wrote}", summary)
+
+
+def _missing_glyphs(caught: list[warnings.WarningMessage] | None) -> list[str]:
+    """Return a remark if Matplotlib has warned that its font cannot draw a name."""
+    is_missing = any(re.search("Glyph .* missing from", str(w.message)) for w in caught or ())
+    boxes = (
+        "the figure's font lacks characters of a name, so it shows boxes; the text files have them"
+    )
+    return [boxes] * is_missing
+
+
+def _lines(result: Decomposition, recording: Recording) -> pd.DataFrame:
+    """Return the table of lines, with the file's names for its channels."""
+    lines = result.lines()
+    if "channel" in lines:
+        lines["channel"] = [recording.columns[k] for k in lines["channel"]]
+    return lines
+
+
+def plot_recording(
+    result: Decomposition, recording: Recording, title: str, figure: Figure | None = None
+) -> Figure:
+    """Draw the modes of a recording in its own units, on its own dates."""
+    own, unit, start = recording._dates, recording.time_unit, recording.start
+    axis = date_axis(own.local, own.name) if own else None
+    axis = axis or even_axis(result, unit, start)
+    return overview(result, title=title, unit=unit, axis=axis, figure=figure)
+
+
+def _provenance(job: Job, recording: Recording) -> dict[str, Any]:
+    """Return what every summary says of the input and the settings."""
+    with job.file.open("rb") as file:
+        checksum = hashlib.file_digest(file, "sha256").hexdigest()
+    start, unit = recording.start, recording.time_unit
+    return {
+        "format_version": FORMAT_VERSION,
+        "efd_paper_version": __version__,
+        "input": {"file": job.label, "sha256": checksum, "columns": list(recording.columns)},
+        "settings": {
+            "method": job.method,
+            "modes": job.n_modes,
+            **job.steering,
+            **job.reading,
+            "dates": job.dates,
+        },
+        "n_samples": recording.samples.shape[-1],
+        "fs": recording.fs,
+        "fs_source": recording.fs_source,
+        "frequency_unit": "Hz" if unit == "s" else f"cycles/{unit}",
+        "start": start.isoformat() if isinstance(start, datetime) else start,
+    }
+
+
+def _summary(
+    job: Job,
+    recording: Recording,
+    result: Decomposition,
+    measures: list[Measures],
+    remarks: list[str],
+) -> dict[str, Any]:
+    *shares, residual_share = energy_shares(result).tolist()
+    return _provenance(job, recording) | {
+        "modes": [
+            {
+                "frequency": frequency,
+                "order": None if result.orders is None else result.orders[k],
+                "period": 1 / frequency if frequency else None,
+                "band": None if result.bands is None else result.bands[k].tolist(),
+                "energy_share": shares[k],
+                **{key: None if math.isnan(v) else v for key, v in measures[k]._asdict().items()},
+                "spectral_lines": lines[k] if (lines := line_counts(result)) else None,
+            }
+            for k, frequency in enumerate(result.frequencies.tolist())
+        ],
+        "residual_energy_share": residual_share,
+        "notes": [*recording.notes, *remarks, *residual_notes(result)],
+    }

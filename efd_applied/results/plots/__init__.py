@@ -1,0 +1,1 @@
+"""The plot of any `Decomposition`, in the paper's style."""

@@ -1,0 +1,1 @@
+"""What our methods share: the spectrum, its lines and their fit, spikes, linear prediction."""

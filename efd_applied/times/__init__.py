@@ -1,0 +1,1 @@
+"""Whether a pandas index is evenly spaced in time; working days; units of time."""
