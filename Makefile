@@ -2,7 +2,7 @@
 .DEFAULT_GOAL := help
 .DELETE_ON_ERROR:
 .SUFFIXES:
-.PHONY: help paper applied analyze example lab test lint wheel-test lowest-test
+.PHONY: help paper applied analyze example lab test test-quick lint wheel-test lowest-test
 .PHONY: check-preprint bench clean lock FORCE
 
 help:
@@ -16,6 +16,7 @@ help:
 	@echo 'make lab               open the notebooks in JupyterLab'
 	@echo 'make example           run your_signal.ipynb in place, on its example'
 	@echo 'make test              lint, types, pytest and nbval (make lint: the first two)'
+	@echo 'make test-quick        lint and a sample of the tests, in under a minute'
 	@echo 'make wheel-test        try the built wheel in a clean environment'
 	@echo 'make lowest-test       test the library on the lowest versions that it declares'
 	@echo 'make bench             time the methods and readers against other implementations'
@@ -145,11 +146,19 @@ lab: $(ENV)
 	$(PY) -m jupyterlab --allow-root --notebook-dir=. notebooks/01_overview.ipynb
 
 # ---- Checks and upkeep.
+define style_and_imports
+$(PY) -m ruff check .
+$(PY) -m ruff format --check .
+$(PY) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-logo
+endef
+
 lint: $(ENV)
-	$(PY) -m ruff check .
-	$(PY) -m ruff format --check .
+	$(style_and_imports)
 	$(PY) -m mypy
-	$(PY) -c 'from importlinter.cli import lint_imports_command as lint; lint()' --no-logo
+
+test-quick: $(ENV)
+	$(style_and_imports)
+	EFD_RECORDS= $(PY) -m pytest -q -n 2 --quick tests --doctest-modules efd_paper efd_applied
 
 # Without the source, this checks the digests of what was verified against it.
 SOURCE := $(if $(EFD_RECORDS),$(shell test -f "$(EFD_RECORDS)/paper.tex" && echo "$(EFD_RECORDS)/paper.tex"))
@@ -171,7 +180,7 @@ bench: $(ENV)
 	$(PY) -m benchmarks
 
 clean:
-	rm -rf build dist report.html runs/*/build .partial-* .*_cache .hypothesis
+	rm -rf build dist report.html runs/*/build .*_cache .hypothesis
 
 # rfc3987-syntax is optional for JupyterLab, and its presence slows every notebook's start by 3 s.
 lock:

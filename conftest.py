@@ -7,4 +7,4 @@ os.environ["MPLBACKEND"] = "module://matplotlib_inline.backend_inline"
 for name in ("EFD_SCHEDULER", "MAKEFLAGS", "MAKELEVEL"):
     os.environ.pop(name, None)
 
-pytest_plugins = ["tests.kernels", "tests.validation"]
+pytest_plugins = ["tests.kernels", "tests.quick", "tests.validation"]

@@ -10,7 +10,7 @@ from typing import TypeVar
 from joblib import Parallel, delayed
 
 from .cluster import WorkerLost, on_cluster
-from .progress import reporting
+from .progress import progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -41,10 +41,9 @@ def as_finished(
     ]
     address = os.environ.get("EFD_SCHEDULER")
     batches = on_cluster(tasks, address) if address else _on_cores(tasks)
-    done = 0
-    with closing(batches), reporting(lambda: f"{description}: {done} of {len(items)}"):
+    with closing(batches), progress(description, len(items)) as bar:
         for batch in batches:
-            done += len(batch)
+            bar.update(len(batch))
             yield from batch
 
 

@@ -1,36 +1,32 @@
-"""Tell the user that long work is going on, in whole lines, which never overwrite each other."""
+"""Tell the user that long work is going on, on standard error, apart from the results."""
 
 import sys
 import threading
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from typing import Any
 
-FIRST_REPORT = 5.0  # seconds; quicker work says nothing
-LATER_REPORTS = 20.0
+from tqdm import tqdm
+
+LOG_INTERVAL = 10.0  # seconds between the lines of a log; quicker work writes none
+COUNT = "  {desc}: {n_fmt} of {total_fmt} ({elapsed})"
+
+
+class _Bar(tqdm):  # type: ignore[misc]
+    """tqdm's own lock is a semaphore, of which Python warns when a worker has been killed."""
+
+    _lock = threading.RLock()
 
 
 def tell(message: str) -> None:
-    """Print a line on standard error, where it does not mix with results."""
-    sys.stderr.write(f"  {message}\n")
-    sys.stderr.flush()
+    """Print a line without breaking into a progress bar."""
+    write = _Bar.write if sys.stderr.isatty() else print
+    write(f"  {message}\n", file=sys.stderr, end="")
 
 
-@contextmanager
-def reporting(status: Callable[[], str]) -> Iterator[None]:
-    """While the block runs, print `status()` and the time spent now and then."""
-    start, finished = time.monotonic(), threading.Event()
+def progress(description: str, total: int, *, disable: bool = False) -> Any:
+    """Return a ``tqdm`` that counts to `total`: a bar on a terminal, and else a line now and then.
 
-    def report() -> None:
-        pause = FIRST_REPORT
-        while not finished.wait(pause):
-            tell(f"{status()} ({time.monotonic() - start:.0f} s)")
-            pause = LATER_REPORTS
-
-    thread = threading.Thread(target=report, daemon=True)
-    thread.start()
-    try:
-        yield
-    finally:
-        finished.set()
-        thread.join()
+    Notebooks that run side by side share one log, in which bars would overwrite each other.
+    """
+    in_lines = {"bar_format": f"{COUNT}\n", "delay": LOG_INTERVAL, "mininterval": LOG_INTERVAL}
+    style = {} if sys.stderr.isatty() else in_lines
+    return _Bar(desc=description, total=total, leave=False, miniters=1, disable=disable, **style)

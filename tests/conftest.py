@@ -41,6 +41,7 @@ def checkout(tmp_path):
         "pyproject.toml",
         "tests/__init__.py",
         "tests/kernels.py",
+        "tests/quick.py",
         "tests/validation.py",
     ):
         shutil.copy(ROOT / name, tmp_path / name)

@@ -6,11 +6,14 @@ import hashlib
 import json
 import math
 import re
+import sys
 import threading
 import warnings
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +27,7 @@ from efd_applied.readers.recording import INTERPOLATED
 from efd_applied.readers.selection import EVERY
 from efd_applied.readers.tachometer import read_with_speed
 from efd_applied.results.annotated import energy_shares, line_counts, residual_notes
+from efd_applied.results.line_table import COLUMNS
 from efd_applied.results.measures.modes import Measures, measure
 from efd_applied.results.plots.overview import overview
 from efd_applied.results.plots.time_axis import date_axis, even_axis
@@ -31,14 +35,16 @@ from efd_applied.results.tables import modes_table, strongest_lines
 from efd_paper import Decomposition, DecompositionWarning, __version__
 from efd_paper.atomic import staged
 from efd_paper.cluster import WorkerLost
-from efd_paper.progress import reporting
+from efd_paper.progress import progress
 
 from . import modal_files
 from .errors import explain, with_flags
 from .modes_csv import write_modes
 
 FORMAT_VERSION = 1
-OUTPUTS = ("modes.csv", "lines.csv", "decomposition.png", "summary.json")
+LINES = "lines.csv"
+OUTPUTS = ("modes.csv", LINES, "decomposition.png", "summary.json")
+STAGES = 3  # reading, analysing and writing
 _GLOBAL_STATE = threading.Lock()  # Dask runs jobs on threads; warnings and styles are per process
 
 
@@ -58,8 +64,25 @@ class Job:
 
     @property
     def outputs(self) -> tuple[str, ...]:
-        """The files that it may write; the last is the summary."""
-        return modal_files.OUTPUTS if self.method == "modal" else OUTPUTS
+        """The files that it writes; the last is the summary."""
+        if self.method == "modal":
+            return modal_files.OUTPUTS
+        return tuple(name for name in OUTPUTS if name != LINES or self.method == "refined")
+
+    def outdated(self) -> list[str]:
+        """Return the earlier result's files that it does not replace, but would pass for its."""
+        is_left_over = self.method not in ("modal", "refined") and _wrote_lines(self.out)
+        return [LINES] if is_left_over else []
+
+
+def _wrote_lines(folder: Path) -> bool:
+    """Say whether the folder's table of lines is ours: by its columns, and by the summary."""
+    try:
+        method = json.loads((folder / "summary.json").read_bytes())["settings"]["method"]
+        columns = pd.read_csv(folder / LINES, nrows=0).columns.drop("channel", errors="ignore")
+    except (OSError, ValueError, LookupError, TypeError):
+        return False
+    return method == "refined" and columns.tolist() == COLUMNS
 
 
 @dataclass(frozen=True)
@@ -73,7 +96,7 @@ class Outcome:
 def attempt_all(jobs: list[Job]) -> list[Outcome]:
     """Do the jobs side by side. If a worker dies, one last outcome names those left undone."""
     if len(jobs) == 1:
-        return [attempt(jobs[0])]
+        return [attempt(jobs[0], is_alone=True)]
     from efd_paper.parallel import as_finished  # one file need not wait for joblib
 
     finished, lost = {}, []
@@ -86,15 +109,25 @@ def attempt_all(jobs: list[Job]) -> list[Outcome]:
     return [finished[k] for k in sorted(finished)] + lost
 
 
-def attempt(job: Job) -> Outcome:
-    """Do a job; any failure becomes one line, so that it stops no other job."""
+def attempt(job: Job, *, is_alone: bool = False) -> Outcome:
+    """Do a job; any failure becomes one line, so that it stops no other job.
+
+    Only a job that runs alone shows its stages, since a batch counts its files instead.
+    """
+    run = _run_modal if job.method == "modal" else _run
     try:
-        return _run_modal(job) if job.method == "modal" else _run(job)
+        with progress(f"{job.label}: reading", STAGES, disable=not is_alone) as bar:
+            return run(job, partial(_begin, bar, job.label))
     except Exception as error:
         reason = explain(error, job.file)
         if job.method == "causal" and not job.reading["interpolate"]:  # that would look ahead
             reason = reason.replace("--interpolate", "--forward-fill")
         return Outcome(f"{job.label}: {reason}")
+
+
+def _begin(bar: Any, label: str, stage: str) -> None:
+    bar.set_description_str(f"{label}: {stage}", refresh=sys.stderr.isatty())
+    bar.update()
 
 
 def _refuse_to_replace(job: Job) -> None:
@@ -117,19 +150,14 @@ def _read(job: Job) -> tuple[Recording, dict[str, Any]]:
     return recording, steering | {"fundamental": speed}
 
 
-def _run(job: Job) -> Outcome:
+def _run(job: Job, begin: Callable[[str], None]) -> Outcome:
     _refuse_to_replace(job)
-    stage = "reading"
-    with (
-        _GLOBAL_STATE,
-        warnings.catch_warnings(record=True, action="always") as caught,
-        reporting(lambda: f"{job.label}: {stage}"),
-    ):
+    with _GLOBAL_STATE, warnings.catch_warnings(record=True, action="always") as caught:
         recording, steering = _read(job)
         if job.dates and recording.dates is None:
             raise ValueError("the signal has no dates; leave out --dates, or name them with --time")
         pa.default_memory_pool().release_unused()  # else the parsed text stays with the process
-        stage = "decomposing"
+        begin("decomposing")
         announce(job.method, recording.samples, f"{job.label}: ")
         result = run_method(job.method, recording.samples, job.n_modes, recording.fs, **steering)
         warned = (str(w.message) for w in caught or () if w.category is DecompositionWarning)
@@ -139,15 +167,18 @@ def _run(job: Job) -> Outcome:
                 "interpolated samples depend on later ones, so they are not causal; "
                 "give --forward-fill instead"
             )
-        stage = "writing"
-        with staged(job.out, last="summary.json") as folder, ThreadPoolExecutor(1) as beside:
+        begin("writing")
+        with (
+            staged(job.out, last="summary.json", outdated=job.outdated()) as folder,
+            ThreadPoolExecutor(1) as beside,
+        ):
             table = beside.submit(
                 write_modes, recording, result, folder / "modes.csv", dates=job.dates
             )
             measures = measure(result)
             lines = _lines(result, recording) if job.method == "refined" else None
             if lines is not None:
-                lines.to_csv(folder / "lines.csv", index=False, lineterminator="\n")
+                lines.to_csv(folder / LINES, index=False, lineterminator="\n")
             title = f"{job.file.name}: {recording.columns[0]} ({result.method})"
             figure = plot_recording(result, recording, title, Figure())
             figure.savefig(folder / "decomposition.png", dpi=150)
@@ -156,28 +187,26 @@ def _run(job: Job) -> Outcome:
             (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
             table.result()
             _refuse_to_replace(job)  # another run may have finished meanwhile
-            written = [name for name in OUTPUTS if (folder / name).exists()]
-    if lines is None:  # an earlier result's would pass for this one's
-        (job.out / "lines.csv").unlink(missing_ok=True)
     blocks = [
         "\n".join([job.label, str(recording), *(f"Warning: {remark}" for remark in remarks)]),
         modes_table(result, recording.time_unit, measures=measures),
         "" if lines is None else strongest_lines(lines, result.fs, recording.time_unit),
-        f"Wrote {', '.join(written)} in {job.out}",
+        f"Wrote {', '.join(job.outputs)} in {job.out}",
     ]
     return Outcome("\n\n".join(block for block in blocks if block), summary)
 
 
-def _run_modal(job: Job) -> Outcome:
+def _run_modal(job: Job, begin: Callable[[str], None]) -> Outcome:
     _refuse_to_replace(job)
     with (
         _GLOBAL_STATE,
         warnings.catch_warnings(record=True, action="always") as caught,  # the notes say the same
-        reporting(lambda: f"{job.label}: modal analysis"),
     ):
         reading: dict[str, Any] = job.reading | {"column": job.reading["column"] or EVERY}
         recording = read_signal(job.file, **reading)
+        begin("modal analysis")
         result = modal_files.analysed(recording, job.n_modes, **job.steering)
+        begin("writing")
         with staged(job.out, last="modal.json") as folder:
             summary = _provenance(job, recording)
             summary |= modal_files.write(result, recording, job.file.name, folder)

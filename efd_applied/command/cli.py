@@ -10,8 +10,10 @@ import json
 import os
 import signal
 import sys
+import threading
 from collections.abc import Sequence
 from pathlib import Path
+from types import FrameType
 from typing import NoReturn
 
 from efd_applied.methods.by_name import NAMES, check_settings
@@ -37,6 +39,7 @@ READING = (
     "at",
 )
 TRACKING = ("orders", "fundamental", "speed", "speed_unit", "pulses_per_turn")
+RETRY_SIGNAL = 0.01  # seconds, after which a signal that came at a bad moment is sent again
 
 
 class _Parser(argparse.ArgumentParser):
@@ -192,7 +195,9 @@ def _run_files(
         Job(label, file, folder, method, args.modes, steering, reading, args.force, dates)
         for label, file, folder in zip(args.files, files, folders, strict=True)
     ]
-    targets = {(job.out / name).resolve() for job in jobs for name in job.outputs}
+    targets = {
+        (job.out / name).resolve() for job in jobs for name in (*job.outputs, *job.outdated())
+    }
     if clash := targets & {file.resolve() for file in files}:
         raise ValueError(f"a result would replace the input {clash.pop()}; choose another --out")
     outcomes = attempt_all(jobs)
@@ -229,8 +234,12 @@ def _paper(args: argparse.Namespace) -> int:
     return 0
 
 
-def _stop(number: int, _: object) -> NoReturn:
+def _stop(number: int, frame: FrameType | None) -> None:
     """Unwind once. A second signal would end the process while its threads still write."""
+    if frame and frame.f_code.co_filename.startswith("<frozen importlib"):
+        # An exception there can be lost, and leave Python's import lock held for good.
+        threading.Timer(RETRY_SIGNAL, os.kill, (os.getpid(), number)).start()
+        return
     for kind in (signal.SIGINT, signal.SIGTERM):
         signal.signal(kind, signal.SIG_IGN)
     raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)

@@ -19,6 +19,8 @@ from efd_paper.decomposition import Decomposition
 
 Limits = tuple[float, float]  # between which lines are sought, in cycles per sample
 WHOLE_SPECTRUM = (0.0, 0.5)
+MEASURED = ["frequency", "amplitude", "phase"]
+COLUMNS = ["mode", *MEASURED, *(f"{name}_error" for name in MEASURED)]  # of one channel's table
 
 # A result is printed, described and saved, and its lines are fitted only the first time.
 _fitted: WeakKeyDictionary[Decomposition, dict[int, pd.DataFrame]] = WeakKeyDictionary()

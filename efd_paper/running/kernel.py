@@ -1,7 +1,6 @@
 """Set up a notebook's kernel, apart from the user's settings and from other kernels."""
 
 import os
-import socket
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 from unittest.mock import patch
 
+import zmq
 from traitlets.config import Config
 
 OPTIONS = [
@@ -41,25 +41,13 @@ def own_kernel() -> Iterator[dict[str, Any]]:
 
 
 def connection(folder: Path) -> Config:
-    """Return settings that reach one kernel through socket files in `folder`, if it can hold any.
+    """Return settings that reach one kernel through socket files in `folder`, if its path is short.
 
     Otherwise Jupyter uses TCP. It picks free ports a second or so before the kernel binds them,
     and the kernel dies if another, which starts beside it, has taken one by then.
     """
     prefix = folder.absolute() / "ipc"
-    if not _can_bind(Path(f"{prefix}-0")):  # the kernel's own files are numbered from 1 to 5
+    is_too_long = len(os.fsencode(f"{prefix}-1")) >= zmq.IPC_PATH_MAX_LEN
+    if is_too_long or sys.platform == "win32":
         return Config()
     return Config(KernelManager={"transport": "ipc", "ip": str(prefix)})
-
-
-def _can_bind(path: Path) -> bool:
-    """Try a socket file. Windows and some file systems have none, and its path must be short."""
-    if not hasattr(socket, "AF_UNIX"):
-        return False
-    try:
-        with socket.socket(socket.AF_UNIX) as trial:
-            trial.bind(str(path))
-    except OSError:
-        return False
-    path.unlink()
-    return True

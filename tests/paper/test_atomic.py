@@ -1,5 +1,8 @@
+import shutil
 import subprocess
 import sys
+
+import pytest
 
 from efd_paper.atomic import staged
 from tests.conftest import ROOT
@@ -24,3 +27,24 @@ def test_a_killed_runs_folder_is_cleared_but_not_a_living_ones(tmp_path):
     with staged(tmp_path) as scratch:
         (scratch / "whole").touch()
     assert [path.name for path in tmp_path.iterdir()] == ["whole"]
+
+
+def test_a_users_folder_with_a_name_like_ours_is_kept(tmp_path):
+    with staged(tmp_path) as scratch:
+        (scratch / "half").touch()
+        shutil.copytree(scratch, tmp_path / ".partial-salvaged")
+    (tmp_path / ".partial-download").mkdir()
+    (tmp_path / ".partial-download/notes.txt").touch()
+    (tmp_path / ".partial-empty").mkdir()
+    (tmp_path / ".partial-file").touch()
+    before = sorted(tmp_path.rglob("*"))
+    with staged(tmp_path):
+        pass
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+def test_outdated_files_stay_if_the_new_set_fails(tmp_path):
+    (tmp_path / "old").touch()
+    with pytest.raises(KeyboardInterrupt), staged(tmp_path, outdated=["old"]):
+        raise KeyboardInterrupt
+    assert [path.name for path in tmp_path.iterdir()] == ["old"]

@@ -13,6 +13,8 @@ from efd_paper.experiments import two_tone
 from efd_paper.parallel import as_finished, parallel_map
 from tests.conftest import tones
 
+pytestmark = pytest.mark.slow
+
 METHODS = ("EFD", "FDM-LTH", "VMD")
 
 

@@ -94,6 +94,7 @@ def test_all_that_is_committed_was_verified():
     assert check(ROOT, None) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("source", SOURCES, ids=["digests", "source"])
 def test_forgeries_are_named(source, project):
     for name, old, new, _ in FORGERIES:

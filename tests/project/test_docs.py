@@ -19,7 +19,12 @@ from tests.conftest import ROOT
 from tests.paper.running import typed
 
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-PAGES = [ROOT / "README.md", ROOT / "ARTICLE.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "ARTICLE.md",
+    ROOT / "CHANGELOG.md",
+    *sorted((ROOT / "docs").glob("*.md")),
+]
 
 
 def blocks(page, language):
@@ -36,6 +41,7 @@ def test_library_examples(page, tmp_path, monkeypatch):
     assert outcome.attempted > 10 and not outcome.failed
 
 
+@pytest.mark.slow
 def test_command_examples(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     page = ROOT / "docs/command.md"
@@ -88,19 +94,30 @@ def test_the_documented_limits_are_the_codes():
     assert (limits["Columns"], limits["Samples for FDM"]) == (str(MAX_COLUMNS), f"{MAX_SAMPLES:,}")
 
 
+def speeds(table, start):
+    """Return the rival's time over ours in every row on a function that has a rival."""
+    ratios = []
+    for ours, rival, measured, *_ in (row for row in table if row[0].startswith(start)):
+        if "memory" not in ours and not re.match("time of (its bare|`efd`)", rival):
+            value = float(measured.split()[0])
+            ratios.append(value if measured.endswith("faster") else 1 / value)
+    return ratios
+
+
 def test_the_readmes_speeds_are_the_benchmarks():
-    def speeds(start):
-        found = [row[2] for row in rows("performance.md") if row[0].startswith(start)]
-        values = [float(text.split()[0]) for text in found if text.endswith("faster")]
+    def ends(values):
         return [f"{v:.1f}" if v < 10 else f"{v:.0f}" for v in (min(values), max(values))]
 
+    table = rows("performance.md")
+    expected = [text for name in ("efd", "ewt", "vmd") for text in ends(speeds(table, f"`{name}`"))]
+    expected += ends([1 / speed for speed in speeds(table, "`read_signal`")])
     paragraph = re.search(r"\*\*Speed.*?\n\n", PAGES[0].read_text("utf-8"), re.S)[0]
-    assert re.findall(r"([\d.]+)\s(?:times|to)\b", paragraph) == [
-        speeds("`efd`, 1,001")[0],
-        speeds("`efd`, 1,000,000")[0],
-        *speeds("`ewt`"),
-        *speeds("`vmd`"),
-    ]
+    assert re.findall(r"([\d.]+)\s(?:times|to)\b", paragraph) == expected
+
+
+def test_a_row_in_which_we_are_slower_counts():
+    table = [["`vmd`, Sig3", "a peer", "3 x faster"], ["`vmd`, Sig4", "time of a peer", "2 x"]]
+    assert speeds(table, "`vmd`") == [3, 0.5]
 
 
 NUMBER = r"(?<![\w.])\d+(?:\.\d+)?(?!\w)"

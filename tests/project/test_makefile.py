@@ -6,6 +6,8 @@ from efd_paper.running.runner import numbered_notebooks
 from tests.conftest import ROOT, make
 from tests.saved import read_by, saved_by
 
+pytestmark = pytest.mark.slow
+
 STEPS = 12 + 1  # the notebooks of the paper, and the report
 APPLIED = ["11", "12", "13", "14", "15"]
 

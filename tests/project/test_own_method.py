@@ -3,11 +3,14 @@
 import re
 
 import pandas as pd
+import pytest
 
 from efd_paper.experiments.scoring import METHODS
 from efd_paper.running.output import read_result
 from tests.conftest import ROOT, SMALL, make
 from tests.validation import plotted
+
+pytestmark = pytest.mark.slow
 
 
 def readme_example():

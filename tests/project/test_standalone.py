@@ -8,8 +8,12 @@ import sysconfig
 import venv
 from pathlib import Path
 
+import pytest
+
 from tests.conftest import ROOT, SMALL
 from tests.saved import saved_by
+
+pytestmark = pytest.mark.slow
 
 USE = """
 import importlib, importlib.util, pkgutil, efd_paper

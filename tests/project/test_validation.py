@@ -16,6 +16,8 @@ from tests.conftest import ROOT
 from tests.saved import saved_by
 from tests.validation import difference
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda p: p.stem)
 def test_notebook_is_executed_and_clean(path):

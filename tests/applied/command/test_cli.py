@@ -66,6 +66,27 @@ def test_lines_are_written_and_printed_for_a_mode_with_several(capsys):
     assert not Path("out/lines.csv").exists()
 
 
+@pytest.mark.parametrize("earlier", [None, "--method efd --modes 2", "--method refined"])
+@pytest.mark.parametrize("content", [b"my,own\n1,2\n", b"", b"\xff\xfe"])
+def test_a_lines_file_that_we_did_not_write_is_kept(earlier, content):
+    Path("out").mkdir()
+    assert earlier is None or efd(f"decompose a.csv {earlier} --out out") == 0
+    Path("out/lines.csv").write_bytes(content)
+    assert efd("decompose a.csv --method efd --modes 2 --out out --force") == 0
+    assert Path("out/lines.csv").read_bytes() == content
+
+
+def test_our_lines_file_is_kept_if_it_is_of_another_result_or_the_input(capsys):
+    assert efd("decompose a.csv --out first") == 0
+    Path("out").mkdir()
+    Path("out/lines.csv").write_bytes(Path("first/lines.csv").read_bytes())
+    for force in ("", "--force"):
+        assert efd(f"decompose a.csv --method efd --modes 2 --out out {force}") == 0
+    assert efd("decompose first/lines.csv --method emd --out first --force") == 1
+    assert "would replace the input" in capsys.readouterr().err
+    assert Path("out/lines.csv").read_bytes() == Path("first/lines.csv").read_bytes()
+
+
 @pytest.mark.parametrize("method", NAMES)
 def test_each_name_runs_its_method(method):
     train = 200 if method == "causal" else None
@@ -138,6 +159,7 @@ def test_a_failed_write_leaves_no_result(monkeypatch, capsys):
     assert not list(Path("out").iterdir())
 
 
+@pytest.mark.slow
 def test_one_bad_file_does_not_stop_the_rest(capsys, monkeypatch):
     monkeypatch.setenv("EFD_JOBS", "2")
     Path("bad.csv").write_text("no numbers here")
@@ -232,6 +254,7 @@ def test_a_damping_ratio_is_printed_with_its_uncertainty(capsys):
     assert "2.00 +/- 0.01 %" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_steering_and_measures(capsys):
     t = np.arange(2000) / 2000
     np.savez("am.npz", x=(1 + 0.5 * np.cos(20 * np.pi * t)) * np.cos(400 * np.pi * t), fs=2000)
@@ -271,6 +294,7 @@ def test_modal_takes_every_column_and_writes_the_table_and_the_shapes(rng, capsy
     assert summary["notes"][-1].startswith("no modes")
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::efd_paper.DecompositionWarning")
 @pytest.mark.parametrize("command", ["decompose", "modal"])
 def test_a_name_that_the_font_lacks_gets_a_remark(command, tmp_path, capsys):

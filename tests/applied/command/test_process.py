@@ -16,7 +16,10 @@ import soundfile
 from efd_applied import read_signal
 from tests.conftest import ROOT, tones
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="they need its signals and names")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="they need its signals and names"),
+]
 COMMAND = [
     sys.executable,
     "-m",
@@ -54,7 +57,7 @@ def test_a_killed_worker_gives_one_line_and_the_finished_files_are_reported(batc
     run, workers = batch
     workers[0].kill()
     out, errors = run.communicate(timeout=60)
-    (line,) = (line for line in errors.splitlines() if not line.startswith("  "))  # progress
+    (line,) = (line for line in errors.splitlines() if line[:2].strip())  # progress is indented
     assert "was killed" in line and line.endswith(": slow.npy")
     assert run.returncode == 1 and out.startswith("quick.npy\nRead")
 
@@ -93,8 +96,25 @@ def test_a_second_interrupt_does_not_end_the_command_while_it_writes(tmp_path):
     )
     while run.poll() is None and not list(tmp_path.glob("out/*/modes.csv")):
         time.sleep(0.01)
-    while run.poll() is None:
+    for _ in range(3000):
         run.send_signal(signal.SIGINT)
-        time.sleep(0.02)
+        time.sleep(0.02 * (run.poll() is None))
+    run.kill()  # if it hangs
     assert run.returncode == 130 and run.stderr.read().endswith("efd: interrupted\n")
     assert not list((tmp_path / "out").iterdir())
+
+
+INTERRUPT_AN_IMPORT = """
+import os, signal, time
+from efd_applied.command import cli
+signal.signal(signal.SIGTERM, cli._stop)
+in_an_import = "signal.raise_signal(signal.SIGTERM); print('the import went on', flush=True)"
+exec(compile(in_an_import, "<frozen importlib._bootstrap>", "exec"))
+time.sleep(60)
+"""
+
+
+def test_a_signal_waits_until_python_has_left_its_import_machinery():
+    code = INTERRUPT_AN_IMPORT
+    run = subprocess.run([sys.executable, "-c", code], env=ENVIRONMENT, capture_output=True)
+    assert (run.returncode, run.stdout) == (143, b"the import went on\n")

@@ -120,6 +120,7 @@ def test_on_damaged_files(tmp_path_factory, faults, spelling, seed):
     assert follow(path, depth=4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("last", [1.7e15, 9e17, -4e14])
 def test_the_command_runs_with_wild_times_that_it_is_told_to_ignore(last, tmp_path):
     times = np.r_[1.7e12 + 1000 * np.arange(99), 3 * last]

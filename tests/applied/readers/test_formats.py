@@ -272,6 +272,7 @@ def test_a_parquet_index_of_row_numbers_shows_dropped_rows_but_no_rate(tmp_path)
     assert read_signal(tmp_path / "a").time_unit == "sample"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the cap")
 def test_under_a_memory_cap_each_gets_its_own_line(tmp_path):
     (tmp_path / "cells.csv.gz").write_bytes(gzip.compress((b"1," * 50 + b"2\n") * 1_000_000, 1))

@@ -37,6 +37,7 @@ def misses_and_errors(rng, n, pole, amplitude):
         yield found[VALUES].to_numpy()[0] - truth, found[ERRORS].to_numpy()[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("pole", "amplitude"), [(0, 1.5), (0.95, 6)], ids=["white", "red"])
 def test_errors_are_calibrated_and_near_the_bound(pole, amplitude, rng):
     n = 400
@@ -58,6 +59,7 @@ WITHOUT_LINES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", WITHOUT_LINES)
 def test_what_is_not_steady_has_no_lines(kind, rng):
     records = (shapes.noisy(rng, WITHOUT_LINES[kind](rng), 0.02) for _ in range(25))

@@ -51,6 +51,7 @@ def test_overtones_stay_apart_even_in_step(heights, rng):
     assert_allclose(refined_efd(x, fs=2000).frequencies, cycles, atol=0.3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [1500, 12_000, 60_000])
 def test_a_train_of_knocks_is_one_band_whose_envelope_has_its_rate(n):
     for case in draws(families.knocks, 3, n=n, every=112):
@@ -72,6 +73,7 @@ def test_distant_resonances_are_no_worse_than_by_vmd():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["AR(1)", "1/f"])
 def test_red_noise_is_a_trend_or_nothing(kind):
     noises = (families.red_noise(generator(11, kind, draw), kind) for draw in range(60))

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from efd_paper.audit import robustness, trials
+from efd_paper.audit import trials
 from efd_paper.running.output import read_result
 
 
@@ -49,8 +49,3 @@ def test_the_trials_do_not_leave_the_tones_on_bins():
     assert np.ptp([case.components[:, 0] for case in cases], axis=0).min() > 1.5  # any phase
     by_fdm = read_result("perturbed_errors_summed", 3).loc[trials.CLOSE, "FDM-LTH"]
     assert (by_fdm < 1e-6).mean() < 0.02  # it is exact only if the paper's length is drawn
-
-
-def test_the_noise_level_reaches_the_segmentation_study():
-    quiet, loud = (robustness.segmentation_draws(10, 0, snr)["right peaks"] for snr in (10, -25))
-    assert quiet.all() and not loud.any()

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
 from efd_paper.experiments import scoring, signals, two_tone
@@ -14,6 +15,7 @@ def test_committed_map_is_current_whatever_the_rounding(rng):
         assert_allclose(list(fresh.values()), ratios.iloc[row], rtol=1e-4, atol=2e-4)
 
 
+@pytest.mark.slow
 def test_map_does_not_depend_on_the_number_of_workers(monkeypatch):
     maps = []
     for jobs in "12":

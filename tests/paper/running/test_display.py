@@ -2,6 +2,7 @@ import re
 
 import nbformat
 import numpy as np
+import pytest
 from matplotlib import pyplot as plt
 
 from efd_paper.running.display import show_figure
@@ -21,6 +22,7 @@ def test_the_layouts_rounding_noise_does_not_reach_a_figure():
     assert (corners == corners.round(9)).all() and (corners != corners.round(4)).any()
 
 
+@pytest.mark.slow
 def test_only_our_own_warnings_reach_a_notebook(tmp_path, monkeypatch):
     (tmp_path / "noisy.py").write_text('PATTERN = "\\d"\nimport warnings\nwarnings.warn("old")')
     (tmp_path / "file").touch()

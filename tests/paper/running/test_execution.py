@@ -12,6 +12,8 @@ from nbval.kernel import CURRENT_ENV_KERNEL_NAME, RunningKernel
 
 from efd_paper.running.execution import run_notebook
 
+pytestmark = pytest.mark.slow
+
 SAVE = "from pathlib import Path; Path('half done').touch()"
 
 

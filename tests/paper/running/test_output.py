@@ -10,6 +10,7 @@ from tests.conftest import ROOT
 from tests.saved import saved_by
 
 
+@pytest.mark.slow
 def test_papermill_saves_into_output_dir_or_says_that_it_does_not(tmp_path):
     def papermill(name, *arguments):
         shutil.copy(ROOT / f"notebooks/{name}.ipynb", tmp_path / "in.ipynb")

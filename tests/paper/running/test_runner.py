@@ -3,7 +3,10 @@ import signal
 import subprocess
 import sys
 
+import pytest
 
+
+@pytest.mark.slow
 def test_a_full_disk_gets_one_line(checkout):
     def limit():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)

@@ -62,6 +62,7 @@ def test_a_typed_result_is_found(forgery):
     assert typed_in(forgery, ALLOWED)
 
 
+@pytest.mark.slow
 def test_every_allowed_phrase_is_needed():
     sources = [path.read_text("utf-8") for path in TEMPLATES]
     found = [typed_in(source, ALLOWED) for source in sources]

@@ -45,6 +45,7 @@ def test_a_frame_under_ambient_vibration(plain):
     assert plain.excitation == "ambient vibration" and not len(plain.harmonics)
 
 
+@pytest.mark.slow
 def test_random_structures(rng):
     draws = [structures.chain(rng) for _ in range(12)]
     tables = [structures.scored(modal_analysis(truth.x), truth) for truth in draws]
@@ -55,6 +56,7 @@ def test_random_structures(rng):
     assert clear.filter(like="is_covered").mean().between(0.83, 0.995).all()
 
 
+@pytest.mark.slow
 def test_two_modes_one_per_cent_apart_are_told_apart_by_their_shapes(rng):
     draws = [structures.close_pair(rng) for _ in range(8)]
     tables = [structures.scored(modal_analysis(truth.x), truth) for truth in draws]
@@ -62,6 +64,7 @@ def test_two_modes_one_per_cent_apart_are_told_apart_by_their_shapes(rng):
     assert pd.concat(tables)["mac"].median() > 0.98
 
 
+@pytest.mark.slow
 def test_a_pair_within_half_of_its_own_width_is_no_local_optimum(rng):
     frequencies, damping, sway = np.array([0.2, 0.202]), np.full(2, 0.02), np.eye(2, 3) + 0.2
     for _ in range(6):
@@ -73,6 +76,7 @@ def test_a_pair_within_half_of_its_own_width_is_no_local_optimum(rng):
         assert (table["mac"] > 0.85).all() and not table["has_false"].any()
 
 
+@pytest.mark.slow
 def test_many_sensors_are_reduced_but_each_gets_its_shape(frame, rng):
     gains = rng.normal(size=(24, 3))
     result = modal_analysis(gains @ frame + 0.1 * rng.normal(size=(24, N)))
@@ -235,6 +239,7 @@ class TestRealRecords:
         assert_allclose(result.frequencies, [7.87, 50.4, 141.5], rtol=0.005)
         assert result.excitation == "free decay"
 
+    @pytest.mark.slow
     def test_a_struck_bar(self):
         x, fs = record("vibraphone")
         assert_allclose(modal_analysis(x, 1, fs=fs).to_frame().iloc[0, :2], [1054.4, 0.00019], 0.05)

@@ -40,6 +40,7 @@ def test_finds_broad_resonances(hertz, damping, n):
     assert all(outcome["refined, 3 modes"] for outcome in outcomes)
 
 
+@pytest.mark.slow
 def test_counts_modes():
     outcomes = np.array([list(right.values()) for right in draws(trials.counts_right, 40)])
     assert (outcomes.mean(axis=0) >= 0.95).all()

@@ -23,6 +23,7 @@ def test_a_known_component_of_a_real_record_is_found_unless_marked_as_missed(que
     assert not ratchet.lost({question: ANSWERS[question]})
 
 
+@pytest.mark.slow
 def test_known_components_survive_changes_of_the_record():
     survived = []
     for question, rows in ANSWERS.items():

@@ -10,6 +10,7 @@ from efd_applied import tracked_efd
 pytestmark = pytest.mark.filterwarnings("ignore:kept the 10 strongest")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_falling", [False, True])
 def test_half_orders_that_swell_do_not_halve_the_speed(is_falling, rng):
     time = np.arange(16_000) / 2000

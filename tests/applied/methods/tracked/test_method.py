@@ -76,6 +76,7 @@ def test_modes_beyond_the_evidence_get_a_warning(rng):
         assert len(tracked_efd(RISING + 0.3 * rng.normal(size=2000), 2).modes) == 2
 
 
+@pytest.mark.slow
 def test_a_long_record_of_equal_vibratos(rng):
     k = np.arange(40_000)
     parts = cos(2 * pi * (np.outer([0.05, 0.1], k) + 4 * np.sin(3 * pi * k / 2000)))

@@ -84,6 +84,7 @@ def test_other_rising_columns_are_no_ages(save, name):
     assert_array_equal(read_signal(save(K / 4, name), "x").samples, X)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "days",
     [
@@ -256,6 +257,7 @@ def test_an_x_axis_gives_the_rate_only_if_it_is_in_time(tmp_path):
         assert (recording.fs, recording.start) == (fs, start)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("zone", ["America/New_York", "+05:30"])
 def test_a_level_of_a_parquet_name_is_enough_and_the_zone_is_kept(zone, tmp_path):
     days = TRADING.tz_localize(zone)
@@ -317,6 +319,7 @@ def test_days_as_decimal_years_through_leap_years(save, digits):
     assert_array_equal(recording.dates, years)
 
 
+@pytest.mark.slow
 def test_each_row_of_a_long_file_keeps_its_offset(save):
     hours = pd.date_range("2021-01-01", periods=9000, freq="h", tz="America/St_Johns")
     modes, _ = decompose(save(hours, values=np.resize(X, 9000)), "--dates", "--modes", "1")

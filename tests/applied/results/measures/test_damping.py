@@ -26,6 +26,7 @@ def described(make, count=20, **options):
     return [(refined_efd(x).describe(), truth) for x, truth in draws]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::efd_paper.DecompositionWarning")
 @pytest.mark.parametrize("make", [decays.click, decays.dry_friction, decays.close_decays])
 def test_only_one_exponential_has_a_damping_ratio_and_one_hit_no_envelope_line(make):
@@ -33,6 +34,7 @@ def test_only_one_exponential_has_a_damping_ratio_and_one_hit_no_envelope_line(m
     assert sum(table.isna().all(axis=None) for table in tables) >= 18
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("noise", [0.003, 0.03])
 def test_the_uncertainty_of_a_damping_ratio_covers_its_error(noise):
     found = [(table.iloc[0], truth) for table, truth in described(decays.viscous, noise=noise)]
@@ -42,6 +44,7 @@ def test_the_uncertainty_of_a_damping_ratio_covers_its_error(noise):
     assert np.mean(errors < stated) >= 0.9
 
 
+@pytest.mark.slow
 def test_a_cycle_whose_strength_wanders_has_no_damping_ratio(rng):
     n, ratios = 4000, []
     for _ in range(30):
