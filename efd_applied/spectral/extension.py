@@ -10,9 +10,9 @@ from scipy import fft
 
 from efd_paper.arrays import Floats
 from efd_paper.methods.filter_bank import fourier_bank
+from efd_paper.methods.prediction import extend
 from efd_paper.methods.threads import run_all
 
-from .prediction import extend
 from .spectrum import LOBE_BINS, Spectrum
 from .subbands import Subbands
 

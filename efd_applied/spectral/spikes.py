@@ -12,8 +12,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import linalg, ndimage
 
 from efd_paper.arrays import Bins, Floats
+from efd_paper.methods.prediction import MAX_FIT, Predictor
 
-from .prediction import MAX_FIT, Predictor
 from .rhythm import repeats
 
 WIDEST = 5  # samples: a longer excursion is part of the signal

@@ -17,6 +17,7 @@ from efd_paper.methods.filter_bank import (
     inverse_transform,
 )
 from efd_paper.methods.inputs import Signal, prepare
+from efd_paper.methods.prediction import REPEATABLE_RIDGE, extend
 from efd_paper.methods.segmentation import improved_segmentation, magnitude_spectrum
 
 
@@ -26,7 +27,7 @@ def efd(
     *,
     fs: float = 1.0,
     axis: int = -1,
-    extension: Literal["mirror", "toolbox", "periodic"] = "mirror",
+    extension: Literal["mirror", "toolbox", "periodic", "predict"] = "mirror",
     workers: int | None = None,
 ) -> Decomposition:
     """Empirical Fourier decomposition (Zhou et al., Eqs. 26-31).
@@ -45,10 +46,11 @@ def efd(
         Sampling rate; frequencies come back in its units.
     axis : int
         The time axis. It is found by itself for row and column vectors.
-    extension : {"mirror", "toolbox", "periodic"}
+    extension : {"mirror", "toolbox", "periodic", "predict"}
         What is assumed beyond the ends: the exact reflection; the reflection of the authors'
         toolbox, which is the same at odd lengths and one sample short at even ones; or
-        repetition, as in the paper's equations.
+        repetition, as in the paper's equations. "predict" is ours, not the paper's: it continues
+        the record by linear prediction, which nearly removes the end effect on steady tones.
     workers : int, optional
         Threads for large signals. By default ``OMP_NUM_THREADS``, or else all cores.
 
@@ -82,7 +84,9 @@ def efd(
     0.0467
     """
     signal = prepare(x, n_modes, fs, axis, workers)
-    check_option("extension", extension, ("mirror", "toolbox", "periodic"))
+    check_option("extension", extension, ("mirror", "toolbox", "periodic", "predict"))
+    if extension == "predict":
+        return _efd_with_prediction(signal)
     if extension == "periodic" or (extension == "toolbox" and signal.n % 2 == 0):
         return _efd_with_other_extension(signal, extension)
 
@@ -129,3 +133,18 @@ def _efd_with_other_extension(signal: Signal, extension: str) -> Decomposition:
         filters = _sharing_edges([math.ceil(b * math.pi / half * n / math.pi) for b in boundaries])
     modes = fourier_bank(fft.rfft(extended), extended.shape[-1], filters, record, signal.threads)
     return signal.result("EFD", modes, peaks, boundaries, per=n)
+
+
+def _efd_with_prediction(signal: Signal) -> Decomposition:
+    """Cut the same bands out of the record as continued by linear prediction. They share no bin."""
+    samples, n = signal.samples, signal.n
+    peaks, boundaries = improved_segmentation(magnitude_spectrum(samples), signal.n_modes)
+    scale = float(np.abs(samples).max()) or 1.0  # the predictor squares the samples
+    extended, record, level = extend(samples.astype(float) / scale, ridge=REPEATABLE_RIDGE)
+    length, last_bin = extended.shape[-1], (n - 1) // 2
+    edges = [length if b == last_bin else math.ceil(b * length / n) for b in boundaries]
+    filters = [slice(low, high) for low, high in pairwise(edges)]
+    modes = fourier_bank(fft.rfft(extended), length, filters, record, signal.threads)
+    if boundaries[0] == 0:
+        modes[:1] += level
+    return signal.result("EFD with prediction (ours)", scale * modes, peaks, boundaries, per=n)

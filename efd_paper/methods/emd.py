@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from efd_paper.checks import check_size
+from efd_paper.checks import check_integer, check_size
 from efd_paper.decomposition import Decomposition
 from efd_paper.methods.inputs import as_signal, prepare, warn
 from efd_paper.methods.segmentation import rounding_floor
@@ -27,7 +27,9 @@ def _library() -> Any:
     return PyEMD
 
 
-def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decomposition:
+def emd(
+    x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0, sifts: int | None = None
+) -> Decomposition:
     """Empirical mode decomposition (Huang et al.) with the defaults of ``EMD-signal``.
 
     That package's stopping thresholds are absolute, so it is given `x` scaled to unit standard
@@ -43,6 +45,9 @@ def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decompo
         gives fewer modes, and a `DecompositionWarning`.
     fs : float
         Sampling rate; frequencies come back in its units.
+    sifts : int, optional
+        Sift each intrinsic mode function so many times, instead of until the package's own rule
+        stops. More sifts separate closer tones.
 
     Returns
     -------
@@ -68,6 +73,7 @@ def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decompo
     signal = as_signal(x, fs) if n_modes is None else prepare(x, n_modes, fs)
     samples, n = signal.samples.astype(np.float64), signal.n
     check_size(n, signal.n_modes or n.bit_length())  # each mode is about an octave
+    library = sifter(FIXE=0 if sifts is None else check_integer("sifts", sifts, 1))
     peak = np.abs(samples).max() or 1.0
     spread = (samples / peak).std()
     constant = spread <= rounding_floor(samples)
@@ -75,7 +81,7 @@ def emd(x: ArrayLike, n_modes: int | None = None, *, fs: float = 1.0) -> Decompo
         modes = samples[np.newaxis]
     else:
         with np.errstate(divide="ignore", invalid="ignore"):  # its stopping test divides by IMFs
-            modes = sifter().emd(samples / peak / spread, max_imf=signal.n_modes - 1)[::-1]
+            modes = library.emd(samples / peak / spread, max_imf=signal.n_modes - 1)[::-1]
         modes = modes * (peak * spread)
     if n_modes is None and constant:
         warn("the signal is constant, so it is its own only mode")

@@ -38,7 +38,7 @@ def vmd(
     tau: float = 0.0,
     tol: float = 1e-7,
     max_iter: int = 500,
-    start: Literal["even", "zero"] = "even",
+    start: Literal["even", "zero", "peaks"] = "even",
 ) -> Decomposition:
     """Variational mode decomposition (Dragomiretskiy and Zosso) of the mirrored signal.
 
@@ -62,9 +62,10 @@ def vmd(
         measure for `x` scaled to unit standard deviation, so the units of `x` do not matter.
     max_iter : int
         Stop after this many iterations at the latest.
-    start : {"even", "zero"}
-        The centre frequencies start evenly spaced from zero, or all at zero. In noise, the second
-        suits signals whose components are all slow: no mode is left stranded among the noise.
+    start : {"even", "zero", "peaks"}
+        The centre frequencies start evenly spaced from zero, all at zero, or at the spectrum's
+        tallest peaks. The first can leave a mode stranded among the noise. The last suits steady
+        tones in noise, and allows the large `alpha` that separates close ones.
 
     Returns
     -------
@@ -95,8 +96,12 @@ def vmd(
     spectrum /= scale
 
     # Step 2. A centre frequency for each mode to start from, but no more than there are peaks.
-    count = max(len(tallest_peaks(magnitude_spectrum(signal.samples), n_modes, ends=True)), 1)
-    centres = [0.5 * k / count if start == "even" else 0.0 for k in range(count)]
+    peaks = tallest_peaks(magnitude_spectrum(signal.samples), n_modes, ends=True) or [0]
+    centres = {
+        "even": [0.5 * k / len(peaks) for k in range(len(peaks))],
+        "zero": [0.0] * len(peaks),
+        "peaks": [peak / signal.n for peak in peaks],
+    }[start]
 
     # Step 3. Update the modes (Eq. 27), their centres (Eq. 28) and the multiplier (Eq. 29) until
     # the modes settle. By Parseval's theorem, the summed squares here are half the variance.
@@ -117,7 +122,7 @@ def _check_settings(alpha: float, tau: float, tol: float, max_iter: int, start: 
     check_integer("max_iter", max_iter, 1)
     if check_number("tau", tau, allow_zero=True) >= 4:
         raise ValueError(f"tau must be below 4, where the dual ascent diverges; got {tau}")
-    check_option("start", start, ("even", "zero"))
+    check_option("start", start, ("even", "zero", "peaks"))
 
 
 def iterate(

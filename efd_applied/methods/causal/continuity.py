@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from efd_applied.spectral.prediction import SHORT_ORDER, Predictor
 from efd_applied.spectral.scaling import normalised
 from efd_paper.arrays import Floats
+from efd_paper.methods.prediction import SHORT_ORDER, Predictor
 
 SPANS = 1, 4, 16  # first rows, over which errors are averaged: a jump shows in one, a phase in more
 SURPRISE = 1.5  # times the largest RMS error of such a span in training

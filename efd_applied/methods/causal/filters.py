@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy import fft
+from scipy import fft, linalg
 
-from efd_applied.spectral.prediction import Predictor, akaike_order, fade_out
 from efd_applied.spectral.scaling import normalised
 from efd_paper.arrays import Floats
+from efd_paper.methods.prediction import MAX_ORDER, MIN_RIDGE, Predictor, fade_out, lagged_products
 
 CAUTION = 0.3  # a filter averages the predictions, so it bears bolder ones than an extension does
 # Narrow bands need far predictions, and so this many times the order that is best one step ahead.
@@ -118,3 +118,13 @@ def _made_exact(
         amounts = np.linalg.lstsq(faded @ inputs[rows].T, missed, rcond=RESOLVED)[0]
         weights = weights + amounts.T @ faded
     return weights
+
+
+def akaike_order(x: Floats) -> int:
+    """Return the predictor's order that minimises the AIC, corrected for short records."""
+    orders = np.arange(min(len(x) // 3, MAX_ORDER) + 1)
+    covariance, n = lagged_products(x, orders[-1]), len(x) - orders[-1]
+    ridge = MIN_RIDGE * np.trace(covariance) or 1.0
+    # Each diagonal entry of the factor is the root of the energy that its order leaves unexplained.
+    unexplained = np.diag(linalg.cholesky(covariance + ridge * np.eye(len(orders)))) ** 2
+    return max(int(np.argmin(np.log(unexplained) + 2 * orders / (n - orders - 1))), 1)

@@ -9,9 +9,9 @@ from scipy import fft
 
 from efd_applied.results.annotated import annotations_of
 from efd_applied.results.channels import channels
-from efd_applied.spectral.prediction import extend
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
+from efd_paper.methods.prediction import extend
 from efd_paper.time_frequency import polar
 
 REACH = 4096  # samples predicted on each side for an `outline`, which may blur its very ends
@@ -57,15 +57,11 @@ def outline(mode: Floats, fs: float) -> Outline:
     low, high = total.searchsorted(total[-1] * np.array([1e-6, 1 - 1e-6]))
     size = fft.next_fast_len(max(min(4 * (high - low), length), 8192))
     low = 0 if size >= length else low
-    analytic = fft.ifft(
-        spectrum[low : low + size // 2 + 1].astype(np.complex64), size, norm="forward"
-    )
+    analytic = fft.ifft(spectrum[low : low + size // 2 + 1], size, norm="forward")
     start, stop = -(-record.start * size // length), (record.stop - 1) * size // length + 1
     amplitude, frequency = polar(analytic[start:stop], fs * size / length)
     time = (np.arange(start, stop) * (length / size) - record.start) / fs
-    return Outline(
-        time, scale * amplitude.astype(float), frequency.astype(float) + low * fs / length
-    )
+    return Outline(time, scale * amplitude, frequency + low * fs / length)
 
 
 def outline_of(result: Decomposition, k: int, channel: int) -> Outline:

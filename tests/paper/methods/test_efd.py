@@ -1,5 +1,7 @@
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from efd_applied import refined_efd
@@ -64,3 +66,30 @@ class TestChannels:
             method(rng.normal(size=(2000, 8)), 2)
         with pytest.raises(ValueError, match="axis must be from -2 to 1"):
             method(rng.normal(size=(3, 200)), 2, axis=2)
+
+
+@given(st.integers(600, 1200), st.lists(st.floats(0, 2 * np.pi), min_size=3, max_size=3))
+def test_prediction_removes_the_end_effect_on_steady_tones(n, phases):
+    case = sig5(n, phases)
+    mirrored, predicted = efd(case.x, 3), efd(case.x, 3, extension="predict")
+    assert np.array_equal(predicted.boundaries, mirrored.boundaries)
+    if np.diff(mirrored.bands).min() * n > 3:  # no boundary lies within a tone's own bin
+        assert_allclose(predicted.modes, case.components, atol=0.1)
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
+def test_prediction_takes_channels_offsets_and_any_scale(scale):
+    slow, fast = tones(500, 7.3, 31.6)
+    x = scale * np.column_stack([3 + slow + fast, fast - 1])
+    result = efd(x, 3, axis=0, extension="predict")
+    expected = np.array([[3 + 0 * slow, 0 * slow - 1], [slow, 0 * slow], [fast, fast]])
+    assert_allclose(result.modes / scale, expected.swapaxes(1, 2), atol=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::efd_paper.DecompositionWarning")
+@given(st.lists(st.floats(-9, 9, width=32), min_size=4, max_size=60), st.booleans())
+def test_prediction_gives_bounded_modes_of_any_record(values, is_single):
+    x = np.array(values, np.float32 if is_single else float)
+    result = efd(x, 2, extension="predict")
+    assert result.modes.dtype == x.dtype and np.abs(result.modes).max(initial=0) < 100
+    assert np.array_equal(result.frequencies, efd(x, 2).frequencies)

@@ -32,3 +32,10 @@ def test_leaving_out_empty_bins_changes_nothing(offset, monkeypatch):
     pruned = vmd(x, 2)
     monkeypatch.setattr("efd_paper.methods.vmd.rounding_floor", lambda _: -1)
     assert_allclose(pruned.modes, vmd(x, 2).modes, rtol=0, atol=1e-9)
+
+
+def test_a_start_at_the_peaks_separates_close_tones_in_noise(rng):
+    case = sig5(1037, (1, 2, 3)).with_noise(10, rng)
+    result = vmd(case.x, 3, fs=case.fs, alpha=1e5, start="peaks")
+    assert_allclose(result.frequencies, [1.1, 1.3, 3.1], atol=0.01)
+    assert vmd(case.x, 3, fs=case.fs, alpha=1e5).frequencies[-1] > 5  # stranded among the noise

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from efd_applied import refined_efd
-from efd_applied.spectral.prediction import MAX_GROWTH, extend
+from efd_paper.methods.prediction import MAX_GROWTH, extend
 
 
 def test_extension_continues_tones_and_a_trend():

@@ -1,7 +1,8 @@
 """Continue a record beyond its ends by linear prediction, and fade the continuation out.
 
-The predictor is a least-squares fit, forwards and backwards at once, with a ridge. Unlike Burg's
-it is exact for clean tones and trends; it is not stable by construction, so `continuation` checks.
+This is ours, not the paper's. The predictor is a least-squares fit, forwards and backwards at once,
+with a ridge. Unlike Burg's it is exact for clean tones and trends; it is not stable by
+construction, so `continuation` checks.
 """
 
 from __future__ import annotations
@@ -21,9 +22,12 @@ MAX_FIT = 16_384  # samples next to an end from which its predictor is learnt
 MAX_REACH = 32_768  # samples predicted on each side
 MAX_GROWTH = 3.0  # a faded continuation may reach this many times the record's largest value
 MIN_RIDGE = 1e-12  # of the covariance's trace
+REPEATABLE_RIDGE = 1e-8  # a little less accurate, but rounding then stays under 1e-12 of the result
 
 
-def extend(x: Floats, most: int = MAX_REACH) -> tuple[Floats, slice, Floats]:
+def extend(
+    x: Floats, most: int = MAX_REACH, ridge: float = MIN_RIDGE
+) -> tuple[Floats, slice, Floats]:
     """Return `x` continued and faded at both ends, where the record lies in it, and its level.
 
     Time is the last axis, and the result has a fast FFT length. Each channel's constant level is
@@ -37,8 +41,8 @@ def extend(x: Floats, most: int = MAX_REACH) -> tuple[Floats, slice, Floats]:
     for channel in np.ndindex(x.shape[:-1]):
         mean = x[channel].mean()
         centred = np.subtract(x[channel], mean, out=extended[channel][record])
-        last = Predictor(centred[-MAX_FIT:])
-        first = last if n <= MAX_FIT else Predictor(centred[:MAX_FIT])
+        last = Predictor(centred[-MAX_FIT:], least=ridge)
+        first = last if n <= MAX_FIT else Predictor(centred[:MAX_FIT], least=ridge)
         before = first.continuation(centred[:MAX_FIT][::-1], fade)
         after = last.continuation(centred[-MAX_FIT:], fade)
         # The mean of a tone cut mid-cycle is not its level; the mean under the fade is.
@@ -61,15 +65,17 @@ class Predictor:
     """Linear predictors of one stretch of samples, from the boldest to the most cautious.
 
     Their order is a third of its length, but at `most` that given. The boldest has a ridge of
-    `caution` times the energy that cannot be predicted.
+    `caution` times the energy that cannot be predicted, but at `least` that share of all energy.
     """
 
-    def __init__(self, x: Floats, caution: float = 3.0, most: int = MAX_ORDER) -> None:
+    def __init__(
+        self, x: Floats, caution: float = 3.0, most: int = MAX_ORDER, least: float = MIN_RIDGE
+    ) -> None:
         self.best: Floats | None = None
         order = min(len(x) // 3, MAX_ORDER, most)
         for trial in sorted({min(SHORT_ORDER, order), order}):
-            self.covariance = _covariance(x, trial)
-            self.ridge = MIN_RIDGE * np.trace(self.covariance)
+            self.covariance = lagged_products(x, trial)
+            self.ridge = least * np.trace(self.covariance)
             if self.ridge == 0:
                 return
             self.best = self._solve(self.ridge)
@@ -108,17 +114,7 @@ class Predictor:
         return np.zeros(len(fade))
 
 
-def akaike_order(x: Floats) -> int:
-    """Return the predictor's order that minimises the AIC, corrected for short records."""
-    orders = np.arange(min(len(x) // 3, MAX_ORDER) + 1)
-    covariance, n = _covariance(x, orders[-1]), len(x) - orders[-1]
-    ridge = MIN_RIDGE * np.trace(covariance) or 1.0
-    # Each diagonal entry of the factor is the root of the energy that its order leaves unexplained.
-    unexplained = np.diag(linalg.cholesky(covariance + ridge * np.eye(len(orders)))) ** 2
-    return max(int(np.argmin(np.log(unexplained) + 2 * orders / (n - orders - 1))), 1)
-
-
-def _covariance(x: Floats, order: int) -> Floats:
+def lagged_products(x: Floats, order: int) -> Floats:
     """Return the sums of lagged products over all full windows, forwards plus backwards."""
     n = len(x)
     length = fft.next_fast_len(n, real=True)
