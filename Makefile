@@ -3,7 +3,7 @@
 .DELETE_ON_ERROR:
 .SUFFIXES:
 .PHONY: help paper applied analyze example lab test test-quick lint wheel-test lowest-test
-.PHONY: check-preprint bench clean lock FORCE
+.PHONY: processors-test check-preprint bench clean lock FORCE
 
 help:
 	@echo 'make paper             the figures and tables of the paper, ARTICLE.md and report.html'
@@ -19,6 +19,7 @@ help:
 	@echo 'make test-quick        lint and a sample of the tests, in under a minute'
 	@echo 'make wheel-test        try the built wheel in a clean environment'
 	@echo 'make lowest-test       test the library on the lowest versions that it declares'
+	@echo 'make processors-test   check that other processors give the same results'
 	@echo 'make bench             time the methods and readers against other implementations'
 	@echo 'make clean             forget finished runs, so that the next make recomputes them'
 	@echo 'make lock              update the pinned versions (needs uv)'
@@ -36,16 +37,20 @@ MAKES_04_close_modes    := $(call figures,fig12 fig13) $(call tables,table4)
 MAKES_04b_filter_width  := $(call figures,filter_width filter_ringing) \
                            $(call csv,filter_width segmentation_and_filter ringing shared_bin)
 MAKES_05_two_tone_map   := $(call figures,fig14 two_tone_theory) \
-                           $(call csv,two_tone_ratios two_tone_ties two_tone_theory)
+                           $(call csv,two_tone_ratios two_tone_ties two_tone_theory) \
+                           $(call csv,two_tone_settings two_tone_sample)
 MAKES_06_time_frequency := $(call figures,fig15) $(call tables,table5) $(call csv,tfr_agreement)
 MAKES_07_cost           := $(call tables,table6)
 MAKES_08_differences    := $(call csv,comparison causes other_tables)
-MAKES_09_robustness     := $(call figures,robustness_segments robustness_errors robustness_map) \
+MAKES_09_robustness     := $(call figures,robustness_segments robustness_map) \
                            $(call figures,robustness_alpha robustness_ewt) \
-                           $(call csv,segmentation_draws robustness_segmentation coarse_maps) \
-                           $(call csv,perturbed_errors perturbed_errors_summed consistency) \
-                           $(call csv,extension_errors closest_tones)
-MAKES_09b_polar_motion  := $(call figures,polar_motion) $(call csv,polar_motion)
+                           $(call csv,segmentation_draws robustness_segmentation) \
+                           $(call csv,coarse_maps closest_tones)
+MAKES_09a_trials        := $(call figures,robustness_errors) $(call csv,trials_settings consistency) \
+                           $(call csv,perturbed_errors perturbed_errors_summed perturbed_mode_counts)
+MAKES_09b_polar_motion  := $(call figures,polar_motion) $(call csv,polar_motion polar_settings)
+MAKES_09c_end_effects   := $(call figures,end_effects) \
+                           $(call csv,end_effects end_effects_polar extension_errors)
 MAKES_10_claims         := $(call csv,claims)
 MAKES_11_refined        := $(call figures,refined_steps refined_peaks refined_map) \
                            $(call csv,refined_errors)
@@ -54,8 +59,9 @@ MAKES_13_tracked        := $(call figures,tracked_example)
 MAKES_14_causal         := $(call figures,causal_modes)
 MAKES_15_modal          := $(call figures,modal_tower)
 
-READS_08_differences := 03 04 06
-READS_10_claims      := 03 04 05 06 07 08 09
+READS_08_differences  := 03 04 06
+READS_09c_end_effects := 09a 09b
+READS_10_claims       := 03 04 05 06 07 08 09 09a
 
 # ---- The environment: a pinned one in .venv, or with VENV=active the one that is already active.
 PYTHON ?= python3
@@ -102,8 +108,9 @@ ifeq ($(MAKECMDGOALS)$(EFD_JOBS)$(filter 3.% 4.0% 4.1 4.1.% 4.2%,$(MAKE_VERSION)
   MAKEFLAGS += --jobs=2
 endif
 
-# The longest notebooks come first, so that the others run beside them.
-$(OUT)/report.html: $(call stamps,05 09_) $(PAPER) docs/methods.md docs/deviations.md \
+# In this order no core waits: the longest notebook is first, and each comes well after those it reads.
+ORDER := 05 03 04_ 06 09b 09a 08 09_ 01 09c 02 10
+$(OUT)/report.html: $(call stamps,$(ORDER)) $(PAPER) docs/methods.md docs/deviations.md \
   $(wildcard efd_paper/running/*.j2) $(if $(wildcard $(OUT)/ARTICLE.md),,FORCE)
 	@$(RUN) report $(OUT)
 
@@ -129,10 +136,11 @@ $(foreach notebook,$(NOTEBOOKS),$(eval $(call row,$(notebook))))
 ifneq ($(OWN_METHOD),)
   # A reader's method runs again if a file in the top folder has changed, or always if it is not one.
   $(PAPER): $(if $(wildcard $(firstword $(subst :,.py ,$(OWN_METHOD)))),$(wildcard *.py),FORCE)
-  # Table 6 is quick and takes all three signals, so it goes first: a broken method stops there.
-  ifeq ($(MAKECMDGOALS),paper)
-    $(filter-out $(call stamps,07),$(PAPER)): | $(call stamps,07)
-  endif
+endif
+
+# Table 6 is timed, so it runs first and alone. A broken method of a reader's also stops there.
+ifneq ($(filter paper,$(MAKECMDGOALS)),)
+  $(filter-out $(call stamps,07),$(PAPER) $(APPLIED)): | $(call stamps,07)
 endif
 
 # ---- Your own signal.
@@ -174,6 +182,9 @@ wheel-test: $(ENV)
 
 lowest-test: $(ENV)
 	$(PY) tools/try_lowest.py
+
+processors-test: $(ENV)
+	$(PY) tools/try_processors.py
 
 bench: $(ENV)
 	$(PY) -m pip install --quiet --constraint requirements.txt --no-build-isolation --editable '.[bench]'

@@ -35,6 +35,8 @@ manifest:
     comment: The two-tone map with the curves of the theory
   - file: figures/robustness_errors.png
     comment: The trials with random lengths, phases and noise
+  - file: figures/end_effects.png
+    comment: The end effect, with mirror extension and with linear prediction
   - file: figures/polar_motion.png
     comment: The annual mode of the Earth's polar motion
   - file: data/results/table2.md
@@ -52,8 +54,6 @@ manifest:
   - file: data/results/claims.csv
     comment: Each claim, with its quotation, verdict and evidence
   - file: data/results/two_tone_ties.csv
-    comment: Fig. 14 under each rule for tied minima; the literal rule varies between processors
-  - file: data/results/perturbed_errors_summed.csv
-    comment: The trials, scored by sums of modes
+    comment: Fig. 14 under each rule for tied minima
   - file: data/results/perturbed_errors.csv
-    comment: The trials, scored by one mode
+    comment: The trials, with the rivals as the paper ran them and tuned

@@ -12,15 +12,12 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 from matplotlib.testing.compare import calculate_rms
 from nbval.plugin import IPyNbCell, IPyNbFile, NbCellError
 from PIL import Image
 
 from efd_paper.atomic import PREFIX
-from efd_paper.audit import ties
-from efd_paper.experiments.two_tone import CLOSEST
 
 ROOT = Path(__file__).parents[1]
 PIXELS = 3.0  # RMS of 255: antialiasing and a palette stay well under it
@@ -95,41 +92,13 @@ def text_difference(fresh, committed):
     texts = [path.read_text("utf-8") for path in (fresh, committed)]
     if fresh.stem == TIMED:  # test_comparison.py checks that its three files agree
         texts = [re.sub(r"(?<![A-Za-z])\d[\d.]*(e[-+]\d+)?", "#", text) for text in texts]
-    tolerant = {
-        "two_tone_ratios": same_map,
-        "coarse_maps": same_map,
-        "two_tone_ties": same_ties,
-    }.get(fresh.stem)
-    if texts[0] == texts[1] or (tolerant and tolerant(fresh, committed)):
+    if texts[0] == texts[1]:
         return None
     new, old = ([*text.splitlines(), "the end"] for text in texts)
     for line, (made, kept) in enumerate(zip(new, old, strict=False), 1):
         if made != kept:
             return f"line {line} is {kept!r}, but the notebook gives {made!r}"
     return "at its end"
-
-
-def same_map(fresh, committed):
-    """Among 60,000 rounded ratios, one may lie on a tie; so the last digit may be one off."""
-    new, old = pd.read_csv(fresh), pd.read_csv(committed)
-    same_shape = new.shape == old.shape and list(new) == list(old)
-    return same_shape and np.allclose(new, old, rtol=1e-5, atol=1.01e-4)
-
-
-def same_ties(fresh, committed):
-    """Our rule must repeat exactly. The others follow noise, so their shares must be near."""
-    new, old = (pd.read_csv(path, index_col=[0, 1]) for path in (fresh, committed))
-    if not (new.index.equals(old.index) and new.columns.equals(old.columns)):
-        return False
-    # One unit in the last place of the tones moved the literal rule by 2 and 6 points.
-    whole = (ties.shares(new) - ties.shares(old)).abs().max(axis=1)
-    closest = (ties.shares(new, CLOSEST) - ties.shares(old, CLOSEST)).abs().max(axis=1)
-    return (
-        ties.for_rule(new, ties.MIDDLE).equals(ties.for_rule(old, ties.MIDDLE))
-        and max(whole[ties.NOISY], closest[ties.NOISY]) < 1.5
-        and whole[ties.LITERAL] < 5
-        and closest[ties.LITERAL] < 12
-    )
 
 
 def plotted(path):

@@ -6,7 +6,13 @@ import pandas as pd
 
 from efd_paper.experiments.scoring import METHODS
 from efd_paper.experiments.tfr import NEAR_HZ
-from efd_paper.experiments.two_tone import CLOSEST, THRESHOLD, failing_shares, region_shares
+from efd_paper.experiments.two_tone import (
+    CLOSEST,
+    CLOSEST_SIMILAR,
+    THRESHOLD,
+    failing_shares,
+    region_shares,
+)
 
 from .comparison import compare
 from .criteria import (
@@ -17,15 +23,14 @@ from .criteria import (
     FDMS,
     LARGE,
     NEARLY_ONE,
-    TIE,
     USUALLY,
     Check,
     Claim,
     Reader,
     affected_in,
+    against_efds_time,
     beats,
     fails_in,
-    fastest,
     ranks,
     ranks_in_rows,
     relatively_small,
@@ -276,16 +281,22 @@ def _is_fine(ratios: pd.DataFrame) -> bool:
 def mode_mixing(ratios: pd.DataFrame) -> Claim:
     """The paper's central claim, as the contrast between EFD and EWT on the closest tones.
 
-    EWT's own share there, and its errors in Table 4, depend on the rule for tied minima.
+    EWT's own share there, and its errors in Table 4, depend on the rule for tied minima. Beside a
+    faint tone EFD fails by its end effect, which is no mode mixing; the evidence has that too.
     """
-    ours, theirs = region_shares(ratios).loc[CLOSEST, ["EFD", "EWT"]]
+    shares = region_shares(ratios)[["EFD", "EWT"]]
+    ours, theirs = shares.loc[CLOSEST_SIMILAR]
     avoids = ours <= 100 - USUALLY and theirs >= ours + CONTRAST
+    facts = (
+        f"EFD fails on {row['EFD']:.1f} % and EWT on {row['EWT']:.1f} % of {region}"
+        for region, row in shares.loc[[CLOSEST_SIMILAR, CLOSEST]].iterrows()
+    )
     return Claim(
         "The ideal filter bank avoids EWT's mode mixing on closely spaced modes",
         "have no transition phases, which can solve the mode mixing problem",
         "Abstract, 5",
         "Fig. 14",
-        [(avoids, f"EFD fails on {ours:.1f} % and EWT on {theirs:.1f} % of {CLOSEST}")],
+        [(avoids, ", and ".join(facts))],
         is_testable=_is_fine(ratios),
     )
 
@@ -449,13 +460,22 @@ def time_frequency_curves(agreement: pd.DataFrame) -> Iterator[Claim]:
 
 def cost(table: pd.DataFrame) -> Iterator[Claim]:
     """Section 4.5, from Table 6. The evidence quotes no times, so that it repeats."""
-    relative = table[list(METHODS[1:])].div(table["EFD"], axis=0)
+    speeds = against_efds_time(table)
+
+    def slower(*rivals: str) -> Check:
+        facts = ", ".join(f"{rival} is {speeds[rival]}" for rival in rivals)
+        return (speeds[list(rivals)] == "slower").all(), f"beside EFD, {facts}"
+
+    def is_settled(*rivals: str) -> bool:
+        return "level" not in set(speeds[list(rivals)]) or "faster" in set(speeds[list(rivals)])
+
     yield Claim(
         "EFD is the fastest of the six",
         "the EFD requires the shortest computation time among the six methods",
         "Abstract, 4.5, 5",
         "Table 6",
-        [fastest(table[list(METHODS)].sum(), "EFD")],
+        [slower(*METHODS[1:])],
+        is_settled(*METHODS[1:]),
     )
     yield Claim(
         "EFD and EWT take comparable times",
@@ -464,7 +484,7 @@ def cost(table: pd.DataFrame) -> Iterator[Claim]:
         "Table 6",
         [
             (1 / COMPARABLE <= ratio <= COMPARABLE, f"on {name}, within a factor of {COMPARABLE}")
-            for name, ratio in relative["EWT"].items()
+            for name, ratio in (table["EWT"] / table["EFD"]).items()
         ],
     )
     yield Claim(
@@ -473,5 +493,6 @@ def cost(table: pd.DataFrame) -> Iterator[Claim]:
         "depended on their parameters; though they can greatly vary, they are longer",
         "4.5",
         "Table 6",
-        [(relative[m].min() > TIE, f"{m} is slower on all three") for m in METHODS[2:]],
+        [slower(rival) for rival in METHODS[2:]],
+        is_settled(*METHODS[2:]),
     )

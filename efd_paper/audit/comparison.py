@@ -4,6 +4,7 @@ import pandas as pd
 
 from efd_paper.experiments.method_list import names
 from efd_paper.experiments.scoring import METHODS
+from efd_paper.experiments.tuning import PREDICTED_VMD, TUNED
 from efd_paper.sources import SOURCES
 
 VERDICTS = ("exact", "close", "differs")
@@ -80,7 +81,12 @@ def without_added(table: pd.DataFrame) -> pd.DataFrame:
     """Return a result without the columns of added methods, which no verdict may depend on."""
     if "EFD" not in table:  # its columns are no methods
         return table
-    known = (*names("paper", "variant"), "Benchmark")
+    known = (
+        *names("paper", "variant", "control", "ours"),
+        *TUNED.values(),
+        PREDICTED_VMD,
+        "Benchmark",
+    )
     return table[[column for column in table if column.removesuffix(" IQR") in known]]
 
 

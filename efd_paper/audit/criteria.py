@@ -2,14 +2,17 @@
 
 A check is a whole statement that can fail. A claim has several checks only where the paper says
 the same of several cases. It *holds* if all pass, *fails* if none does, and else holds *partly*.
-It is *not testable* if we could not reproduce what it rests on; its checks are then information.
+It is *not testable* if we could not reproduce what it rests on, or if that is a tie in time; its
+checks are then information.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 import pandas as pd
 
+from efd_paper.experiments.scoring import METHODS
 from efd_paper.experiments.tfr import NEAR_HZ
 from efd_paper.experiments.two_tone import THRESHOLD, regions
 
@@ -20,7 +23,7 @@ CONTRAST = 10  # and by how many points that must exceed its failing share elsew
 SLIM = 0.1  # a lead under this share of the value is named in the evidence
 NEARLY_ONE = 0.95  # a frequency ratio that "approaches 1"
 COMPARABLE = 5  # times within this factor are of one order of magnitude, with room to spare
-TIE = 1.5  # times within this factor tie: their ratio moves by up to half between runs
+TIE = 3  # times within this factor tie: a rerun, or another machine, can halve or double a ratio
 ACCEPTABLE = 75  # per cent of the length of curves: most, if not nearly all, of it
 ACCURATE = (1, 2, 3)  # "accurate compared with" the others: in the better half of the six
 LARGE = (4, 5, 6)  # a "large" error: in the worse half
@@ -32,8 +35,8 @@ READINGS = pd.Series(
         "a relatively small error": "under the mean of the errors that the paper calls large there",
         "consistent": "the same bands from either end of the spectrum, and a mode for each "
         "component when noise, phases or length change",
-        "avoids mode mixing": f"separates {USUALLY} % of the closest tones, and {CONTRAST} "
-        "percentage points more than EWT",
+        "avoids mode mixing": f"separates {USUALLY} % of the closest tones of similar size, and "
+        f"{CONTRAST} percentage points more than EWT",
         "a statement without exceptions": f"true of {USUALLY} % of the draws or points",
         "affected in a region of Fig. 14": f"fails on {AFFECTED} % of it, and on {CONTRAST} "
         "percentage points more than elsewhere",
@@ -41,8 +44,9 @@ READINGS = pd.Series(
         "curves that compare well": f"within {NEAR_HZ:g} Hz along {USUALLY} % of their length, "
         "measured along each in turn",
         "acceptable curves": f"the same, along {ACCEPTABLE} %",
-        "the smallest, the shortest": "a tie is not enough; errors tie if they are equal, and "
-        f"times if they are within a factor of {TIE}",
+        "the smallest error": "an equal one is not enough",
+        "a shorter time": f"by a factor of {TIE} over the three signals; nearer times tie, and "
+        "leave the claim not testable",
         "an amplitude ratio that approaches a limit": "the edge of Fig. 14 that has that ratio",
         "comparable times": f"within a factor of {COMPARABLE}",
     },
@@ -115,11 +119,17 @@ def ranks(row: pd.Series, methods: Sequence[str], places: Sequence[int], label: 
     return all(map(placed, methods)), label + ", ".join(map(fact, methods))
 
 
-def fastest(times: pd.Series, method: str) -> Check:
-    """Check that a method's time is the shortest. As in `ranks`, a tie fails."""
-    rivals = times.drop(method)
-    level = ", ".join(rivals.index[rivals < TIE * times[method]])
-    return not level, f"in total time, {level or 'no rival'} is faster or within a factor of {TIE}"
+def against_efds_time(times: pd.DataFrame) -> pd.Series:
+    """Say whether each method is "faster" than EFD, "level" with it or "slower", over Table 6."""
+    ratios = times[list(METHODS)].sum() / times["EFD"].sum()
+    return pd.cut(ratios, [0, 1 / TIE, TIE, math.inf], labels=["faster", "level", "slower"])
+
+
+def places_in_time(times: pd.DataFrame) -> pd.Series:
+    """Return the places that each method may have by speed, as far as no rerun changes them."""
+    groups = against_efds_time(times)
+    first, last = (groups.rank(method=end).astype(int).astype(str) for end in ("min", "max"))
+    return first.where(first == last, first + " to " + last)
 
 
 def ranks_in_rows(

@@ -31,7 +31,7 @@ def _scores(read: Reader) -> pd.DataFrame:
     }
     tests["Table 5, RMSE"] = read("table5", 1)
     tests["Fig. 14, failing %"] = pd.DataFrame(shares).T.dropna()  # a coarse grid may have none
-    tests["Trials, median RMSE"] = read("perturbed_errors_summed", 3).groupby("signal").median()
+    tests["Trials, median RMSE"] = read("perturbed_errors", 3).groupby("signal").median()
     tests[TIMES] = times.loc[:, ~times.columns.str.endswith(" IQR")]
     return pd.concat(tests, names=["test", "case"])
 

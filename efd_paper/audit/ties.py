@@ -1,8 +1,8 @@
 """Fig. 14 under other rules for tied minima.
 
 Most tones of the map sit exactly on a bin, so the spectrum between them is rounding noise and its
-lowest bin is not defined. Only EFD and EWT look for that bin. The literal rule follows the rounding
-of the FFT and of the cosines, so its results differ a little between kinds of processor.
+lowest bin is not defined. Only EFD and EWT look for that bin. Taking it literally would follow the
+processor's rounding, so a seeded imitation of rounding stands in for that rule.
 """
 
 from functools import lru_cache, partial
@@ -28,7 +28,7 @@ from efd_paper.parallel import parallel_map
 
 NOISE = 1e-9  # far above rounding, and far below anything that the map measures
 MIDDLE = "the middle of the tied bins"
-LITERAL = "the literal lowest bin"
+LITERAL = "the lowest bin after simulated rounding"
 NOISY = f"the lowest bin after adding noise of {NOISE:g}"
 RULES = (MIDDLE, LITERAL, NOISY)
 COMPARED = ("EFD", "EWT", EWT_TWICE)
@@ -53,13 +53,32 @@ def _unit_tones(ratio: float, n: int) -> tuple[Floats, Floats]:
     return tones, fft.dct(tones, norm="ortho")
 
 
+def _rounding_error(amplitude: float, ratio: float, n: int, rng: np.random.Generator) -> Floats:
+    """Return Sig6's error if each product in its phases had a relative error of up to `NOISE`.
+
+    That of a frequency is the same at all samples, so it leaks around the tone, unlike white noise.
+    """
+    errors = NOISE * (rng.uniform(-1, 1, (2, 1)) + rng.uniform(-1, 1, (2, n)))
+    fast, slow = errors * _sensitivities(ratio, n)
+    return fast + amplitude * slow
+
+
+@lru_cache(maxsize=256)
+def _sensitivities(ratio: float, n: int) -> Floats:
+    """Return the change of each unit tone with the logarithm of its phase."""
+    phases = 2 * np.pi * np.outer([1, ratio], np.arange(n) / 10)
+    return -phases * np.sin(phases)
+
+
 def _failures(job: tuple[int, tuple[float, float]], n: int, seed: int) -> list[int]:
     """Return Q at one point of the map, for each rule and each compared method."""
     number, (amplitude, ratio) = job
     samples, tones = (unit * [[1], [amplitude]] for unit in _unit_tones(ratio, n))
     x = samples.sum(axis=0)
-    noisy = x + NOISE * generator(seed, "ties", number).standard_normal(n)
-    raw_levels = np.abs(fft.rfft([x, noisy]))[:, : (n + 1) // 2]
+    rng = generator(seed, "ties", number)
+    noisy = x + NOISE * rng.standard_normal(n)
+    rounded = x + _rounding_error(amplitude, ratio, n, rng)
+    raw_levels = np.abs(fft.rfft([rounded, noisy]))[:, : (n + 1) // 2]
     coefficients = tones.sum(axis=0)
     return [
         int(two_tone.error_ratio(modes, tones) > two_tone.THRESHOLD)

@@ -1,22 +1,15 @@
 """Methods that are not the paper's: load a reader's own, and check what any of them returns."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import partial
 from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
-from scipy import fft
-
-from efd_paper import Decomposition
-from efd_paper.methods.inputs import as_signal
-from efd_paper.progress import tell
 
 from .method_list import METHOD_LIST, Method, names
 from .signals import Case
-
-NO_RESULT = np.inf  # the error of a method that gave no modes, which loses to any other
 
 
 class MethodFailed(ValueError):
@@ -51,20 +44,15 @@ def _one_line(error: BaseException) -> str:
     return " ".join([f"{type(error).__name__}:", *str(error).split()])
 
 
-def run_checked(method: Method, case: Case, alpha: float) -> Decomposition:
-    """Run an added method. Bare modes are put in the order of their spectral peaks."""
+def run_checked(method: Method, case: Case, alpha: float) -> Any:
+    """Run an added method, and refuse what is no set of modes."""
     try:
         result = method.run(case, alpha)
     except (Exception, SystemExit) as error:
-        raise MethodFailed(f"{method} on {case.name}: {_one_line(error)}") from None
+        raise MethodFailed(f"{method} on {case}: {_one_line(error)}") from None
     if fault := _fault_in(getattr(result, "modes", result), len(case.time)):
-        raise MethodFailed(f"{method} on {case.name}: it returned {fault}")
-    if isinstance(result, Decomposition):
-        return result
-    modes = np.asarray(getattr(result, "modes", result))
-    peaks = np.abs(fft.rfft(modes)).argmax(axis=1)
-    order, signal = peaks.argsort(kind="stable"), as_signal(case.x, case.fs)
-    return signal.result(str(method), modes[order], peaks[order], per=signal.n)
+        raise MethodFailed(f"{method} on {case}: it returned {fault}")
+    return result
 
 
 def _fault_in(returned: Any, n: int) -> str | None:
@@ -81,15 +69,3 @@ def _fault_in(returned: Any, n: int) -> str | None:
     if not np.isfinite(modes).all():
         return f"NaN or infinity in {np.sum(~np.isfinite(modes))} of its {modes.size} values"
     return None
-
-
-def report_failures(causes: Sequence[Mapping[str, str]], what: str) -> None:
-    """Tell how often each method failed, from the `causes` by method of each run of a series.
-
-    A method that never gave a result is broken, and that is an error.
-    """
-    for method in dict.fromkeys(name for failed in causes for name in failed):
-        own = [failed[method] for failed in causes if method in failed]
-        if len(own) == len(causes):
-            raise MethodFailed(own[0])
-        tell(f"No result in {len(own)} of {len(causes)} {what}, which count as failing: {own[0]}")

@@ -10,12 +10,13 @@ from typing import Any, Literal, Self
 from efd_paper import efd, emd, ewt, fdm, vmd
 
 from .signals import Case
-from .variants import mirrored_fdm, narrow_ewt
+from .variants import NARROW, blind_comb, fitted_sinusoids, mirrored_fdm, narrow_ewt, predicted_ewt
 
 Role = Literal[
     "paper",  # one of its six, with the settings of its tables
-    "variant",  # one of those with another fair setting, which takes part in the trials
-    "ours",  # a method of this project's, which stays out of the list and of the paper's tables
+    "variant",  # one of those with another fair setting
+    "control",  # no rival, but a check on the trials themselves
+    "ours",  # a method or an improvement of this project's, which stays out of the paper's tables
     "added",  # not the paper's; its output is checked
 ]
 Run = Callable[[Case, float], Any]  # of a signal and VMD's alpha: a Decomposition, or the modes
@@ -41,6 +42,9 @@ VMD_FROM_ZERO = "VMD from zero"  # all centre frequencies start at zero
 EWT_NARROW = "EWT narrow"  # with narrower transitions than Eq. 8
 FDM_MIRRORED = "FDM-LTH mirrored"  # with EFD's mirror extension
 NO_MIRROR = "EFD no mirror"  # periodic, as in its equations
+PREDICTED = "EFD predicted (ours)"  # with linear prediction in place of the mirror extension
+COMB = "Blind comb (control)"  # must lose
+SINUSOIDS = "Sinusoid fit (control)"  # the limit on steady tones
 METHOD_LIST = [
     Method("EFD", "paper", lambda c, _: efd(c.x, c.n_modes, fs=c.fs)),
     Method("EWT", "paper", lambda c, _: ewt(c.x, c.ewt_modes, fs=c.fs, output="coefficients")),
@@ -57,6 +61,11 @@ METHOD_LIST = [
     Method(EWT_NARROW, "variant", lambda c, _: narrow_ewt(c)),
     Method(FDM_MIRRORED, "variant", lambda c, _: mirrored_fdm(c)),
     Method(NO_MIRROR, "variant", lambda c, _: efd(c.x, c.n_modes, fs=c.fs, extension="periodic")),
+    Method(PREDICTED, "ours", lambda c, _: efd(c.x, c.n_modes, fs=c.fs, extension="predict")),
+    Method("EWT predicted (ours)", "ours", lambda c, _: predicted_ewt(c, 1)),
+    Method("EWT narrow predicted (ours)", "ours", lambda c, _: predicted_ewt(c, NARROW)),
+    Method(COMB, "control", lambda c, _: blind_comb(c)),
+    Method(SINUSOIDS, "control", lambda c, _: fitted_sinusoids(c)),
 ]
 
 

@@ -5,11 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from scipy import fft
 
 from efd_paper import Decomposition, DecompositionWarning
 from efd_paper.arrays import Floats
+from efd_paper.methods.inputs import as_signal
 
-from .added import MethodFailed, added_methods, run_checked
+from .added import added_methods, run_checked
 from .method_list import VMD_FROM_ZERO, find, names
 from .signals import TABLE_SIGNALS, Case, sig1, sig2, sig3, sig4, sig5, sig6
 
@@ -19,10 +21,21 @@ ALPHA = 1000.0
 
 
 def decompose(method: str, case: Case, alpha: float = ALPHA) -> Decomposition:
-    """Run one method. As in the paper's tables, "EWT" gives coefficients, filtered once."""
+    """Run one method. As in the paper's tables, "EWT" gives coefficients, filtered once.
+
+    Bare modes are put in the order of their spectral peaks.
+    """
     found = find(method)
     with warnings.catch_warnings(action="ignore", category=DecompositionWarning):
-        return run_checked(found, case, alpha) if found.role == "added" else found.run(case, alpha)
+        result = (
+            run_checked(found, case, alpha) if found.role == "added" else found.run(case, alpha)
+        )
+    if isinstance(result, Decomposition):
+        return result
+    modes = np.asarray(getattr(result, "modes", result))
+    peaks = np.abs(fft.rfft(modes)).argmax(axis=1)
+    order, signal = peaks.argsort(kind="stable"), as_signal(case.x, case.fs)
+    return signal.result(str(method), modes[order], peaks[order], per=signal.n)
 
 
 def decompose_all(case: Case, alpha: float = ALPHA) -> dict[str, Decomposition]:
@@ -33,19 +46,6 @@ def decompose_all(case: Case, alpha: float = ALPHA) -> dict[str, Decomposition]:
 def decompose_added(case: Case, path: str = "", alpha: float = ALPHA) -> dict[str, Decomposition]:
     """Run the methods that are not the paper's; `path` is a reader's ``module:function``."""
     return {str(method): decompose(method, case, alpha) for method in added_methods(path)}
-
-
-def try_each(
-    methods: Sequence[str], case: Case, alpha: float
-) -> tuple[dict[str, Decomposition], dict[str, str]]:
-    """Return the result of each method that gives one, and the cause for each that does not."""
-    results, causes = {}, {}
-    for method in methods:
-        try:
-            results[str(method)] = decompose(method, case, alpha)
-        except MethodFailed as error:
-            causes[str(method)] = str(error)
-    return results, causes
 
 
 def match(modes: Floats, components: Floats) -> Floats:

@@ -14,7 +14,7 @@ from efd_paper.arrays import Floats
 SIG6_SAMPLES = 3000  # "10 Hz for 300 seconds", read without the end point, as Sig5 must be
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Case:
     """A signal whose true components are known, and how many modes each method is asked for."""
 
@@ -24,6 +24,10 @@ class Case:
     ewt_modes: int
     emd_modes: int | None = None
     noise: Floats | float = 0.0
+    detail: str = ""  # which of the signals of that name it is
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.detail})" if self.detail else self.name
 
     @property
     def x(self) -> Floats:
@@ -90,7 +94,9 @@ def sig6(amplitude: float, ratio: float, n: int = SIG6_SAMPLES) -> Case:
     """A unit tone at 1 Hz and a slower one. EMD's first sifted mode is all that is scored."""
     t = np.arange(n) / 10
     tones = np.array([cos(2 * pi * t), amplitude * cos(2 * pi * ratio * t)])
-    return Case("Sig6", 10, tones, 3, emd_modes=2)
+    return Case(
+        "Sig6", 10, tones, 3, emd_modes=2, detail=f"a = {amplitude:.3g}, ratio = {ratio:.3g}"
+    )
 
 
 TABLE_SIGNALS = {"Sig3": sig3, "Sig4": sig4, "Sig5": sig5}

@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
-from efd_paper.parallel import parallel_map
 
-from .added import NO_RESULT, report_failures
-from .scoring import ALPHA, METHODS, match, try_each
-from .signals import SIG6_SAMPLES, sig6
+from . import tuning
+from .scoring import ALPHA, METHODS, match
+from .signals import SIG6_SAMPLES, Case, generator, sig6
+from .suite import ERROR, Suite
 
 THRESHOLD = 0.5  # the paper's epsilon
-CLOSEST = "ratio >= 0.9, 0.1 <= a <= 10"  # the region of the closest tones of similar size
+CLOSEST = "ratio >= 0.9"  # the region of the closest tones
+CLOSEST_SIMILAR = "ratio >= 0.9, 0.1 <= a <= 10"  # of those, the ones of similar size
+SAMPLE_SIZE = 20  # rows and columns of the map on which the tuned rivals are scored
 
 
 def error_ratio(modes: Floats, tones: Floats) -> float:
@@ -27,31 +27,49 @@ def error_ratio(modes: Floats, tones: Floats) -> float:
     return round(math.sqrt((error @ error) / (slow @ slow)), 4)
 
 
-def error_ratios(
-    point: tuple[float, float], methods: Sequence[str], n: int = SIG6_SAMPLES, alpha: float = ALPHA
-) -> tuple[dict[str, float], dict[str, str]]:
-    """Return the methods' `error_ratio` at one point of the map, and why any has none."""
-    case = replace(sig6(*point, n), name="Sig6 (a = {:.3g}, ratio = {:.3g})".format(*point))
-    results, causes = try_each(methods, case, alpha)
-    return {name: error_ratio(r.modes, case.components) for name, r in results.items()}, causes
+def _measure(modes: Floats, case: Case) -> dict[str, float]:
+    return {ERROR: error_ratio(modes, case.components)}
 
 
 def grid(size: int) -> pd.MultiIndex:
     """Return `size` x `size` points over the paper's ranges."""
     size = check_integer("grid_size", size, 2)
-    axes = np.logspace(-2, 2, size), np.linspace(0.01, 1, size)
+    # NumPy's own powers round differently on processors with AVX-512.
+    amplitudes = [10**exponent for exponent in np.linspace(-2, 2, size).tolist()]
+    axes = amplitudes, np.linspace(0.01, 1, size)
     return pd.MultiIndex.from_product(axes, names=["amplitude_ratio", "frequency_ratio"])
+
+
+def thinned(points: pd.MultiIndex, size: int = SAMPLE_SIZE) -> np.ndarray:
+    """Say which points of a `grid` lie on `size` evenly spread rows and columns of it."""
+    side = len(points.levels[0])
+    middles = (2 * np.arange(size) + 1) * side // (2 * size)
+    return np.isin(points.codes[0], middles) & np.isin(points.codes[1], middles)
+
+
+def suite(points: pd.Index, n: int = SIG6_SAMPLES) -> Suite:
+    """Return Sig6 at these points of the map, with `n` samples."""
+    n = check_integer("map_samples", n, 16)
+    return Suite("cells of the map", points, lambda point: sig6(point[0], point[1], n), _measure)
 
 
 def sweep(
     size: int, methods: Sequence[str] = METHODS, *, n: int = SIG6_SAMPLES, alpha: float = ALPHA
 ) -> pd.DataFrame:
     """Return the error ratios on the `grid` of that size."""
-    points, n = grid(size), check_integer("map_samples", n, 16)
-    score = partial(error_ratios, methods=methods, n=n, alpha=alpha)
-    rows, causes = zip(*parallel_map(score, list(points), "two-tone map"), strict=True)
-    report_failures(causes, "cells of the map")
-    return pd.DataFrame(list(rows), points, list(map(str, methods))).fillna(NO_RESULT)
+    return suite(grid(size), n).errors(methods, alpha)
+
+
+def tuning_scores(size: int, seed: int, n: int = SIG6_SAMPLES) -> pd.DataFrame:
+    """Return the mean error ratio of each setting of the rivals, at points that the map lacks.
+
+    Each row of the `grid` gets one point, at a random amplitude: a Latin hypercube. A ratio counts
+    as 1 at most, which is that of tones that are not separated at all.
+    """
+    rng = generator(seed, "tuning on the map")
+    amplitudes = [10 ** (4 * (k + rng.random()) / size - 2) for k in rng.permutation(size).tolist()]
+    points = pd.MultiIndex.from_arrays([amplitudes, grid(size).levels[1]])
+    return suite(points, n).errors(tuning.CANDIDATES).clip(upper=1).mean().to_frame("Sig6").T
 
 
 def failing_shares(ratios: pd.DataFrame) -> pd.Series:
@@ -73,14 +91,15 @@ def regions(ratios: pd.DataFrame) -> pd.DataFrame:
         "a = 100": a == 100,
         "ratio > 0.65": ratio > 0.65,
         "ratio > 0.8": ratio > 0.8,
-        CLOSEST: (ratio >= 0.9) & (a >= 0.1) & (a <= 10),
+        CLOSEST: ratio >= 0.9,
+        CLOSEST_SIMILAR: (ratio >= 0.9) & (a >= 0.1) & (a <= 10),
     }
     return pd.DataFrame(inside, ratios.index)[ratio < 1]
 
 
 def closest_points(size: int) -> pd.MultiIndex:
-    """Return the points of the `grid` of that size that have the `CLOSEST` tones."""
-    inside = regions(pd.DataFrame(index=grid(size)))[CLOSEST]
+    """Return the points of the `grid` of that size that are in `CLOSEST_SIMILAR`."""
+    inside = regions(pd.DataFrame(index=grid(size)))[CLOSEST_SIMILAR]
     return inside.index[inside]
 
 

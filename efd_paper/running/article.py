@@ -10,9 +10,9 @@ import jinja2
 import numpy as np
 from numpy.typing import ArrayLike
 
-from efd_paper.audit import choices, criteria, standings, ties, trials
-from efd_paper.audit.comparison import tally, with_published, without_added
-from efd_paper.experiments import added, two_tone
+from efd_paper.audit import choices, criteria, intervals, standings, ties
+from efd_paper.audit.comparison import published_table, tally, with_published, without_added
+from efd_paper.experiments import suite, trials, tuning, two_tone
 from efd_paper.sources import SOURCES
 
 from .display import as_text
@@ -58,12 +58,15 @@ def templates(out: Path) -> jinja2.Environment:
         "everything": everything,
         "result": _of_the_paper(out),
         "with_published": lambda number: with_published(number, everything(f"table{number}")),
-        "no_result": added.NO_RESULT,
+        "no_result": suite.NO_RESULT,
         "says": says,
         "standings": standings,
         "choices": choices,
         "criteria": criteria,
+        "intervals": intervals,
+        "published": published_table,
         "ties": ties,
+        "tuning": tuning,
         "trials": trials,
         "two_tone": two_tone,
     }

@@ -8,8 +8,10 @@ import pytest
 from distributed import LocalCluster, get_worker
 
 from efd_applied.command.cli import main
+from efd_paper import efd
 from efd_paper.cluster import WorkerLost
 from efd_paper.experiments import two_tone
+from efd_paper.experiments.signals import sig6
 from efd_paper.parallel import as_finished, parallel_map
 from tests.conftest import tones
 
@@ -30,12 +32,17 @@ def cluster():
         yield cluster
 
 
+def score(point):
+    case = sig6(*point)
+    return two_tone.error_ratio(efd(case.x, 2).modes, case.components)
+
+
 def score_or_die(marker, point):
     """Kill the worker that first gets the middle point."""
     if point[1] == 0.5 and not marker.exists():
         marker.touch()
         os._exit(1)
-    return two_tone.error_ratios(point, METHODS)
+    return score(point)
 
 
 def test_sweep_equals_the_serial_one(cluster, monkeypatch):
@@ -64,7 +71,7 @@ def test_a_lost_worker_loses_no_result(cluster, monkeypatch, tmp_path):
     monkeypatch.setenv("EFD_SCHEDULER", cluster.scheduler_address)
     results = parallel_map(partial(score_or_die, tmp_path / "died"), points, "test")
     assert (tmp_path / "died").exists()
-    assert results == [two_tone.error_ratios(point, METHODS) for point in points]
+    assert results == list(map(score, points))
 
 
 def test_a_job_that_kills_every_worker_is_an_error(cluster, monkeypatch):

@@ -8,12 +8,12 @@ from tests.saved import read_by, saved_by
 
 pytestmark = pytest.mark.slow
 
-STEPS = 12 + 1  # the notebooks of the paper, and the report
+STEPS = 14 + 1  # the notebooks of the paper, and the report
 APPLIED = ["11", "12", "13", "14", "15"]
 
 
 def planned(folder, *arguments):
-    return re.findall(r"runner (\d\db?|report)", make(folder, "-n", *arguments).stdout)
+    return re.findall(r"runner (\d\d[a-z]?|report)", make(folder, "-n", *arguments).stdout)
 
 
 def test_only_what_is_stale_is_rebuilt(checkout):

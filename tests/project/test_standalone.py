@@ -43,7 +43,7 @@ def test_the_paper_needs_no_efd_applied(checkout, tmp_path_factory):
     assert "EFD: 1 mode" in run(python, "-c", USE)
     run("make", "paper", "VENV=active", f"PYTHON={python}", *SMALL)
     (out,) = checkout.glob("runs/*")
-    notebooks = sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))[:12]
+    notebooks = sorted(ROOT.glob("notebooks/[0-9]*.ipynb"))[:14]
     assert sorted(path.name for path in out.glob("notebooks/*")) == [n.name for n in notebooks]
     assert all((out / name).exists() for notebook in notebooks for name in saved_by(notebook))
     assert "Fig. 14" in (out / "report.html").read_text("utf-8")

@@ -6,12 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
 
-from efd_paper.audit import ties
 from tests.conftest import ROOT
 from tests.saved import saved_by
 from tests.validation import difference
@@ -83,7 +81,8 @@ def test_validation_names_each_file_that_differs(checkout):
         ("table2.csv", "0.0112057", "0.0112058"),
         ("table3.md", "differs", "close"),
         ("table6.tex", "EFD", "DFE"),
-        ("two_tone_ratios.csv", ",1,", ",0.999,"),
+        ("two_tone_ratios.csv", ",1,", ",0.9999,"),
+        ("two_tone_ties.csv", "0,0,0,0,0,0,0,0,0", "0,0,0,0,1,0,0,0,0"),
     ],
 )
 def test_an_edited_table_differs(name, old, new, tmp_path):
@@ -111,17 +110,3 @@ def test_a_pdf_must_belong_to_its_png(tmp_path):
     shutil.copy(ROOT / "figures/fig07.png", tmp_path)
     shutil.copy(ROOT / "figures/fig06.pdf", tmp_path / "fig07.pdf")
     assert difference(ROOT / "figures/fig07.pdf", tmp_path / "fig07.pdf")
-
-
-def test_the_rules_for_ties_are_compared_as_far_as_they_repeat(tmp_path):
-    original, copy = ROOT / "data/results/two_tone_ties.csv", tmp_path / "two_tone_ties.csv"
-
-    def differs(rule, points):
-        failures = pd.read_csv(original, dtype=str)
-        column = f"EWT: {rule}"
-        failures.loc[failures.index[failures[column] == "0"][:points], column] = "1"
-        failures.to_csv(copy, index=False)
-        return difference(original, copy) is not None
-
-    assert differs(ties.MIDDLE, 1) and differs(ties.NOISY, 200) and differs(ties.LITERAL, 600)
-    assert not differs(ties.LITERAL, 20)

@@ -50,7 +50,7 @@ def as_the_paper_says():
         "tfr": published_table(5),
         "curves": curves,
         "trials": pd.DataFrame(dict.fromkeys(STEADY, True), TRIALS),
-        "times": table(*[[1, 3, 9, 9, 9, 9]] * 3),
+        "times": table(*[[1, 4, 9, 9, 9, 9]] * 3),
     }
 
 
@@ -135,9 +135,9 @@ CONTRARY = {
     "look like": [{"curves": {"Benchmark": 80}}],
     "look unlike": [{"curves": {"Benchmark": 95}}],
     "scans disagree": [{"curves": {"FDM-LTH": 95}}],
-    "fastest": [{"times": {"EWT": 0.6}}, {"times": {"EWT": 1.1}}],  # a tie is not enough
+    "fastest": [{"times": {"EWT": 0.3}}, {"times": {"EWT": 1.1, "VMD": 0.3}}],
     "comparable": [{"times": {"EWT": 6}}, {"times": {"EWT": 0.1}}],
-    "longer than": [{"times": {"EFD": 10}}, {"times": {"EFD": 8}}],
+    "longer than": [{"times": {"EFD": 30}}],
 }
 
 
@@ -168,13 +168,14 @@ def test_every_claim_is_contradicted_above():
 
 
 def test_a_claim_true_of_some_cases_holds_partly():
-    assert of(verdicts(times={"VMD": 1}), "longer than") == "partly"
+    assert of(verdicts(times={"VMD": 0.3}), "longer than") == "partly"
 
 
 def test_the_noise_of_timing_changes_no_word():
     level = as_the_paper_says()["times"]
-    judged = [criteria.judge(claims.cost(level.assign(EWT=time))) for time in (0.8, 1, 1.4)]
+    judged = [criteria.judge(claims.cost(level.assign(EWT=time))) for time in (0.5, 1, 1.5, 2.5)]
     assert all(table.equals(judged[0]) for table in judged)
+    assert of(judged[0]["verdict"], "fastest") == "not testable"  # a tie refutes nothing
 
 
 def test_claims_on_a_table_that_we_could_not_reproduce_are_not_testable():

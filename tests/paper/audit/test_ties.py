@@ -15,5 +15,5 @@ def test_our_rule_is_that_of_the_methods_themselves(n, monkeypatch):
 def test_the_rules_give_the_shares_of_an_independent_prototype():
     shares = ties.shares(read_result("two_tone_ties", 2))["EWT"]
     assert shares[ties.MIDDLE] == pytest.approx(22.8, abs=0.05)
-    assert shares[ties.LITERAL] == pytest.approx(24.1, abs=5)  # it follows the rounding
+    assert 24.1 - 2 < shares[ties.LITERAL] < 34.6  # between real rounding and white noise
     assert shares[ties.NOISY] == pytest.approx(34.6, abs=1.5)  # it had other noise

@@ -7,8 +7,7 @@ import numpy as np
 import pytest
 
 from efd_paper import efd
-from efd_paper.audit import trials
-from efd_paper.experiments import cost, figures, scoring, two_tone
+from efd_paper.experiments import cost, figures, scoring, trials, two_tone
 from efd_paper.experiments.added import MethodFailed, added_methods
 from efd_paper.experiments.signals import sig4
 
@@ -102,7 +101,7 @@ def test_cells_without_a_result_count_as_failing(own, capsys):
 
 def test_trials_without_a_result_are_lost(own, monkeypatch, capsys):
     monkeypatch.setattr(trials, "CONDITIONS", trials.CONDITIONS[:1])
-    summed = trials.run(1, 0, 1000, added_methods(own(faint_hearted))).summed
+    summed = trials.suite(1, 0).run(["EFD", *added_methods(own(faint_hearted))])["summed"]
     assert summed.loc["Sig4", "mine"].item() == np.inf  # its ramp reaches 6
     assert summed.loc["Sig5", "mine"].equals(summed.loc["Sig5", "EFD"])
     assert "too loud" in capsys.readouterr().err

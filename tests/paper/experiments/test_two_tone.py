@@ -1,4 +1,7 @@
+from decimal import Decimal
+
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
@@ -8,11 +11,22 @@ from efd_paper.running.output import read_result
 
 def test_committed_map_is_current_whatever_the_rounding(rng):
     ratios = read_result("two_tone_ratios", 2)
-    a, ratio = np.logspace(-2, 2, 100), np.linspace(0.01, 1, 100)
-    for row in rng.choice(len(ratios), 25):
-        point = a[row // 100] * (1 + 1e-15), ratio[row % 100]
-        fresh, _ = two_tone.error_ratios(point, scoring.METHODS)
-        assert_allclose(list(fresh.values()), ratios.iloc[row], rtol=1e-4, atol=2e-4)
+    rows = rng.choice(len(ratios), 25)
+    points = [(a * (1 + 1e-15), ratio) for a, ratio in two_tone.grid(100)[rows]]
+    fresh = two_tone.suite(pd.MultiIndex.from_tuples(points)).errors(scoring.METHODS)
+    assert_allclose(fresh, ratios.iloc[rows], rtol=1e-4, atol=2e-4)
+
+
+def test_the_amplitudes_are_the_nearest_doubles_to_their_powers_of_ten():
+    exact = [float(Decimal(10) ** Decimal(power)) for power in np.linspace(-2, 2, 100).tolist()]
+    assert two_tone.grid(100).levels[0].tolist() == exact
+
+
+@pytest.mark.parametrize(("side", "size", "kept"), [(10, 2, [2, 7]), (3, 20, [0, 1, 2])])
+def test_a_thinned_grid_keeps_the_middle_of_each_block(side, size, kept):
+    points = two_tone.grid(side)
+    codes = points[two_tone.thinned(points, size)].codes
+    assert list(zip(*codes, strict=True)) == [(row, column) for row in kept for column in kept]
 
 
 @pytest.mark.slow

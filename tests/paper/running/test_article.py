@@ -1,6 +1,7 @@
 import re
 import shutil
 
+import numpy as np
 import pytest
 import yaml
 
@@ -28,13 +29,16 @@ def test_the_results_bear_out_every_judgement():
     assert article.NOT_SO not in article.text(ROOT, {})
 
 
-def test_the_opening_is_short():
+def test_the_article_and_its_opening_are_short():
+    assert len(article.text(ROOT, {}).split()) < 4000
     words = article.conclusion(ROOT)
-    assert len(re.findall(r"[\d.]*\d", words)) <= 6 and len(re.findall(r"\.(?:\s|$)", words)) <= 4
+    assert len(re.findall(r"[\d.]*\d", words)) <= 7 and len(re.findall(r"\.(?:\s|$)", words)) <= 5
 
 
 def test_other_timings_change_no_word_and_other_results_do(results):
-    (results / "data/results/table6.csv").unlink()
+    change(
+        results, "table6", 1, lambda times: times * np.resize([1, 1.5, 0.7, 1.5], times.shape[1])
+    )
     assert article.text(results, {}) == article.text(ROOT, {})
     change(results, "tfr_agreement", 1, lambda curves: curves.assign(EFD=12.3))
     assert "12.3 %" in article.text(results, {})
@@ -42,18 +46,18 @@ def test_other_timings_change_no_word_and_other_results_do(results):
 
 def test_the_conclusion_follows_the_results(results):
     change(results, "claims", 1, lambda claims: claims.assign(verdict="fails"))
-    change(results, "perturbed_errors_summed", 3, lambda errors: errors.assign(EFD=9))
+    change(results, "perturbed_errors", 3, lambda errors: errors.assign(EFD=9))
     change(results, "comparison", 3, lambda cells: cells.assign(verdict="exact"))
     words = " ".join(article.conclusion(results).split())
-    expected = "claim fails:", "beats EWT 0 %", f"could not reproduce{article.NOT_SO}"
+    expected = "claim fails:", "beats the latter 0 %", f"time-frequency errors{article.NOT_SO}"
     assert [part for part in expected if part not in words] == []
 
 
 def test_a_judgement_that_the_results_do_not_bear_out_is_marked(results):
-    change(results, "perturbed_errors_summed", 3, lambda e: e.assign(**{"EWT narrow": 9, "EMD": 0}))
+    change(results, "perturbed_errors", 3, lambda e: e.assign(**{"EWT tuned": 9, "EMD": 0}))
     text = article.text(results, {})
-    assert f"level with the narrow EWT{article.NOT_SO}" in text and "best rival, EMD" in text
-    assert f"rivals in most trials{article.NOT_SO}" in text
+    assert f"ties with the tuned EWT{article.NOT_SO}" in text
+    assert f"every rival as the paper ran it{article.NOT_SO}" in text
 
 
 def test_a_run_with_other_settings_says_so():

@@ -18,11 +18,15 @@ ALLOWED = [
         "With 0.1 of",
         "middle half",
     ),
-    *("at 40, 20 or 10 dB", "95 % intervals", "at 12 and 25 Hz", "at 10, 12 and 25 Hz"),
-    *("two close periods", "wobble of 433 days", "no error can be zero", "An error of 1 means"),
-    *("FDM's zeros", "the grid behind", "rule for ties", "a tie confirms", "Errors tie within"),
+    *("at 40, 20 or 10 dB", "95 % intervals"),
+    *("two close periods", "wobble of 433 days", "no error can be zero"),
+    *("rule for ties", "times that tie", "Errors tie within"),
     *("paper finds EFD the fastest", "FDM-HTL and VMD ahead", "Less is better"),
-    *("beats EWT {} of", "is {} ahead of", "best rival, {}", "the best of the other rivals"),
+    *(
+        "beats the latter {} of",
+        "beats a tuned variational mode decomposition (VMD) {} of",
+        "the best of the other rivals",
+    ),
 ]
 FORGERIES = [
     "EFD wins 64 trials.",
