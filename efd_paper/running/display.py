@@ -7,10 +7,13 @@ import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from IPython.core.getipython import get_ipython
 from IPython.display import display
 from matplotlib import pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
@@ -22,7 +25,8 @@ from efd_paper.style import STYLE
 PACKAGES = [Path(__file__).parents[2] / name for name in ("efd_paper", "efd_applied")]
 SHOWN_WIDTH = 864
 SHOWN_SCALE = 0.6  # of a saved figure's pixels, each way
-POSITION_DIGITS = 9
+POSITION_DIGITS = 9  # of the figure's size
+CURVE_BITS = 28  # of a panel's range: far finer than a pixel, and far coarser than rounding noise
 SHOWN_COLOURS = 256  # a palette makes the copy that a notebook stores several times smaller
 
 
@@ -55,6 +59,8 @@ def render(figure: Figure, dpi: float | None = None) -> Image.Image:
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         _round_positions(figure)
+    for ax in figure.axes:
+        _round_curves(ax)
     buffer = io.BytesIO()
     with plt.rc_context({"figure.constrained_layout.use": False}):
         figure.set_layout_engine(None)
@@ -78,6 +84,19 @@ def _round_positions(figure: Figure) -> None:
         part.bbox_relative.set_points(part.bbox_relative.get_points().round(POSITION_DIGITS))
     for ax in figure.axes:
         ax.set_position(Bbox(ax.get_position(original=True).get_points().round(POSITION_DIGITS)))
+
+
+def _round_curves(ax: Axes) -> None:
+    """Drop the processor's rounding noise from what is drawn, since it too can change a pixel."""
+    if ax.get_xscale() == ax.get_yscale() == "linear":
+        corners = ax.viewLim.get_points()
+        steps = 2.0 ** (np.frexp(np.ptp(corners, axis=0))[1] - CURVE_BITS)
+        ax.viewLim.set_points(np.rint(corners / steps) * steps)
+        for line in ax.lines:
+            line.set_data(*(np.rint(line.get_xydata() / steps) * steps).T)
+        for contours in ax.findobj(ContourSet):
+            for path in contours.get_paths():
+                path.vertices = np.rint(path.vertices / steps) * steps
 
 
 def _show_warning(message: Warning | str, category: type[Warning], filename: str, *_: Any) -> None:
