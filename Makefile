@@ -11,7 +11,7 @@ help:
 	@echo 'make paper method=m:f  with a method of your own, function f of module m, into runs/'
 	@echo 'make paper seed=1      other parameters (seed, grid_size, alpha...), into runs/'
 	@echo 'make check-preprint    check published values and quotations (SOURCE=paper.tex)'
-	@echo 'make applied           notebooks 11-15, on our own methods'
+	@echo 'make applied           notebooks 11-16, on our own methods'
 	@echo 'make analyze FILE=x    compare the methods on your file (COLUMN=, FS=, MODES=...)'
 	@echo 'make lab               open the notebooks in JupyterLab'
 	@echo 'make example           run your_signal.ipynb in place, on its example'
@@ -46,7 +46,8 @@ MAKES_09_robustness     := $(call figures,robustness_segments robustness_map) \
                            $(call figures,robustness_alpha robustness_ewt) \
                            $(call csv,segmentation_draws robustness_segmentation) \
                            $(call csv,coarse_maps closest_tones)
-MAKES_09a_trials        := $(call figures,robustness_errors) $(call csv,trials_settings consistency) \
+MAKES_09a_trials        := $(call figures,robustness_errors) $(call csv,consistency) \
+                           $(call csv,trials_tuning trials_settings) \
                            $(call csv,perturbed_errors perturbed_errors_summed perturbed_mode_counts)
 MAKES_09b_polar_motion  := $(call figures,polar_motion) $(call csv,polar_motion polar_settings)
 MAKES_09c_end_effects   := $(call figures,end_effects) \
@@ -58,6 +59,7 @@ MAKES_12_measurements   := $(call figures,measured_co2 measured_sunspots)
 MAKES_13_tracked        := $(call figures,tracked_example)
 MAKES_14_causal         := $(call figures,causal_modes)
 MAKES_15_modal          := $(call figures,modal_tower)
+MAKES_16_which_method   := $(call csv,which_method)
 
 READS_08_differences  := 03 04 06
 READS_09c_end_effects := 09a 09b
@@ -136,6 +138,14 @@ $(foreach notebook,$(NOTEBOOKS),$(eval $(call row,$(notebook))))
 ifneq ($(OWN_METHOD),)
   # A reader's method runs again if a file in the top folder has changed, or always if it is not one.
   $(PAPER): $(if $(wildcard $(firstword $(subst :,.py ,$(OWN_METHOD)))),$(wildcard *.py),FORCE)
+  # A notebook that takes none of the parameters is copied with its results, unless another
+  # parameter than the method may have changed what it reads.
+  IDLE := $(call short,$(shell grep -LiE '^ *"($(subst $() ,|,$(NAMES))) = ' notebooks/0* notebooks/10*))
+  COPIED := $(foreach name,$(IDLE),$(if $(and $(READS_$(name)),$(word 2,$(NAMES))),,$(name)))
+  $(COPIED:%=$(OUT)/build/%.done): $(OUT)/build/%.done: notebooks/%.ipynb
+	@mkdir -p $(@D) $(OUT)/figures $(OUT)/data/results $(OUT)/notebooks
+	@for file in $(MAKES_$*) notebooks/$*.ipynb; do cp $$file $(OUT)/$$file || exit; done
+	@touch $@
 endif
 
 # Table 6 is timed, so it runs first and alone. A broken method of a reader's also stops there.

@@ -1,3 +1,4 @@
+from .audit.contest import compare as compare
 from .decomposition import Decomposition as Decomposition
 from .decomposition import DecompositionWarning as DecompositionWarning
 from .methods.efd import efd as efd

@@ -16,7 +16,7 @@ LARGEST = {4: 1e37, 8: 1e307}  # by bytes per value: the largest sum that a tran
 
 def as_real_array(x: ArrayLike) -> Floats:
     """Return finite real values: float32 stays float32, all else becomes float64."""
-    if place := _first_masked(x):
+    if place := first_masked(x):
         raise ValueError(f"x has masked values, the first at index {_shown(place)}")
     try:
         array = np.asarray(x)
@@ -45,13 +45,13 @@ def as_real_array(x: ArrayLike) -> Floats:
     return array
 
 
-def _first_masked(x: object) -> tuple[int, ...]:
+def first_masked(x: object) -> tuple[int, ...]:
     """Return the index of a masked value, also in a list of arrays, whose masks NumPy drops."""
     if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
         return _first(np.atleast_1d(x.mask))
     if isinstance(x, Sequence) and len(x) and not np.isscalar(x[0]):
         for k, row in enumerate(x):
-            if place := _first_masked(row):
+            if place := first_masked(row):
                 return k, *place
     return ()
 

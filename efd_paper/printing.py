@@ -1,10 +1,14 @@
-"""How modes are named and printed: a table with a line for each."""
+"""How modes are named, and how they and other tables are printed."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .arrays import Floats
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def number(value: float) -> str:
@@ -40,3 +44,14 @@ def laid_out(columns: dict[str, list[str]], style: str) -> str:
     from tabulate import tabulate  # here, so that decomposing does not wait for it
 
     return str(tabulate(columns, "keys", style, disable_numparse=True, stralign="right"))
+
+
+def as_text(table: "DataFrame", spec: str = ".3g", style: str = "github") -> str:
+    """Lay out a table in full, with its floats formatted by `spec` and its gaps empty."""
+    from tabulate import tabulate
+
+    flat = table.reset_index().astype(object)
+    cells = flat.where(flat.notna(), "").map(
+        lambda v: format(v, spec) if isinstance(v, float) else str(v)
+    )
+    return str(tabulate(cells.to_numpy(), list(map(str, flat)), style, disable_numparse=True))

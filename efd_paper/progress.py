@@ -2,9 +2,12 @@
 
 import sys
 import threading
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
 
 from tqdm import tqdm
+
+Item = TypeVar("Item")
 
 LOG_INTERVAL = 10.0  # seconds between the lines of a log; quicker work writes none
 COUNT = "  {desc}: {n_fmt} of {total_fmt} ({elapsed})"
@@ -20,6 +23,11 @@ def tell(message: str) -> None:
     """Print a line without breaking into a progress bar."""
     write = _Bar.write if sys.stderr.isatty() else print
     write(f"  {message}\n", file=sys.stderr, end="")
+
+
+def with_bar(items: Sequence[Item], description: str) -> Iterable[Item]:
+    """Return the items, with a bar that follows the loop over them, in a notebook too."""
+    return _Bar(items, desc=description, leave=False)
 
 
 def progress(description: str, total: int, *, disable: bool = False) -> Any:

@@ -20,7 +20,7 @@ from pathlib import Path
 import pandas as pd
 
 from efd_paper.audit import claims
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORD = Path("data/verified.json")

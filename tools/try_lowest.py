@@ -19,6 +19,7 @@ LIBRARY_TESTS: list[str | Path] = [
 ]
 SMALL = "grid_size=4 refined_grid_size=4 coarse_size=3 draws=1 noise_draws=9 rounding_draws=20"
 SMALL += " trials_per_case=2 side_trials=2 family_draws=1 tracked_draws=1 repeats=1"
+SMALL += " which_draws=1 ensemble=2"
 
 
 def main(folder: Path) -> None:

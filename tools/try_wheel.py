@@ -19,6 +19,10 @@ assert not any(map(importlib.util.find_spec, ["IPython", "jupyter_core", "paperm
 for package in ("efd_paper", "efd_applied"):
     assert (importlib.resources.files(package) / "py.typed").is_file()
 assert SOURCES.name == "efd_paper_sources" and len(list(SOURCES.glob("notebooks/*.ipynb"))) > 12
+from efd_paper import compare, efd
+standings = compare(efd, grid_size=4, draws=1).standings
+assert set(standings.query("rival == 'EFD' and test != 'Table 6'")["outcome"]) == {"ties"}
+assert standings["test"].nunique() == 7
 np.savez("tone.npz", x=np.cos(2 * np.pi * 0.05 * np.arange(500)), fs=1000)
 """
 

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 import scipy
 
-
-def _wilson(count: int, total: int) -> tuple[float, float]:
-    return scipy.stats.binomtest(int(count), int(total)).proportion_ci(method="wilson")
+SIGNIFICANCE = 0.05  # the chance that one of two equally good methods wins
+OUTCOMES = ("wins", "ties", "loses")
 
 
 def share(outcomes: Sequence[bool] | pd.Series) -> str:
     """Return the percentage of true outcomes with its Wilson interval."""
-    low, high = _wilson(np.sum(outcomes), len(outcomes))
+    test = scipy.stats.binomtest(int(np.sum(outcomes)), len(outcomes))
+    low, high = test.proportion_ci(method="wilson")
     return f"{100 * np.mean(outcomes):.1f} % ({100 * low:.1f} to {100 * high:.1f})"
 
 
@@ -26,12 +26,13 @@ def median(values: pd.Series) -> str:
 def outcome(own: pd.Series, rival: pd.Series) -> str:
     """Return "wins", "ties" or "loses", from a method's and a rival's errors on the same signals.
 
-    This is the sign test: of the signals on which the two differ, the share that is won must have
-    an interval that leaves out one half.
+    This is the sign test: of the signals on which the two differ, the share that is won must be
+    farther from one half than chance explains.
     """
-    won, lost = (own < rival).sum(), (own > rival).sum()
-    low, high = _wilson(won, won + lost) if won + lost else (0, 1)
-    return "wins" if low > 0.5 else "loses" if high < 0.5 else "ties"
+    won, lost = int((own < rival).sum()), int((own > rival).sum())
+    if won == lost or scipy.stats.binomtest(won, won + lost).pvalue > SIGNIFICANCE:
+        return "ties"
+    return "wins" if won > lost else "loses"
 
 
 def against_efd(errors: pd.DataFrame) -> pd.DataFrame:

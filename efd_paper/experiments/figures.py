@@ -204,3 +204,29 @@ def time_frequency(
         else:
             figure.legend(*key, loc="outside lower center")
     return figure
+
+
+def outcomes(standings: pd.DataFrame) -> Figure:
+    """A grid for each method of `compare`: its outcome in each case against each rival."""
+    shades = {"wins": "#9ECAE8", "ties": "0.93", "loses": "#F4B183"}
+    methods, cases = standings["method"].unique(), standings[["test", "case"]].drop_duplicates()
+    size = WIDTH, len(methods) * (0.22 * len(cases) + 1)
+    figure, axes = plt.subplots(len(methods), figsize=size, squeeze=False, layout="constrained")
+    for ax, (method, own) in zip(axes[:, 0], standings.groupby("method", sort=False), strict=True):
+        words = (
+            own.groupby(["test", "case", "rival"], sort=False)["outcome"]
+            .first()
+            .unstack(sort=False)
+        )
+        codes = words.map(list(shades).index)
+        ax.pcolormesh(codes, cmap=ListedColormap([*shades.values()]), vmin=0, vmax=2, ec="white")
+        for (row, column), word in np.ndenumerate(words):
+            ax.text(column + 0.5, row + 0.5, word, ha="center", va="center", fontsize=7)
+        rivals = [name.replace(" ", "\n").replace("-", "-\n") for name in words]
+        ax.set_xticks(np.arange(len(rivals)) + 0.5, rivals, fontsize=8)
+        ax.set_yticks(
+            np.arange(len(words)) + 0.5, words.index.map(", ".join), fontsize=8, parse_math=False
+        )
+        ax.set_title(f"{method} against each rival", parse_math=False)
+        ax.invert_yaxis()
+    return figure

@@ -15,7 +15,7 @@ from .added import added_methods, run_checked
 from .method_list import VMD_FROM_ZERO, find, names
 from .signals import TABLE_SIGNALS, Case, sig1, sig2, sig3, sig4, sig5, sig6
 
-METHODS = names("paper")
+METHODS: tuple[str, ...] = names("paper")
 RIVALS = (*METHODS, VMD_FROM_ZERO)
 ALPHA = 1000.0
 

@@ -49,7 +49,7 @@ class Case:
         """Add white noise `snr_db` below the signal's mean square."""
         clean = self.components.sum(axis=0)
         sigma = np.sqrt(np.mean(clean**2)) * 10 ** (-snr_db / 20)
-        return replace(self, noise=sigma * rng.standard_normal(len(clean)))
+        return replace(self, noise=self.noise + sigma * rng.standard_normal(len(clean)))
 
 
 def generator(seed: int, purpose: str, draw: int = 0) -> np.random.Generator:

@@ -29,21 +29,49 @@ class Suite(NamedTuple):
     case_of: Callable[[Any], Case]
     measure: Callable[[Floats, Case], Mapping[str, float]]
 
-    def run(self, methods: Sequence[str], alpha: float = ALPHA) -> pd.DataFrame:
-        """Return a row for each key, and a column for each measure and method."""
-        job = partial(_row, self.case_of, self.measure, methods, alpha)
-        is_known = all(find(method).role != "added" for method in methods)
-        cores = 1 if is_known and len(self.keys) * len(methods) < FEW_RUNS else -1
-        rows, causes = zip(*parallel_map(job, list(self.keys), self.name, cores), strict=True)
-        _report_failures(causes, self.name)
-        table = pd.DataFrame(list(rows), self.keys)
-        measures = dict.fromkeys(measure for measure, _ in table)
-        columns = pd.MultiIndex.from_product([list(measures), list(map(str, methods))])
-        return table.reindex(columns=columns).fillna(NO_RESULT)
+    def run(
+        self, methods: Sequence[str], alpha: float = ALPHA, known: pd.DataFrame | None = None
+    ) -> pd.DataFrame:
+        """Return the `measured` table, and tell of failures. To fail always is an error."""
+        table, failures = self.measured(methods, alpha, known)
+        for causes in failures.values():
+            if len(causes) == len(self.keys):
+                raise MethodFailed(causes[0])
+            tell(self.worded(causes))
+        return table
 
     def errors(self, methods: Sequence[str], alpha: float = ALPHA) -> pd.DataFrame:
         """Return a row for each key, and each method's error."""
         return self.run(methods, alpha)[ERROR]
+
+    def measured(
+        self,
+        methods: Sequence[str],
+        alpha: float = ALPHA,
+        known: pd.DataFrame | None = None,
+        mapper: Callable[..., list[Any]] = parallel_map,
+    ) -> tuple[pd.DataFrame, dict[str, list[str]]]:
+        """Return a row for each key and a column for each measure and method; and any failures.
+
+        A method is not run if `known`, an earlier table, has it on all of these signals.
+        """
+        reused = pd.DataFrame() if known is None else known.reindex(self.keys).dropna(axis=1)
+        fresh = [method for method in methods if (ERROR, method) not in reused.columns]
+        is_ours = all(find(method).role != "added" for method in fresh)
+        cores = 1 if is_ours and len(self.keys) * len(fresh) < FEW_RUNS else -1
+        job = partial(_row, self.case_of, self.measure, fresh, alpha)
+        rows, causes = zip(*mapper(job, list(self.keys), self.name, cores), strict=True)
+        columns = {key: reused[key] for key in reused} | dict(pd.DataFrame(list(rows), self.keys))
+        measures = list(dict.fromkeys([ERROR, *(measure for measure, _ in columns)]))
+        labels = pd.MultiIndex.from_product([measures, list(map(str, methods))])
+        table = pd.DataFrame(columns, self.keys).reindex(columns=labels).fillna(NO_RESULT)
+        failed = dict.fromkeys(name for own in causes for name in own)
+        return table, {name: [own[name] for own in causes if name in own] for name in failed}
+
+    def worded(self, causes: Sequence[str]) -> str:
+        """Return a line on one method's failures, with the first of their causes."""
+        count = f"{len(causes)} of {len(self.keys)} {self.name}"
+        return f"No result in {count}, which count as failing: {causes[0]}"
 
 
 def _row(
@@ -63,12 +91,3 @@ def _row(
         except MethodFailed as error:
             causes[str(method)] = str(error)
     return row, causes
-
-
-def _report_failures(causes: Sequence[Mapping[str, str]], what: str) -> None:
-    """Tell how often each method failed. One that never gave a result is broken: an error."""
-    for method in dict.fromkeys(name for failed in causes for name in failed):
-        own = [failed[method] for failed in causes if method in failed]
-        if len(own) == len(causes):
-            raise MethodFailed(own[0])
-        tell(f"No result in {len(own)} of {len(causes)} {what}, which count as failing: {own[0]}")

@@ -4,6 +4,7 @@ Every trial has a random length and random phases, and most have noise too. Chan
 these would keep the tones on bins, where FDM is exact.
 """
 
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -13,10 +14,12 @@ import pandas as pd
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 
-from . import tuning
-from .scoring import errors, rmse
+from .scoring import match, rmse
 from .signals import TABLE_SIGNALS, Case, generator
 from .suite import ERROR, Suite
+
+Family = Callable[[np.random.Generator], Case]
+Families = Mapping[str, Family]
 
 CLEAN = "no noise"
 CONDITIONS = (CLEAN, "40 dB", "20 dB", "10 dB")
@@ -25,27 +28,37 @@ LABELS = ["signal", "condition", "draw"]
 CLOSE = "Sig5"  # the only one of the three signals that has closely spaced modes
 MORE_IF_CLOSE = 4  # times as many draws, since the central claim rests on those
 FEWER_FOR_TUNING = 3  # times fewer draws
-DECIMALS = 6  # of an error; the later ones of a very small error depend on the processor
+DECIMALS = 5  # of an error, on a signal of about 1; later ones can depend on the processor
 
 
-def keys(draws: int, more_if_close: int = MORE_IF_CLOSE) -> pd.MultiIndex:
+def keys(
+    draws: int, more_if_close: int = MORE_IF_CLOSE, names: Iterable[str] = TABLE_SIGNALS
+) -> pd.MultiIndex:
     """Return the signal, the condition and the number of each trial."""
     draws = check_integer("draws", draws, 1)
     rows = [
         (name, condition, draw)
-        for name in TABLE_SIGNALS
+        for name in names
         for condition in CONDITIONS
         for draw in range(draws * (more_if_close if name == CLOSE else 1))
     ]
     return pd.MultiIndex.from_tuples(rows, names=LABELS)
 
 
-def perturbed(key: tuple[str, str, int], seed: int, purpose: str = "") -> Case:
+def _at_random(make: Callable[..., Case], rng: np.random.Generator) -> Case:
+    return make(int(rng.integers(*LENGTHS)), rng.uniform(0, 2 * np.pi, 3).tolist())
+
+
+FAMILIES: dict[str, Family] = {k: partial(_at_random, make) for k, make in TABLE_SIGNALS.items()}
+
+
+def perturbed(
+    key: tuple[str, str, int], seed: int, purpose: str = "", families: Families = FAMILIES
+) -> Case:
     """Return the signal of one trial. Another `purpose` has random streams of its own."""
     name, condition, draw = key
     rng = generator(seed, purpose + name + condition, draw)
-    case = TABLE_SIGNALS[name](int(rng.integers(*LENGTHS)), rng.uniform(0, 2 * np.pi, 3).tolist())
-    case = replace(case, detail=f"{condition}, draw {draw}")
+    case = replace(families[name](rng), name=name, detail=f"{condition}, draw {draw}")
     return case if condition == CLEAN else case.with_noise(float(condition.split()[0]), rng)
 
 
@@ -74,23 +87,28 @@ def best_sums(modes: Floats, components: Floats) -> Floats:
 
 
 def mean_error(modes: Floats, case: Case) -> dict[str, float]:
-    """Return a trial's score by the paper's rule: one mode to a component, and the mean RMSE."""
-    return {ERROR: errors(modes, case).mean().round(DECIMALS)}
+    """Return the mean RMSE, with one mode to a component as in the paper, and count the modes."""
+    return {ERROR: _mean_rmse(match(modes, case.components), case), "modes": len(modes)}
 
 
 def with_sums(modes: Floats, case: Case) -> dict[str, float]:
-    """Return also the mean RMSE of the `best_sums`, and the number of modes that they pick from."""
-    summed = rmse(best_sums(modes, case.components), case.components).mean().round(DECIMALS)
-    return mean_error(modes, case) | {"summed": summed, "modes": len(modes)}
+    """Return also the mean RMSE of the `best_sums`."""
+    return mean_error(modes, case) | {"summed": _mean_rmse(best_sums(modes, case.components), case)}
 
 
-def suite(draws: int, seed: int) -> Suite:
+def _mean_rmse(estimates: Floats, case: Case) -> float:
+    scale = 10.0 ** round(np.log10(np.sqrt(np.mean(case.components**2))))
+    return scale * rmse(estimates / scale, case.components / scale).mean().round(DECIMALS)
+
+
+def suite(draws: int, seed: int, families: Families = FAMILIES) -> Suite:
     """Return the trials that are scored."""
-    return Suite("trials", keys(draws), partial(perturbed, seed=seed), with_sums)
+    case_of = partial(perturbed, seed=seed, families=families)
+    return Suite("trials", keys(draws, names=families), case_of, mean_error)
 
 
-def tuning_scores(draws: int, seed: int) -> pd.DataFrame:
-    """Return the mean error of each setting of the rivals on each signal, in other trials."""
-    fewer = keys(max(check_integer("draws", draws, 1) // FEWER_FOR_TUNING, 1), more_if_close=1)
-    own = Suite("tuning trials", fewer, partial(perturbed, seed=seed, purpose="tuning"), mean_error)
-    return own.errors(tuning.CANDIDATES).groupby("signal").mean()
+def tuning_suite(draws: int, seed: int, families: Families = FAMILIES) -> Suite:
+    """Return other trials, on which the rivals are tuned."""
+    fewer = max(check_integer("draws", draws, 1) // FEWER_FOR_TUNING, 1)
+    case_of = partial(perturbed, seed=seed, purpose="tuning", families=families)
+    return Suite("tuning trials", keys(fewer, 1, families), case_of, mean_error)

@@ -13,10 +13,9 @@ from numpy.typing import ArrayLike
 from efd_paper.audit import choices, criteria, intervals, standings, ties
 from efd_paper.audit.comparison import published_table, tally, with_published, without_added
 from efd_paper.experiments import suite, trials, tuning, two_tone
-from efd_paper.sources import SOURCES
+from efd_paper.printing import as_text
+from efd_paper.sources import SOURCES, read_result
 
-from .display import as_text
-from .output import read_result
 from .parameters import declared
 
 MARKED = re.compile(r"(?s)(?<=<!-- conclusion -->\n).*?(?=<!-- /conclusion -->)")

@@ -17,9 +17,9 @@ from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
-from tabulate import tabulate
 
 from efd_paper import DecompositionWarning
+from efd_paper.printing import as_text
 from efd_paper.style import STYLE
 
 PACKAGES = [Path(__file__).parents[2] / name for name in ("efd_paper", "efd_applied")]
@@ -34,13 +34,6 @@ def use_style() -> None:
     """Replace any personal Matplotlib settings by the project's."""
     plt.close(plt.figure())  # starts the inline backend, which has settings of its own
     plt.style.use(["default", STYLE])
-
-
-def as_text(table: pd.DataFrame, spec: str = ".3g", style: str = "github") -> str:
-    """Lay out a table in full, with its floats formatted by `spec` and its gaps empty."""
-    flat = table.reset_index().map(lambda value: "" if pd.isna(value) else value)
-    cells = flat.map(lambda value: format(value, spec) if isinstance(value, float) else str(value))
-    return str(tabulate(cells.to_numpy(), list(map(str, flat)), style, disable_numparse=True))
 
 
 def show(table: pd.DataFrame | pd.Series, spec: str = ".3g") -> None:

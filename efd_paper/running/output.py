@@ -11,21 +11,11 @@ from PIL.Image import Image
 from PIL.PngImagePlugin import PngInfo
 
 from efd_paper.atomic import PREFIX
-from efd_paper.sources import SOURCES
+from efd_paper.printing import as_text
+from efd_paper.sources import SOURCES, read_result
 
-from .display import SHOWN_SCALE, as_text, render, show_image
+from .display import SHOWN_SCALE, render, show_image
 from .plotted import plotted
-
-
-def read_result(name: str, index: int = 1, root: Path = SOURCES) -> pd.DataFrame:
-    """Read a table that a notebook saved under `root`; `index` counts its label columns."""
-    wanted = f"data/results/{name}.csv"
-    if not (root / wanted).exists():
-        raise FileNotFoundError(
-            f"{root} has no {wanted}; first run the notebook that makes it into that folder "
-            "(the Makefile has a table of them)"
-        )
-    return pd.read_csv(root / wanted, index_col=list(range(index)))
 
 
 class Output:

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from efd_paper.sources import SOURCES
+
 OUTPUT_DIR = "output_dir"  # a parameter of every notebook
 
 
@@ -61,3 +63,8 @@ def _typed(name: str, text: str, default: Any) -> Any:
     if not (within and math.isfinite(value)):
         raise ValueError(f"{name} must be a {allowed} {kind.__name__}, got {text!r}")
     return value
+
+
+def has_defaults(notebook: str, **values: Any) -> bool:
+    """Say whether these are a notebook's own values, for which its results are committed."""
+    return values.items() <= declared(SOURCES / "notebooks" / f"{notebook}.ipynb").items()

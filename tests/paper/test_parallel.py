@@ -1,6 +1,7 @@
 """Sweeps and batches on a real Dask cluster, on loopback."""
 
 import os
+import sys
 from functools import partial
 
 import numpy as np
@@ -11,6 +12,7 @@ from efd_applied.command.cli import main
 from efd_paper import efd
 from efd_paper.cluster import WorkerLost
 from efd_paper.experiments import two_tone
+from efd_paper.experiments.added import added_methods
 from efd_paper.experiments.signals import sig6
 from efd_paper.parallel import as_finished, parallel_map
 from tests.conftest import tones
@@ -18,6 +20,11 @@ from tests.conftest import tones
 pytestmark = pytest.mark.slow
 
 METHODS = ("EFD", "FDM-LTH", "VMD")
+EDITED = """
+def mine(x, n_modes, fs):
+    from its_helper import FACTOR
+    return [FACTOR * x]
+"""
 
 
 def local_cluster(n_workers, **options):
@@ -64,6 +71,24 @@ def test_files_equal_the_serial_ones(cluster, monkeypatch, tmp_path):
     assert main([*command, str(tmp_path / "dask")]) == 0
     for name in ("11/modes.csv", "23/summary.json"):
         assert (tmp_path / "dask" / name).read_bytes() == (tmp_path / "serial" / name).read_bytes()
+
+
+def test_workers_score_an_edited_method_afresh_or_say_that_they_lack_it(
+    cluster, monkeypatch, tmp_path
+):
+    def sweep(factor):
+        (tmp_path / "its_helper.py").write_text(f"FACTOR = {factor}")
+        return two_tone.sweep(2, added_methods("edited:mine"))
+
+    (tmp_path / "edited.py").write_text(EDITED)
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setenv("EFD_SCHEDULER", cluster.scheduler_address)
+    with pytest.raises(ValueError, match=r"^a worker lacks the module 'edited'"):
+        sweep(1)
+    with cluster.get_client() as client:
+        client.run(lambda: sys.path.append(str(tmp_path)))
+    assert (sweep(1)["mine"] == 1).all()  # the whole signal is off by the other tone
+    assert sweep("0.0")["mine"].tolist() == pytest.approx([100, 100, 0.01, 0.01], rel=1e-3)
 
 
 def test_a_lost_worker_loses_no_result(cluster, monkeypatch, tmp_path):

@@ -15,6 +15,7 @@ from efd_paper import vmd
 from efd_paper.checks import MAX_RESULT_VALUES
 from efd_paper.methods.fdm import MAX_SAMPLES
 from efd_paper.running.parameters import declared
+from efd_paper.sources import read_result
 from tests.conftest import ROOT
 from tests.paper.running import typed
 
@@ -31,14 +32,21 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
 
 
-@pytest.mark.parametrize("page", ["library.md", "causal.md"])
-def test_library_examples(page, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("page", "fewest"),
+    [
+        ("library.md", 10),
+        ("causal.md", 10),
+        pytest.param("comparing.md", 5, marks=pytest.mark.slow),
+    ],
+)
+def test_library_examples(page, fewest, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = "\n".join(blocks(ROOT / "docs" / page, "pycon"))
     examples = doctest.DocTestParser().get_doctest(text, {}, page, None, 0)
     outcome = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
     plt.close("all")
-    assert outcome.attempted > 10 and not outcome.failed
+    assert outcome.attempted > fewest and not outcome.failed
 
 
 @pytest.mark.slow
@@ -82,6 +90,21 @@ def test_the_documented_settings_of_vmd_are_its_defaults():
         defaults[name].default for name in ("alpha", "tau", "tol", "max_iter")
     ]
     assert defaults["start"].default == "even"
+
+
+def test_the_advice_on_methods_is_the_notebooks_table():
+    found = read_result("which_method").drop(columns="best")
+    others = found.drop(columns=["Refined (ours)", "Tracked (ours)", "EFD"])
+    documented = {row[0]: row[1:] for row in rows("library.md")}
+    for signal, row in found.iterrows():
+        best = others.loc[signal].idxmin()
+        own = [f"{row[name]:.2f}" for name in ("Refined (ours)", "Tracked (ours)", "EFD")]
+        assert documented[signal] == [*own, f"{best}, {row[best]:.2f}"]
+
+
+def test_the_lines_shown_for_pysdkit_are_the_benchmarks():
+    (shown,) = blocks(ROOT / "docs/comparing.md", "python")
+    assert set(shown.splitlines()) <= set((ROOT / "benchmarks/peers.py").read_text().splitlines())
 
 
 def test_the_documented_limits_are_the_codes():

@@ -9,7 +9,7 @@ from tests.saved import read_by, saved_by
 pytestmark = pytest.mark.slow
 
 STEPS = 14 + 1  # the notebooks of the paper, and the report
-APPLIED = ["11", "12", "13", "14", "15"]
+APPLIED = ["11", "12", "13", "14", "15", "16"]
 
 
 def planned(folder, *arguments):

@@ -5,12 +5,15 @@ import re
 import pandas as pd
 import pytest
 
+from efd_paper import compare
+from efd_paper.audit import standings
 from efd_paper.experiments.scoring import METHODS
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 from tests.conftest import ROOT, SMALL, make
 from tests.validation import plotted
 
 pytestmark = pytest.mark.slow
+INVOLVED = ["03", "04", "05", "06", "07", "09a", "09b"]  # the notebooks that take a method
 
 
 def readme_example():
@@ -28,7 +31,7 @@ def test_the_readmes_method_gets_a_place_everywhere_and_changes_no_verdict(check
     code, arguments = readme_example()
     name = arguments[1].partition(":")[2]
     (checkout / "my_method.py").write_text(code)
-    run = make(checkout, *arguments, *SMALL)
+    run = make(checkout, *arguments)
     assert run.returncode == 0, run.stderr
     (out,) = checkout.glob("runs/*")
 
@@ -41,11 +44,30 @@ def test_the_readmes_method_gets_a_place_everywhere_and_changes_no_verdict(check
     assert name in plotted(out / "figures/robustness_errors.png")["labels"]
 
     assert set(read_result("comparison", 3, out).index.unique("method")) == set(METHODS)
-    on_tables = [read_result("claims", 1, root).query("section == '4.2'") for root in (out, ROOT)]
-    pd.testing.assert_frame_equal(*on_tables)
+    assert sorted(re.findall(r"Running (\w+?)_", run.stdout)) == INVOLVED
+    for result, labels in (("two_tone_ratios", 2), ("perturbed_errors", 3), ("claims", 1)):
+        made, committed = (read_result(result, labels, root) for root in (out, ROOT))
+        pd.testing.assert_frame_equal(made.drop(columns=name, errors="ignore"), committed)
     assert name not in (out / "data/results/claims.csv").read_text()
     heading = re.search("<h1>(.*?)</h1>", (out / "report.html").read_text("utf-8"))[1]
     assert heading == f"Where <code>{name}</code> wins and loses" and "Against EFD" in run.stdout
+
+    scope = {}
+    exec(code, scope)
+    query = "rival == 'EFD' and test != 'Table 6'"
+    by_make = standings.of_a_run(lambda result, labels: read_result(result, labels, out))[0]
+    tables = (table.query(query) for table in (by_make, compare(scope[name]).standings))
+    pd.testing.assert_frame_equal(*(t.reset_index(drop=True) for t in tables), rtol=1e-4)
+
+
+def test_a_notebook_is_copied_only_if_no_parameter_can_change_it(checkout):
+    def planned(*parameters):
+        commands = make(checkout, "-n", "paper", *parameters).stdout
+        return sorted(re.findall(r"runner (\d\w+?)_", commands))
+
+    assert planned("METHOD=a:b") == INVOLVED
+    assert planned("method=a:b", "grid_size=5") == sorted([*INVOLVED, "08", "09c", "10"])
+    assert "02" in planned("method=a:b", "seed=1")
 
 
 def test_an_edited_method_runs_again_and_a_broken_one_gets_one_line(checkout):

@@ -1,5 +1,5 @@
 from efd_paper.audit import causes
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 
 
 def test_a_cause_that_does_not_help_earns_no_note():

@@ -1,5 +1,5 @@
 from efd_paper.audit import choices, ties
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 
 
 def test_a_choice_that_changes_a_verdict_is_named():

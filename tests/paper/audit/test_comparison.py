@@ -4,7 +4,7 @@ import pytest
 
 from efd_paper.audit import comparison
 from efd_paper.running.display import as_text
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 from tests.conftest import ROOT
 
 

@@ -13,7 +13,13 @@ def test_the_intervals_are_the_textbooks():
 
 @pytest.mark.parametrize(
     ("won", "lost", "equal", "word"),
-    [(15, 5, 0, "wins"), (14, 6, 0, "ties"), (5, 15, 90, "loses"), (0, 0, 20, "ties")],
+    [
+        (15, 5, 0, "wins"),
+        (14, 6, 0, "ties"),
+        (5, 15, 90, "loses"),
+        (0, 0, 20, "ties"),
+        (5, 0, 0, "ties"),
+    ],
 )
 def test_a_win_needs_the_sign_test(won, lost, equal, word):
     """Tables of that test ask for 15 of 20 at the level of 5 %."""

@@ -2,7 +2,7 @@ import pytest
 
 from efd_paper.audit import ties
 from efd_paper.experiments import two_tone
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 
 
 @pytest.mark.parametrize("n", [3000, 3001])

@@ -31,6 +31,7 @@ def own(monkeypatch):
     [
         lambda x, n_modes, fs: efd(x, n_modes, fs=fs),
         lambda x, n_modes, *, fs: efd(x, n_modes).modes,
+        lambda x, n_modes, fs, /: efd(x, n_modes),
         lambda x, count, rate: list(efd(x, count).modes[::-1]),
     ],
 )
@@ -50,6 +51,8 @@ def test_efd_in_disguise_gets_the_modes_of_efd(function, own):
         (lambda x, n, fs: ([x, x], [1, 2]), "it returned a tuple that is no array"),
         (lambda x, n, fs: None, "it returned NoneType"),
         (lambda x, n, fs: [x, np.nan * x], "it returned NaN or infinity in 1001 of"),
+        (lambda x, n, fs: np.ma.masked_greater([x], 0), "it returned masked values"),
+        (lambda x, n, fs: [x, np.ma.masked_greater(x, 0)], "it returned masked values"),
         (lambda x, n, fs: [x + 1j], "it returned modes of the type complex128"),
         (lambda x, n, fs: {}["two\nlines"], "KeyError"),
         (lambda x, n, fs: sys.exit("two\nlines"), "SystemExit: two lines"),
@@ -101,7 +104,7 @@ def test_cells_without_a_result_count_as_failing(own, capsys):
 
 def test_trials_without_a_result_are_lost(own, monkeypatch, capsys):
     monkeypatch.setattr(trials, "CONDITIONS", trials.CONDITIONS[:1])
-    summed = trials.suite(1, 0).run(["EFD", *added_methods(own(faint_hearted))])["summed"]
-    assert summed.loc["Sig4", "mine"].item() == np.inf  # its ramp reaches 6
-    assert summed.loc["Sig5", "mine"].equals(summed.loc["Sig5", "EFD"])
+    errors = trials.suite(1, 0).run(["EFD", *added_methods(own(faint_hearted))])["error"]
+    assert errors.loc["Sig4", "mine"].item() == np.inf  # its ramp reaches 6
+    assert errors.loc["Sig5", "mine"].equals(errors.loc["Sig5", "EFD"])
     assert "too loud" in capsys.readouterr().err

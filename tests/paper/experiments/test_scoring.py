@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from efd_paper.experiments import scoring, signals
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 from tests.conftest import tones
 
 TABLES = {2: signals.sig3(), 3: signals.sig4(), 4: signals.sig5()}

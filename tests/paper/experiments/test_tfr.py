@@ -2,7 +2,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from efd_paper.experiments import scoring, signals, tfr
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 
 TABLES = {2: signals.sig3(), 3: signals.sig4(), 4: signals.sig5()}
 

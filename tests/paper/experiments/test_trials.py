@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from efd_paper.audit import intervals
-from efd_paper.experiments import trials, tuning
+from efd_paper.experiments import trials
 from efd_paper.experiments.method_list import COMB, SINUSOIDS, Method
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 
 
 @given(st.integers(0, 2**32), st.integers(1, 9))
@@ -52,8 +52,7 @@ def test_the_trials_do_not_leave_the_tones_on_bins():
 def test_no_signal_that_tunes_a_rival_is_scored(monkeypatch):
     seen = []
     spy = Method("VMD: spy", "variant", lambda case, _: seen.append(case.x[0]) or [case.x])
-    monkeypatch.setattr(tuning, "CANDIDATES", [spy])
     monkeypatch.setenv("EFD_JOBS", "1")
-    trials.tuning_scores(10, 0)
+    trials.tuning_suite(10, 0).errors([spy])
     scored = {trials.perturbed(key, 0).x[0] for key in trials.keys(10)}
     assert len(set(seen)) == 36 and not scored & set(seen)

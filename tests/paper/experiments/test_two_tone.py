@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from efd_paper.experiments import scoring, signals, two_tone
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 
 
 def test_committed_map_is_current_whatever_the_rounding(rng):

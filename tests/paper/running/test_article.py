@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from efd_paper.running import article
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 from tests.conftest import ROOT
 
 

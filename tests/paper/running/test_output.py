@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from efd_paper.running.output import read_result
+from efd_paper.sources import read_result
 from tests.conftest import ROOT
 from tests.saved import saved_by
 

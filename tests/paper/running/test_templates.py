@@ -20,12 +20,11 @@ ALLOWED = [
     ),
     *("at 40, 20 or 10 dB", "95 % intervals"),
     *("two close periods", "wobble of 433 days", "no error can be zero"),
-    *("rule for ties", "times that tie", "Errors tie within"),
-    *("paper finds EFD the fastest", "FDM-HTL and VMD ahead", "Less is better"),
+    *("rule for ties", "times that tie"),
+    *("paper finds EFD the fastest", "FDM-HTL and VMD ahead"),
     *(
         "beats the latter {} of",
         "beats a tuned variational mode decomposition (VMD) {} of",
-        "the best of the other rivals",
     ),
 ]
 FORGERIES = [
@@ -57,8 +56,7 @@ FORGERIES = [
 
 @pytest.mark.parametrize("path", TEMPLATES, ids=lambda path: path.name)
 def test_no_template_types_a_result(path):
-    outcomes = ["ties"] if path.name == "standings.md.j2" else []  # a value of a column
-    assert typed_in(path.read_text("utf-8"), [*ALLOWED, *outcomes]) == []
+    assert typed_in(path.read_text("utf-8"), ALLOWED) == []
 
 
 @pytest.mark.parametrize("forgery", FORGERIES)
