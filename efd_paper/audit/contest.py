@@ -145,8 +145,9 @@ def compare(
 
     with _global_generators_kept():
         # Step 1. Stop at once if a method is broken, and say if it is slow.
+        in_timing = [TABLES] * REPEATS if paper else []
         for method in own:
-            _try_first(method, [each.suite for each in rounds] + own_trials)
+            _try_first(method, [each.suite for each in rounds] + own_trials + in_timing)
 
         # Step 2. Tune the rivals on the user's signals. For the others, that has been done.
         for suite in own_trials:

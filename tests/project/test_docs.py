@@ -67,6 +67,14 @@ def test_links(page):
     assert not [target for target in targets if not (page.parent / target).exists()]
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_the_source_paths_that_a_page_names_exist(page):
+    paths = re.findall(
+        r"`((?:tests|efd_paper|efd_applied|tools)/[\w./]*)`", page.read_text("utf-8")
+    )
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
 def rows(page):
     lines = (ROOT / "docs" / page).read_text("utf-8").splitlines()
     return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines if line[:2] == "| "]
