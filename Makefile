@@ -183,8 +183,9 @@ SOURCE := $(if $(EFD_RECORDS),$(shell test -f "$(EFD_RECORDS)/paper.tex" && echo
 check-preprint: $(ENV)
 	@$(PY) tools/check_preprint.py $(if $(SOURCE),'$(subst ','\'',$(SOURCE))')
 
+# Many tests wait for a kernel or a worker, so three processes keep two cores busy.
 test: lint check-preprint
-	$(PY) -m pytest -q -n 2 --dist loadfile --nbval --nbval-current-env notebooks tests \
+	$(PY) -m pytest -q -n 3 --dist loadfile --nbval --nbval-current-env notebooks tests \
 	  --doctest-modules efd_paper efd_applied
 
 wheel-test: $(ENV)

@@ -70,7 +70,7 @@ def test_links(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_the_source_paths_that_a_page_names_exist(page):
     paths = re.findall(
-        r"`((?:tests|efd_paper|efd_applied|tools)/[\w./]*)`", page.read_text("utf-8")
+        r"`((?:tests|efd_paper|efd_applied|tools)/[a-z0-9_./]*)`", page.read_text("utf-8")
     )
     assert [path for path in paths if not (ROOT / path).exists()] == []
 

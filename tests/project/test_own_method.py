@@ -4,6 +4,7 @@ import re
 
 import pandas as pd
 import pytest
+from matplotlib import pyplot as plt
 
 from efd_paper import compare
 from efd_paper.audit import standings
@@ -16,21 +17,32 @@ pytestmark = pytest.mark.slow
 INVOLVED = ["03", "04", "05", "06", "07", "09a", "09b"]  # the notebooks that take a method
 
 
-def readme_example():
-    """Return the module and the arguments of make that the README shows."""
-    text = (ROOT / "README.md").read_text("utf-8")
-    code = re.search(r"(?s)```python\n(# my_method\.py\n.*?)```", text)[1]
-    return code, re.search(r"make (paper method=[\w:]+)", text)[1].split()
+README = (ROOT / "README.md").read_text("utf-8")
+QUICK = """
+from efd_paper import efd
+
+def ssa(x, n_modes, fs):
+    return efd(x, n_modes, extension="periodic").modes
+"""
+
+
+def test_the_readmes_example_runs(tmp_path, monkeypatch, capsys):
+    module, script = re.findall(r"(?s)```python\n(.*?)```", README)[:2]
+    (tmp_path / "my_method.py").write_text(module)
+    monkeypatch.syspath_prepend(tmp_path)
+    exec(script, {})
+    plt.close("all")
+    assert re.search(r"Fig\. 14 +whole map .* wins", capsys.readouterr().out)
 
 
 def titles(path):
     return " ".join(panel["text"][0] for panel in plotted(path)["panels"])
 
 
-def test_the_readmes_method_gets_a_place_everywhere_and_changes_no_verdict(checkout):
-    code, arguments = readme_example()
+def test_a_method_gets_a_place_everywhere_and_changes_no_verdict(checkout):
+    arguments = re.search(r"make (paper method=[\w:]+)", README)[1].split()
     name = arguments[1].partition(":")[2]
-    (checkout / "my_method.py").write_text(code)
+    (checkout / "my_method.py").write_text(QUICK)
     run = make(checkout, *arguments)
     assert run.returncode == 0, run.stderr
     (out,) = checkout.glob("runs/*")
@@ -53,7 +65,7 @@ def test_the_readmes_method_gets_a_place_everywhere_and_changes_no_verdict(check
     assert heading == f"Where <code>{name}</code> wins and loses" and "Against EFD" in run.stdout
 
     scope = {}
-    exec(code, scope)
+    exec(QUICK, scope)
     query = "rival == 'EFD' and test != 'Table 6'"
     by_make = standings.of_a_run(lambda result, labels: read_result(result, labels, out))[0]
     tables = (table.query(query) for table in (by_make, compare(scope[name]).standings))
