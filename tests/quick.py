@@ -4,7 +4,7 @@ from itertools import groupby
 
 import pytest
 
-CASES = 3  # of a parametrised test, evenly spread
+CASES = 2  # of a parametrised test, evenly spread
 LEFT_OUT = ("slow", "hypothesis")
 
 

@@ -103,6 +103,7 @@ def test_a_method_with_the_global_generators_repeats_and_leaves_them_alone(resul
     pd.testing.assert_frame_equal(*(table.reset_index(drop=True) for table in tables))
 
 
+@pytest.mark.slow
 def test_the_plot_has_each_outcome_and_takes_names_as_text(result):
     figure = result.plot()
     figure.canvas.draw()
