@@ -19,7 +19,8 @@ MOST_ODD = 0.2  # of the intervals; more is no train of pulses
 STOPPED = 4  # times the expected interval: so long a wait is a standstill, unless pulses are lost
 SLOWING = 1.5  # at an even deceleration, the last interval is 1.9 times the fourth before it
 FEWEST_PULSES = 6  # for a cubic, with something to spare
-CLOSEST_KNOTS = 2, 4  # turns, so that unevenly spaced teeth are no change of speed; and pulses
+KNOT_TURNS = 2  # between knots at least, so that unevenly spaced teeth are no change of speed
+KNOT_PULSES = 4  # between knots at least, however few a turn has
 
 
 def speed_of(channel: Floats, pulses_per_turn: float, fs: float) -> tuple[Floats, list[str]]:
@@ -102,7 +103,7 @@ def _fit_run(speed: Floats, times: Floats, count: Floats, pulses_per_turn: float
 
     The count is a cubic spline, with the spacing of knots that minimises the BIC.
     """
-    fits, spacing = [], max(CLOSEST_KNOTS[0] * pulses_per_turn, CLOSEST_KNOTS[1])
+    fits, spacing = [], max(KNOT_TURNS * pulses_per_turn, KNOT_PULSES)
     pieces = max(int(len(times) / spacing), 1)
     rate = np.gradient(count, times)
     while pieces:

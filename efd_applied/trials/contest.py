@@ -16,9 +16,8 @@ from efd_paper.arrays import Floats
 from efd_paper.experiments.method_list import Method
 from efd_paper.experiments.scoring import METHODS, RIVALS, decompose, errors
 from efd_paper.experiments.signals import Case, generator
+from efd_paper.experiments.trials import Family
 from efd_paper.parallel import parallel_map
-
-from .families import Family
 
 REFINED = Method("Refined (ours)", "ours", lambda c, _: refined_efd(c.x, c.n_modes, fs=c.fs))
 TRACKED = "Tracked (ours)"

@@ -6,7 +6,6 @@ Most have 2000 samples in one second.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -15,9 +14,9 @@ from numpy import cos, exp, pi, sin
 
 from efd_paper.arrays import Floats
 from efd_paper.experiments.signals import Case
+from efd_paper.experiments.trials import Family
 
 Generator = np.random.Generator
-Family = Callable[[Generator], Case]
 T = np.arange(2000) / 2000
 
 

@@ -46,7 +46,8 @@ def _cases(test: str, table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]
 def _outcome(test: str, own: pd.Series, rival: pd.Series) -> str:
     if test in (MAP, TRIALS):
         return intervals.outcome(own, rival)
-    margin, (ours,), (theirs,) = TIE if test == TIMES else SAME_ERROR, own, rival
+    margin = TIE if test == TIMES else SAME_ERROR
+    ours, theirs = own.item(), rival.item()
     return "wins" if margin * ours < theirs else "loses" if margin * theirs < ours else "ties"
 
 

@@ -81,7 +81,10 @@ def _own_modules(top: str) -> list[str]:
 
     def folder_of(name: str) -> Path | None:
         file = getattr(sys.modules.get(name.partition(".")[0]), "__file__", None)
-        return Path(file).parents[Path(file).stem == "__init__"] if file else None
+        if not file:
+            return None
+        is_package = Path(file).stem == "__init__"
+        return Path(file).parent.parent if is_package else Path(file).parent
 
     folder = folder_of(top)
     if folder is None or folder.name.endswith("-packages") or top in sys.stdlib_module_names:

@@ -17,7 +17,7 @@ from .signals import Case
 
 NARROW = 0.1  # of Eq. 8's gamma; one value for every signal
 COMB_BINS = 200  # of the DCT: they hold every component of Sig3 to Sig5
-FIT_STEPS = 12  # of Gauss-Newton, which takes about five on steady tones
+FIT_STEPS = 12  # of Gauss-Newton: a fixed number, so that no stopping rule follows rounding
 SLOWEST = 0.25  # cycles in the record, of the sinusoid that stands for a trend
 
 
