@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from importlib.util import find_spec
 from numbers import Integral, Real
 
 import numpy as np
@@ -47,13 +48,22 @@ def as_real_array(x: ArrayLike) -> Floats:
 
 def first_masked(x: object) -> tuple[int, ...]:
     """Return the index of a masked value, also in a list of arrays, whose masks NumPy drops."""
-    if isinstance(x, np.ma.MaskedArray) and np.ma.is_masked(x):
-        return _first(np.atleast_1d(x.mask))
+    mask = getattr(x, "mask", None)  # NumPy's or astropy's; that of pandas is a method
+    if isinstance(mask, np.ndarray | np.bool_) and mask.dtype == bool and mask.any():
+        return _first(np.atleast_1d(mask))
     if isinstance(x, Sequence) and len(x) and not np.isscalar(x[0]):
         for k, row in enumerate(x):
             if place := first_masked(row):
                 return k, *place
     return ()
+
+
+def check_index(x: object, axis: int, name: str = "x") -> None:
+    """Refuse an object of pandas or xarray whose labels say that it is not evenly sampled."""
+    if (hasattr(x, "iloc") or hasattr(x, "get_index")) and find_spec("efd_applied"):
+        from efd_applied.times.index import even_index, time_index
+
+        even_index(time_index(x, axis, name), name)
 
 
 def _first(mask: ArrayLike) -> tuple[int, ...]:

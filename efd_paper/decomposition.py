@@ -84,6 +84,9 @@ class Decomposition:
     axis: int
     orders: Floats | None = None
     fundamental: Floats | None = None
+    # Copies from which `lines` is fitted when asked, since the caller may write to the others.
+    _samples: Floats | None = None  # with time last
+    _bands: Floats | None = None
 
     @property
     def time(self) -> Floats:

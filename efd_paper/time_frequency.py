@@ -7,7 +7,7 @@ import scipy  # loads scipy.signal, which is slow to import, on first use
 from numpy.typing import ArrayLike
 
 from .arrays import Bins, Floats
-from .checks import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
+from .checks import MIN_SAMPLES, as_real_array, check_index, check_integer, check_number, check_size
 
 
 def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple[Floats, Floats]:
@@ -43,6 +43,7 @@ def instantaneous(modes: ArrayLike, *, fs: float = 1.0, axis: int = -1) -> tuple
     """
     array, fs = as_real_array(modes), check_number("fs", fs)
     axis = check_integer("axis", axis, -array.ndim, array.ndim - 1)
+    check_index(modes, axis, "modes")
     if array.shape[axis] < MIN_SAMPLES:
         raise ValueError(f"modes has shape {array.shape}, which is too short along axis {axis}")
     analytic = np.moveaxis(scipy.signal.hilbert(array, axis=axis), axis, -1)
@@ -103,6 +104,7 @@ def hilbert_spectrum(
     array, fs = np.atleast_2d(as_real_array(modes)), check_number("fs", fs)
     if array.ndim > 2:
         raise ValueError(f"modes must have shape (n_modes, n), got {array.shape}; pick a channel")
+    check_index(modes, -1, "modes")
     top = fs / 2 if max_frequency is None else check_number("max_frequency", max_frequency)
     n = array.shape[1]
     rows, columns = (check_integer("shape", size, 1) for size in shape)

@@ -12,6 +12,10 @@ HOURS = pd.date_range("2021-03-24", periods=N, freq="h", tz="Europe/Oslo")  # ov
 WEEKDAYS = pd.bdate_range("2020-01-06", periods=N + 6)
 HOLIDAYS = WEEKDAYS[[7, 48, 49, 130, 171, 212]]
 TRADING = WEEKDAYS.drop(HOLIDAYS)
+CLOSED = "01-24 01-31", "04-06 04-06", "05-01 05-05", "06-25 06-26", "10-01 10-08"  # in 2020
+SHANGHAI = pd.bdate_range("2020-01-02", "2020-12-31").difference(
+    [day for run in CLOSED for day in pd.date_range(*(f"2020-{end}" for end in run.split()))]
+)[:N]
 
 
 def dates(freq, **options):
@@ -32,6 +36,7 @@ NUMBERS = {
     "unsigned": pd.Index(np.arange(N, dtype=np.uint16), name="tick"),
     "nullable": pd.Index(range(N), "Int64", name="tick"),
     "seconds": pd.Index(np.arange(N) / 100),
+    "decimal years as text": pd.Index([f"{1930 + k / 10:.1f}" for k in range(N)]),
     "intervals": pd.interval_range(0.0, periods=N, freq=0.5),
 }
 # A missing day or two of these is a holiday, unless the index has a freq.
@@ -39,6 +44,8 @@ WORKING = {
     "weekdays": WEEKDAYS[:N],
     "weekdays, no freq": without_freq(WEEKDAYS[:N]),
     "trading": TRADING,
+    "Shanghai": SHANGHAI,
+    "trading, as numbers": TRADING.strftime("%Y%m%d").astype(int),
     "trading, in UTC": TRADING.tz_localize("Europe/London").tz_convert("UTC"),
     "trading, as text": TRADING.strftime("%m/%d/%Y"),
     "listed holidays": pd.bdate_range("2020-01-06", periods=N, freq="C", holidays=list(HOLIDAYS)),
@@ -69,6 +76,24 @@ CALENDAR = {
     "cftime, months of 30 days": model_dates("360_day", 15 + 30 * np.arange(N)),
     "(site, date)": pd.MultiIndex.from_product([["A"], DAYS]),
     "(date, station)": pd.MultiIndex.from_product([DAYS.strftime("%d/%m/%Y"), [7]]),
+    "(year, month)": pd.MultiIndex.from_arrays(
+        [MONTHS.year, MONTHS.month], names=["Year", "Month"]
+    ),
+    "local time in spring": HOURS.tz_localize(None),
+    "local time in autumn": (HOURS + pd.Timedelta(days=216)).tz_localize(None),
+    "five centuries": pd.Index((np.datetime64("1700") + 2 * np.arange(N)).astype("M8[ns]")),
+    "the Bronze Age": pd.Index((np.datetime64("-2000-01") + np.arange(N)).astype("M8[s]")),
+    "early dates": pd.Index((np.datetime64("0850-01-01") + np.arange(N)).tolist()),
+    "cftime, months of any length": pd.Index(
+        [cftime.DatetimeNoLeap(850 + k // 12, k % 12 + 1, 1) for k in range(N)]
+    ),
+    "times of day": pd.Index(dates("s").time),
+    "days as numbers": DAYS.strftime("%Y%m%d").astype(int),
+    "months as numbers": MONTHS.strftime("%Y%m").astype(int),
+    "named months": MONTHS.strftime("%b-%y"),
+    "quarters as text": pd.period_range("1960", periods=N, freq="Q").astype(str),
+    "short years": DAYS.strftime("%d-%b-%y"),
+    "short years from 1958": MONTHS.shift(-43 * 12).strftime("%m/%d/%y"),
     "ISO text": DAYS.strftime("%Y-%m-%d"),
     "text over a clock change": HOURS.astype(str),
     "day-first text": DAYS.strftime("%d/%m/%Y"),
@@ -77,25 +102,3 @@ CALENDAR = {
     "text with AM and PM": dates("h").strftime("%m/%d/%Y %I:%M:%S %p"),
 }
 EVEN = NUMBERS | WORKING | CALENDAR
-
-# One signal under several levels. The outer one first changes at row 96, but for the months.
-WINTER = pd.date_range("2020-09-27", periods=N)
-QUARTER_HOURS = pd.date_range("2020-01-01", periods=N, freq="15min")
-OUTER, INNER = np.divmod(np.arange(N), 96)
-FILES = np.array(["a.csv", "b.csv", "c.csv"])[OUTER]
-IN_LEVELS = {
-    name: pd.MultiIndex.from_arrays(levels, names=name.split(", "))
-    for name, levels in {
-        "year, date": [WINTER.year, WINTER],
-        "year, day": [WINTER.year, WINTER.day_of_year],
-        "day, year": [WINTER.day_of_year, WINTER.year],
-        "month, year": [MONTHS.month, MONTHS.year],
-        "year, half": np.divmod(np.arange(1, N + 1), 2),
-        "date, slot": [QUARTER_HOURS.normalize(), INNER],
-        "date, duration": [QUARTER_HOURS.normalize(), QUARTER_HOURS - QUARTER_HOURS.normalize()],
-        "date, time": [QUARTER_HOURS.normalize(), QUARTER_HOURS],
-        "file, date": [FILES, DAYS],
-        "file, row": [FILES, INNER],
-        "file, seconds": [FILES, np.arange(N) / 100],
-    }.items()
-}

@@ -92,13 +92,14 @@ def read_signal(
     Warns
     -----
     UserWarning
-        If the times are taken as seconds, but look like milliseconds, or an option cannot apply.
+        If the times are taken as seconds, but look like milliseconds.
 
     Raises
     ------
     ValueError
-        If the file is damaged, ambiguous, over a limit or too large for the memory. The message
-        names the option that settles it as the command line does: ``--date-order`` is `date_order`.
+        If the file is damaged, ambiguous, over a limit or too large for the memory, or an option
+        cannot apply to it. The message names the option that settles it as the command line does:
+        ``--date-order`` is `date_order`.
     OSError
         If the file cannot be opened.
 

@@ -11,7 +11,7 @@ from efd_applied.times.units import TRADING_DAY
 
 from .event_rows import drop_event_rows, without_numbers
 from .gaps import gap_fault, mark_gaps, with_empty_rows
-from .idle_options import idle_options
+from .idle_options import refuse_idle_options
 from .long_format import keep_series, several_series
 from .recording import INTERPOLATED, Recording
 from .selection import select
@@ -23,8 +23,7 @@ from .time_columns.ordering import in_order
 from .time_columns.rate import settled_rate
 from .time_columns.recognition import time_groups
 from .time_columns.time_of_signal import Groups, own_time, shared_time
-from .time_columns.timeline import WORKING_DAYS, Timeline
-from .time_columns.working_days import count_working_days
+from .time_columns.timeline import WORKING_DAYS, Timeline, count_working_days
 
 
 def assemble(
@@ -46,7 +45,7 @@ def assemble(
         groups = _time_groups(table)
     found, stated = shared_time(table, chosen, groups, named, options, notes)
     line = None if options.time == "none" else found
-    notes += idle_options(table, found, options)
+    refuse_idle_options(table, found, options)
 
     lost = _lost_rows(table, chosen[0], notes, is_spacing=bool(line or options.skip_empty))
     columns = [with_empty_rows(column, lost) for column in chosen]

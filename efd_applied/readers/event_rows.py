@@ -6,12 +6,12 @@ from functools import reduce
 
 import numpy as np
 
+from efd_applied.times.spacing import JITTER, RARE, usual_step
 from efd_paper.arrays import Bins
 from efd_paper.checks import MIN_SAMPLES
 
 from .stretch import cut
 from .table import Column, Options, Table
-from .time_columns import sampling
 from .time_columns.timeline import readable
 
 LOST = 1.5  # steps between two values, from which a sample is missing between them
@@ -56,7 +56,7 @@ def _between_samples(valued: Bins, timing: list[Column], options: Options) -> Bi
     line = readable([column.only(valued) for column in timing], options.date_order)
     if line is None or line.seconds is None:
         return np.empty(0, int)
-    step = sampling.usual_step(np.sort(line.times))
+    step = usual_step(np.sort(line.times))
     if _has_finer_grid(timing, step * line.seconds, options):
         return np.empty(0, int)
     is_next = np.abs(np.diff(line.times)) < LOST * step
@@ -73,7 +73,7 @@ def _has_finer_grid(timing: list[Column], seconds: float, options: Options) -> b
     if every is None or every.seconds is None:
         return False
     times = np.sort(every.times)
-    step = sampling.usual_step(times)
+    step = usual_step(times)
     steps = np.diff(times) / step
-    is_grid = np.mean(np.abs(steps - np.rint(steps)) < sampling.JITTER) > 1 - sampling.RARE
+    is_grid = np.mean(np.abs(steps - np.rint(steps)) < JITTER) > 1 - RARE
     return bool(is_grid and seconds > LOST * step * every.seconds)

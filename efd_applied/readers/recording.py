@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal, NamedTuple
@@ -16,6 +17,18 @@ MAX_COLUMNS = 4096
 UNFINISHED = "the recording is unfinished or cut short; it was read up to its last whole record"
 INTERPOLATED = "interpolated linearly"
 WARNING = "Warning: "  # starts a note that doubts the reading itself
+
+
+class IdleOptions(ValueError):
+    """Options, whose names are the `args`, cannot apply to a file. They may serve others."""
+
+    def __str__(self) -> str:
+        return f"{as_flags(self.args)} cannot apply to this file; leave that out"
+
+
+def as_flags(names: Iterable[str]) -> str:
+    """Return the names of options as the command line spells them."""
+    return " and ".join(f"--{name.replace('_', '-')}" for name in names)
 
 
 class Dates(NamedTuple):

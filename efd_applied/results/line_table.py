@@ -30,7 +30,7 @@ def line_table(
     result: Decomposition, limits: Limits = WHOLE_SPECTRUM, labels: pd.Index | None = None
 ) -> pd.DataFrame:
     """Return the lines of every channel. If there are several, a first column says which."""
-    if result.bands is None:
+    if result._bands is None:
         raise ValueError(f"the modes of {result.method} have no bands; use refined_efd for lines")
     count = len(channels(result, result.residual))
     if count == 1:
@@ -53,8 +53,9 @@ def lines_of(result: Decomposition, channel: int, limits: Limits) -> pd.DataFram
     """Return the lines of one channel."""
     known = _fitted.setdefault(result, {})
     if channel not in known:
-        parts = (channels(result, part)[channel] for part in (result.residual, *result.modes))
-        x, scale, is_constant = normalised(sum(parts, np.zeros(1)))
+        assert result._samples is not None
+        samples = result._samples.reshape(-1, result._samples.shape[-1])
+        x, scale, is_constant = normalised(samples[channel])
         low, high = np.multiply(limits, len(x))
         found = Sinusoids() if is_constant else _sinusoids(without_spikes(x)[0], low, high)
         known[channel] = _in_units(found, len(x), result.fs, scale)
@@ -91,7 +92,7 @@ def _in_units(found: Sinusoids, n: int, fs: float, scale: float) -> pd.DataFrame
 
 def _modes_at(result: Decomposition, frequencies: Floats) -> pd.Series:
     """Return the mode, counted from 1, whose band holds each frequency; missing if none does."""
-    assert result.bands is not None
-    low, high = result.bands.T
+    assert result._bands is not None
+    low, high = result._bands.T
     modes = low.searchsorted(frequencies, "right")
     return pd.Series(modes, dtype="Int64").where(frequencies < np.r_[0, high][modes])

@@ -1,1 +1,1 @@
-"""Whether a pandas index is evenly spaced in time; working days; units of time."""
+"""Times in a file or in a pandas index: whether they are evenly spaced, and their units."""

@@ -10,7 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from efd_paper.arrays import Floats
-from efd_paper.checks import MIN_SAMPLES, as_real_array, check_integer, check_number, check_size
+from efd_paper.checks import (
+    MIN_SAMPLES,
+    as_real_array,
+    check_index,
+    check_integer,
+    check_number,
+    check_size,
+)
 from efd_paper.decomposition import Decomposition, DecompositionWarning
 
 from .threads import thread_count
@@ -69,6 +76,8 @@ class Signal:
             fs=self.fs,
             method=method,
             axis=self.axis,
+            _samples=self.samples.copy(),
+            _bands=None if bands is None else bands.copy(),
         )
 
 
@@ -83,8 +92,9 @@ def prepare(
 
 
 def as_signal(x: ArrayLike, fs: float, axis: int | None = None) -> Signal:
-    """Check a signal, and keep the labels of a pandas object for the result."""
+    """Check a signal and the index of a pandas object, and keep its labels for the result."""
     signal = plain_signal(x, fs, axis)
+    check_index(x, -1 if axis == -1 and signal.samples.ndim > 1 else signal.axis)
     if hasattr(x, "iloc") and find_spec("efd_applied"):
         from efd_applied.methods.pandas_input import with_pandas_labels
 

@@ -8,14 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from efd_applied.methods.pandas_input import with_pandas_labels
 from efd_applied.methods.refined import refine
 from efd_applied.results.annotated import annotated, annotations_of
 from efd_applied.spectral.scaling import normalised
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer, check_size
 from efd_paper.decomposition import Decomposition
-from efd_paper.methods.inputs import Signal, plain_signal, warn
+from efd_paper.methods.inputs import Signal, as_signal, warn
 
 from .filters import Filters
 
@@ -50,7 +49,6 @@ def causal_efd(
     ----------
     x : array_like
         Real, evenly spaced samples. Channels share the bands, and have a predictor each.
-        The index of a pandas object must not run backwards.
     train : int
         Number of samples at the start to learn from; at least 32. It is a `ValueError` if they
         hold no component, and a `DecompositionWarning` if the later ones fit the bands far worse.
@@ -86,7 +84,7 @@ def causal_efd(
     >>> np.allclose(today.modes, later.modes[:, :800])
     True
     """
-    signal = with_pandas_labels(plain_signal(x, fs, axis), x, causal=True)
+    signal = as_signal(x, fs, axis)
     samples = signal.samples
     train = _checked_train(train, samples.shape[-1])
     delay = checked_delay(delay, train)
@@ -108,7 +106,7 @@ def causal_efd(
     if change := change_of_fit(samples, modes, frequencies, train):
         warn(change)
     result = signal.result("Causal EFD", modes, frequencies)
-    result = replace(result, bands=learnt.bands, boundaries=learnt.boundaries)
+    result = replace(result, bands=learnt.bands, _bands=learnt._bands, boundaries=learnt.boundaries)
     return annotated(result, searched=annotations_of(learnt).searched, train=train)
 
 

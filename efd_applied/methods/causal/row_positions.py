@@ -1,97 +1,90 @@
-"""Place rows by their index: among the training rows, or after them, with or without a gap."""
+"""Place rows by their index: among the training rows, or after the latest ones."""
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from efd_applied.times.index_spacing import LEVELS, Timing, read_index
+from efd_applied.times.index import even_index, index_fault, read_index, unevenness
+from efd_applied.times.index_times import readings
 from efd_paper.arrays import Bins
-from efd_paper.methods.inputs import warn
+
+NAME = "X"
 
 
-def rising(index: pd.Index, like: Timing | None = None) -> Timing:
-    """Read an index whose times, if it has any, must rise."""
-    timing = read_index(index, like)
-    if not (rises := timing.rises).all():
-        raise ValueError(
-            f"the index of X must rise, but does not after {index[rises.argmin()]}; "
-            "sort the rows by time, give each its own label, and do not shuffle them"
-        )
-    return timing
+@dataclass(frozen=True)
+class History:
+    """The labels of the latest rows, as many as were trained on, and their places in time.
 
+    Later labels are read together with these, as one index. So they are read as `causal_efd`
+    would read them, with the same format, calendar and step.
+    """
 
-class Calendar:
-    """The times of the training rows, and the step by which they go on."""
+    index: pd.Index
+    places: Bins
+    freq: Any  # of the training rows, which knows their months and holidays
+    unlabelled: int = 0  # rows without an index that have come since
 
-    def __init__(self, training: Timing) -> None:
-        assert training.times is not None
-        self.training, self.times = training, training.times
+    @classmethod
+    def of(cls, index: pd.Index) -> History | None:
+        """Return the history of training rows, unless their labels are no times."""
+        timing = even_index(index, NAME)
+        return timing and cls(index, np.arange(len(index)), getattr(timing.times, "freq", None))
 
-    def check_comparable(self, later: Timing) -> None:
-        """Refuse labels that are not read as certainly, or as the same kind of time.
+    def rows_of(self, index: pd.Index) -> Bins:
+        """Return the rows here that have any of those labels."""
+        return np.flatnonzero(self.index.isin(index))
 
-        A level that was constant in training may change as one signal goes on, as the year does.
-        That gets a warning, unless the dates show a second signal.
-        """
-        if later.doubt not in ("", self.training.doubt):
-            unlike = f"unlike those in training, the labels of X {later.doubt}"
-            if later.doubt != LEVELS or self._repeats_dates(later):
-                raise ValueError(unlike)
-            warn(f"X was taken for the same signal, but {unlike}")
-        kinds = {(timing.kind, timing.zone is None) for timing in (later, self.training)}
-        if later.kind and len(kinds) > 1:
+    def then(self, later: pd.Index) -> tuple[History, int]:
+        """Return the history after those rows, and the number of samples missing before them."""
+        known, joint = len(self.index), self.index.append(later)
+        if len(later) > 1:
+            read_index(later, NAME)  # a fault of their own is named first
+        self._refuse_other_times(later)
+        timing = read_index(joint, NAME, self.freq)
+        if timing is None or timing.places is None or not self._agrees(timing.places):
+            fault = "does not keep to the step of the training rows; resample X to that step"
+            raise index_fault(fault, NAME)
+        own = timing._replace(places=timing.places[known:])
+        if len(own.gaps):
+            raise unevenness(later, own, NAME)
+        missing = int(timing.places[known] - timing.places[known - 1]) - 1 - self.unlabelled
+        if missing < 0:
+            raise _too_early(later)
+        if missing > known:
             raise ValueError(
-                f"the index of X ({later.index.dtype}) cannot be compared with that of the "
-                "training data; give both the same kind of index, or pass X.to_numpy()"
+                f"the index of X skips {missing:,} samples, too many to predict from "
+                f"{known:,} training rows; pass those rows too, or fit again"
             )
+        return History(joint[-known:], timing.places[-known:], self.freq), missing
 
-    def _repeats_dates(self, later: Timing) -> bool:
-        """Say whether later rows share dates, or have those of training under another label."""
-        if self.training.kind != "dates":
-            return False
-        if later.times is None or later.kind != "dates":
-            return True
-        return later.source != self.training.source and later.times[0] <= self.times[-1]
+    def then_unlabelled(self, count: int) -> History:
+        """Return the history after so many rows that have no index."""
+        return replace(self, unlabelled=self.unlabelled + count)
 
-    def within_training(self, index: pd.Index, times: np.ndarray) -> Bins:
-        """Return the training row of each of the first times, as far as they lie in training."""
-        early = times[times <= self.times[-1]]
-        rows = self.times.searchsorted(early)
-        if (is_unknown := self.times[rows] != early).any():
+    def _agrees(self, places: Bins) -> bool:
+        """Say whether the known rows, which come first, are as far apart as they were before."""
+        return np.array_equal(np.diff(places[: len(self.places)]), np.diff(self.places))
+
+    def _refuse_other_times(self, later: pd.Index) -> None:
+        """Refuse labels of another kind than the known ones, or that do not start after them."""
+        junction = self.index[-1:].append(later[:1])
+        if isinstance(junction, pd.MultiIndex):
+            return
+        if not (pairs := list(readings(junction))):
             raise ValueError(
-                f"the row at {index[is_unknown.argmax()]} is earlier than the end of the training "
-                "data and no part of it, so its modes would rest on the future; "
-                "train on the past, as TimeSeriesSplit does"
+                f"the index of X ({later.dtype}) cannot be compared with that of the training data "
+                f"({self.index.dtype}); give both the same kind of index"
             )
-        return rows
+        if all(first > second for first, second in pairs):
+            raise _too_early(later)
 
-    def missing_before(self, times: np.ndarray, last: Any) -> Bins:
-        """Count the samples that are missing before each time after `last`, and warn of any."""
-        if last is None:  # the rows before these had no index
-            steps = np.r_[1, self.training.steps(times)]
-        else:
-            steps = self.training.steps(np.concatenate(([last], times)))
-        if (steps == 1).all():
-            return np.zeros(len(times), int)
-        if self.training.spacing == "uneven":
-            warn(
-                "the index of X is uneven, as it was in training, so its rows were taken to follow "
-                "each other; resample and forward fill X first"
-            )
-            return np.zeros(len(times), int)
-        if steps.min() < 1:
-            raise ValueError("the rows of X are closer in time than the training rows; resample X")
-        missing = steps.astype(int) - 1
-        if missing.max() > len(self.times):
-            raise ValueError(
-                f"the index of X skips {missing.max():,} samples, too many to predict from "
-                f"{len(self.times):,} training rows; pass those rows too, or fit again"
-            )
-        warn(
-            f"the index of X skips {missing.sum():,} samples since the rows before it; they "
-            "were predicted from the past, so the rows after them are less accurate"
-        )
-        return missing
+
+def _too_early(later: pd.Index) -> ValueError:
+    return ValueError(
+        f"the row at {later[0]} is earlier than rows that were seen before, so its modes would "
+        "rest on the future; train on the past, as TimeSeriesSplit does"
+    )

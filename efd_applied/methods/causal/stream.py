@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 
 from efd_paper.arrays import Floats
@@ -31,14 +29,7 @@ class Stream:
         self.past = known[:, count:].copy()
         return parts
 
-    def feed_across_gaps(self, samples: Floats, missing: np.ndarray) -> Floats:
-        """Feed the samples, and a prediction of the number that is `missing` before each."""
-        if not missing.any():
-            return self.feed(samples)
-        parts = []
-        for start, stop in pairwise(sorted({0, *np.flatnonzero(missing).tolist(), len(missing)})):
-            pairs = zip(self.filters, self.past, strict=True)
-            predicted = np.array([bank.forecast(past, missing[start]) for bank, past in pairs])
-            stretch = np.concatenate((predicted, samples[:, start:stop]), axis=1)
-            parts.append(self.feed(stretch)[..., missing[start] :])
-        return np.concatenate(parts, axis=-1)
+    def skip(self, count: int) -> None:
+        """Feed a prediction of so many samples, which are missing."""
+        pairs = zip(self.filters, self.past, strict=True)
+        self.feed(np.array([bank.forecast(past, count) for bank, past in pairs]))

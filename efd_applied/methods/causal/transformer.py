@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from efd_applied.times.index_faults import fault_in_index
-from efd_paper.arrays import Floats
+from efd_applied.times.index import even_index, only_numbers_rows
+from efd_paper.arrays import Bins, Floats
 from efd_paper.checks import check_number, check_size
 from efd_paper.methods.inputs import warn
 from efd_paper.printing import part_names
 
-from .continuity import breaks_off
 from .method import MIN_TRAIN, change_of_fit, checked_delay, filters_for, learn
-from .row_positions import Calendar, rising
+from .row_positions import History
 from .rows import column_names, columns_of, has_index
 from .stream import Stream
 
@@ -31,6 +30,9 @@ except ModuleNotFoundError as error:
         name=error.name,
     ) from error
 
+SAME = 1e-6  # of a channel's range: values that differ by less have only been rounded
+FOLLOWS = "if they come straight after the training data, give follows_training=True"
+
 
 class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     """`causal_efd` as a scikit-learn transformer: no row of its output looks ahead.
@@ -40,9 +42,9 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     `fit_transform` gives the rows before it.
 
     `X` has a row for each sample and a column for each channel; one channel may be a vector or a
-    Series. Rows are placed by their pandas index. Those that an evenly spaced index skips after
-    training are predicted, with a warning. Without an index, rows are taken to follow the training
-    data, and only a plain break in their values gets a warning. So call
+    Series. Rows are placed by their pandas index, which must be evenly spaced. Samples that are
+    skipped before the first row are predicted, with a warning. Rows that no index places are
+    refused, unless they start with the training data or `follows_training` is set. So call
     ``set_output(transform="pandas")`` on a pipeline, or its earlier steps will drop the index.
 
     Parameters
@@ -52,6 +54,9 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     delay : int
         Each row holds the modes of this many samples earlier, which are more accurate for having
         seen as many later ones. It is the result of `causal_efd`, shifted so as not to look ahead.
+    follows_training : bool
+        Your word that rows come straight after the training data if they have no index, or are
+        numbered from 0. That is true of ``TimeSeriesSplit`` without a gap, and false of ``KFold``.
 
     Attributes
     ----------
@@ -71,7 +76,7 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     >>> days = np.arange(1000)
     >>> noise = np.random.default_rng(0).normal(0, 0.1, len(days))
     >>> sales = 0.02 * days + np.cos(2 * np.pi * days / 7) + noise
-    >>> modes = CausalEFD().fit(sales[:500])
+    >>> modes = CausalEFD(follows_training=True).fit(sales[:500])
     >>> modes.get_feature_names_out().tolist()
     ['mode_1', 'mode_2', 'residual']
     >>> day_by_day = np.vstack([modes.update(value) for value in sales[500:]])
@@ -88,6 +93,7 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         boundaries: ArrayLike | None = None,
         resolution: float | None = None,
         frequency_range: tuple[float, float] | None = None,
+        follows_training: bool = False,
     ) -> None:
         self.n_modes = n_modes
         self.fs = fs
@@ -95,18 +101,17 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         self.boundaries = boundaries
         self.resolution = resolution
         self.frequency_range = frequency_range
+        self.follows_training = follows_training
 
     def fit(self, X: Any, y: object = None) -> Self:
         """Learn the bands and the filters from at least 32 rows; `y` is ignored."""
         training = columns_of(X).copy()
-        count, timing = training.shape[1], rising(X.index) if has_index(X) else None
+        count, history = training.shape[1], History.of(X.index) if has_index(X) else None
         if count < MIN_TRAIN:
             raise ValueError(f"X has {count} samples, but at least {MIN_TRAIN} are needed to learn")
         fs, delay = check_number("fs", self.fs), checked_delay(self.delay, count)
         steering = self.n_modes, self.boundaries, self.resolution, self.frequency_range
         learnt, remarks = learn(training[0] if len(training) == 1 else training, fs, *steering)
-        if timing and (fault := fault_in_index(timing, causal=True, name="X")):
-            remarks.append(fault)
         for remark in remarks:
             warn(remark)
 
@@ -117,14 +122,11 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         elif hasattr(self, "feature_names_in_"):
             del self.feature_names_in_
         self._training, self._is_vector = training, np.asarray(X).ndim == 1
-        self._calendar = Calendar(timing) if timing and timing.spacing != "no times" else None
         filters = [filters_for(channel, learnt, delay) for channel in training]
-        self._before_training = Stream(filters, training, delay)
-        self._after_training = copy(self._before_training)
+        self._after_training, self._history = Stream(filters, training, delay), history
         self._training_parts = self._after_training.feed(training)
         # Only `update` moves these two on.
-        self._stream = copy(self._after_training)
-        self._latest = self._calendar.times[-1] if self._calendar else None
+        self._stream, self._stream_history = copy(self._after_training), history
         return self
 
     def fit_transform(self, X: ArrayLike, y: object = None) -> Any:
@@ -134,56 +136,40 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
     def transform(self, X: Any) -> Any:
         """Return for each channel a column for each mode, and then one for the residual.
 
-        Rows with an index may repeat training rows, or come after them. It keeps nothing.
+        The rows may repeat training rows, or come after them, or both. It keeps nothing.
         """
-        samples, times = self._checked(X)
+        samples = self._checked(X)
         check_size(samples.size, len(self.frequencies_))
-        stream, parts, last = copy(self._after_training), [], None
-        if times is not None and self._calendar:
-            rows, last = self._calendar.within_training(X.index, times), self._calendar.times[-1]
-            if len(rows):
-                stream, known = copy(self._before_training), self._training.copy()
-                known[:, rows] = samples[:, : len(rows)]
-                if not _are_same(known, self._training):
-                    warn(
-                        "rows of X have the labels of training rows but other values; if they are "
-                        "new, let their index go on from the training data, or pass X.to_numpy()"
-                    )
-                parts.append(stream.feed(known)[..., rows])
-                samples, times = samples[:, len(rows) :], times[len(rows) :]
-        elif _are_same(samples[:, : self._training.shape[1]], self._training):
-            warn(
-                "X starts with the training data, but without an index it was taken to follow "
-                "them; use fit_transform for those rows, or give both an index"
-            )
-        else:
-            self._check_continuity(samples)
-        if samples.size:
-            parts.append(stream.feed_across_gaps(samples, self._missing(samples, times, last)))
-            whole = np.concatenate((self._training_parts, parts[-1]), axis=-1).swapaxes(0, 1)
+        try:
+            rows, missing = self._placed(samples, self._placing_index(X, self._history))
+        except ValueError as error:  # without their index, rows need the user's word as well
+            advice = "X.to_numpy() and give follows_training=True"
+            raise ValueError(str(error).replace("X.to_numpy()", advice)) from None
+        parts, later = self._training_parts[..., rows], samples[:, len(rows) :]
+        if later.size:
+            new = _fed(copy(self._after_training), later, missing)
+            whole = np.concatenate((self._training_parts, new), axis=-1).swapaxes(0, 1)
             train = self._training.shape[1]
             if change := change_of_fit(whole.sum(axis=0), whole[:-1], self.frequencies_, train):
                 warn(change)
-        return _as_rows(np.concatenate(parts, axis=-1))
+            parts = np.concatenate((parts, new), axis=-1)
+        return _as_rows(parts)
 
     def update(self, X: Any) -> Any:
         """Take the samples that have arrived since the last call, and return their rows.
 
         However the samples are grouped, the rows are those that `transform` gives for all of them.
         Time and memory depend on the length of the training data, not on that of the stream.
-        One sample of one channel may be a plain number.
+        One sample of one channel may be a plain number. Rows need no index, but one is believed.
         """
-        samples, times = self._checked(X)
-        if times is not None and self._latest is not None and times[0] <= self._latest:
-            raise ValueError(
-                f"the row at {X.index[0]} is no later than those seen so far; "
-                "update takes each row once, in order"
-            )
-        if times is None and self._stream.past is self._after_training.past:  # the first call
-            self._check_continuity(samples)
-        missing = self._missing(samples, times, self._latest)
-        rows = _as_rows(self._stream.feed_across_gaps(samples, missing))
-        self._latest = None if times is None else times[-1]
+        samples, history, missing = self._checked(X), self._stream_history, 0
+        index = self._placing_index(X, history)
+        if history and index is not None:
+            history, missing = history.then(index)
+        elif history:
+            history = history.then_unlabelled(samples.shape[1])
+        rows = _as_rows(_fed(self._stream, samples, missing))
+        self._stream_history = history
         return _wrap_data_with_container("transform", rows, X, self)
 
     def inverse_transform(self, X: Any) -> Any:
@@ -218,8 +204,8 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
                 raise ValueError(f"input_features should have length equal to {count}")
         return np.array(parts if count == 1 else [f"{n}_{p}" for n in names for p in parts], object)
 
-    def _checked(self, X: Any) -> tuple[Floats, np.ndarray | None]:
-        """Return the samples, and their times if both they and the training rows have some."""
+    def _checked(self, X: Any) -> Floats:
+        """Return the samples, if their columns are those of the training data."""
         if not hasattr(self, "_stream"):  # quicker than the check, which words the error
             check_is_fitted(self, "_stream")
         samples, names = columns_of(X), column_names(X)
@@ -230,34 +216,57 @@ class CausalEFD(TransformerMixin, BaseEstimator):  # type: ignore[misc]
             )
         if names and names != (learnt := list(getattr(self, "feature_names_in_", names))):
             raise ValueError(f"X has the columns {names}, but the training data had {learnt}")
-        if not has_index(X):
-            return samples, None
-        timing = rising(X.index, like=self._calendar.training if self._calendar else None)
-        if self._calendar is None:
-            if fault := fault_in_index(timing, causal=True, name="X"):
-                warn(fault)
-            return samples, None
-        self._calendar.check_comparable(timing)
-        return samples, timing.times
+        return samples
 
-    def _missing(self, samples: Floats, times: np.ndarray | None, last: Any) -> np.ndarray:
-        """Return the number of samples that are missing before each, and warn of any."""
-        if times is None or self._calendar is None:
-            return np.zeros(samples.shape[1], int)
-        return self._calendar.missing_before(times, last)
+    def _placing_index(self, X: Any, history: History | None) -> pd.Index | None:
+        """Return the index of `X`, if it can be compared with that of the training data."""
+        if not has_index(X) or (self.follows_training and only_numbers_rows(X.index)):
+            return None
+        if history is None:
+            even_index(X.index, "X")
+            return None
+        return X.index
 
-    def _check_continuity(self, samples: Floats) -> None:
-        """Warn if rows that no index places are plainly not the next ones after training."""
-        if any(map(breaks_off, self._training, samples)):
-            warn(
-                "X does not seem to continue the training data, but without an index it was taken "
-                "to follow them, so its modes may be wrong; give both an index, and in a pipeline "
-                'keep it with set_output(transform="pandas")'
+    def _placed(self, samples: Floats, index: pd.Index | None) -> tuple[Bins, int]:
+        """Return the training rows that come first, and the samples missing before the others."""
+        if self._history and index is not None:
+            rows = self._history.rows_of(index)
+            if not self._history.index[rows].equals(index[: len(rows)]):
+                rows = rows[:0]  # they are out of order, which the history will refuse
+            if not self._are_training(samples, rows):
+                raise ValueError(
+                    "rows of X have the labels of training rows, but other values; let new rows go "
+                    f"on from the training index. Or, {FOLLOWS} and number them from 0"
+                )
+            later = index[len(rows) :]
+            return rows, self._history.then(later)[1] if len(later) else 0
+        rows = np.arange(self._training.shape[1])
+        if self._are_training(samples, rows):
+            return rows, 0
+        if not self.follows_training:
+            raise ValueError(
+                "no index says where the rows of X stand in time; give them and the training data "
+                f'one, which a pipeline keeps with set_output(transform="pandas"). Or, {FOLLOWS}'
             )
+        return rows[:0], 0
+
+    def _are_training(self, samples: Floats, rows: Bins) -> bool:
+        """Say whether the samples start with the values of those training rows."""
+        if samples.shape[1] < len(rows):
+            return False
+        differences = np.abs(samples[:, : len(rows)] - self._training[:, rows])
+        return bool((differences <= SAME * np.ptp(self._training, axis=1, keepdims=True)).all())
 
 
-def _are_same(a: Floats, b: Floats) -> bool:
-    return a.shape == b.shape and bool(np.abs(a - b).max() <= 1e-6 * np.ptp(b))
+def _fed(stream: Stream, samples: Floats, missing: int) -> Floats:
+    """Return the parts of the samples, after a prediction of those that are missing before them."""
+    if missing:
+        warn(
+            f"the index of X skips {missing:,} samples since the rows before it; they "
+            "were predicted from the past, so the rows after them are less accurate"
+        )
+        stream.skip(missing)
+    return stream.feed(samples)
 
 
 def _as_rows(parts: Floats) -> Floats:

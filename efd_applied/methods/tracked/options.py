@@ -8,18 +8,22 @@ from numpy.typing import ArrayLike
 from efd_applied.methods.common import as_range
 from efd_applied.tachometer import looks_like_pulses, speed_of
 from efd_paper.arrays import Floats
-from efd_paper.checks import check_number
+from efd_paper.checks import check_index, check_number, first_masked
 
 from .fit import TREND_CYCLES
 
 
 def _numbers(name: str, values: ArrayLike) -> Floats:
+    if place := first_masked(values):
+        raise ValueError(f"{name} has masked values, the first at index {max(place)}")
     try:
-        numbers: Floats = np.ma.filled(np.ma.asarray(values, float), np.nan).squeeze()
+        numbers: Floats = np.asarray(values, float).squeeze()
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be numbers, got {values!r}") from None
     if numbers.ndim > 1 or not numbers.size:
         raise ValueError(f"{name} must be one row of numbers, got shape {np.shape(values)}")
+    if name == "fundamental" and numbers.size > 2:  # it has a value for each sample
+        check_index(values, int(np.argmax(np.shape(values))), name)
     return np.atleast_1d(numbers)
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from efd_applied.readers.recording import Dates
+from efd_applied.times.spacing import JITTER
 from efd_applied.times.units import YEAR
 from efd_applied.times.working_days import working_week
 from efd_paper.arrays import Floats
 
-from .sampling import JITTER
 from .timeline import CALENDAR_MONTHS, WORKING_DAYS, Timeline
 
 

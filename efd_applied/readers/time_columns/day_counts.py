@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from efd_applied.times.spacing import resolution
 from efd_applied.times.units import DAY
 from efd_paper.arrays import Floats
-
-from .sampling import resolution
 
 UNIX_SECONDS = 3e8, 5e9  # the years 1979 to 2128
 UNIX_UNITS = {1e-9: "ns", 1e-6: "us", 1e-3: "ms", 1.0: "s"}

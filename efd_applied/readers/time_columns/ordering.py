@@ -8,6 +8,7 @@ import numpy as np
 
 from efd_applied.readers.stretch import offer_of_rows
 from efd_applied.readers.table import Options
+from efd_applied.times.spacing import even_step, usual_step
 from efd_applied.times.units import DAY
 from efd_paper.arrays import Floats
 from efd_paper.checks import MIN_SAMPLES
@@ -36,11 +37,11 @@ def in_order(
     if backwards := is_descending(times):
         times, samples, rows = times[::-1], samples[:, ::-1], rows[::-1]
         notes.append("the file runs backwards in time, so it was reversed")
-    if even := sampling.even_step(times):
+    if even := even_step(times):
         notes += ["the timestamps are rounded; they were taken as evenly spaced"] * even[1]
         return samples, None, even[0], rows[0]
 
-    steps, step = np.diff(times), sampling.usual_step(times)
+    steps, step = np.diff(times), usual_step(times)
     place = f"the time in {line.columns[0].described}"
     if line.seconds and sampling.are_arrivals(times):
         mean = float(np.polyfit(np.arange(len(times)), times - times[0], 1)[0])
@@ -68,8 +69,8 @@ def in_order(
         notes += [f"rows with the same time were averaged, which left {repeats} fewer"] * bool(
             repeats
         )
-        even = sampling.even_step(distinct)
-        step = even[0] if even else sampling.usual_step(distinct)
+        even = even_step(distinct)
+        step = even[0] if even else usual_step(distinct)
         return means, None if even else (distinct - distinct[0]) / step, step, rows[times.argmin()]
 
     index = int(stalls.argmax()) if stalls.any() else sampling.first_oddity(times, step)
@@ -129,7 +130,7 @@ def is_even_alone(line: Timeline | None, options: Options, rows: np.ndarray) -> 
     if line is None or line.remark in (WORKING_DAYS, ARRIVALS):
         return True
     alone = readable([column.only(rows) for column in line.columns], options.date_order)
-    return bool(alone and sampling.even_step(np.sort(alone.times)))
+    return bool(alone and even_step(np.sort(alone.times)))
 
 
 def _refuse_far_times(line: Timeline, step: float, options: Options) -> None:

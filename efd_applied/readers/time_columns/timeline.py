@@ -13,7 +13,9 @@ import numpy as np
 from efd_applied.readers.metadata import SECONDS, TIME_NAME
 from efd_applied.readers.recording import Dates
 from efd_applied.readers.table import Column, DateOrder
+from efd_applied.times.calendars import month_numbers, whole_weeks
 from efd_applied.times.units import DAY, YEAR
+from efd_applied.times.working_days import working_days
 from efd_paper.arrays import Floats
 
 from . import calendar_parts, clock_changes, dates, day_counts, years
@@ -31,7 +33,7 @@ UNIX_TIME = "taken as Unix time"
 WORKING_DAYS = "trading or working days"
 SECONDS_OR_DAYS = "seconds, or days as spreadsheets and MATLAB do"
 LOGGING_STEPS = 1, 60, 300, 600, 900, 1800, 3600  # seconds
-DAYS_OFF = np.timedelta64(4, "D")  # by which a weekend and holidays may move a monthly date
+SPREADSHEET_EPOCH = np.datetime64("1899-12-30")
 
 
 @dataclass
@@ -259,31 +261,48 @@ def _from_stamps(group: list[Column], stamps: np.ndarray) -> Timeline:
     """Count in months or weeks if each date has one of its own, at about the same day."""
     if np.isnat(stamps).any():
         return Timeline(group, np.where(np.isnat(stamps), np.nan, 0), 1.0)
-    step = np.median(np.abs(np.diff(stamps[:99]))) / np.timedelta64(1, "D")
-    if step > 27 and (months := _month_numbers(stamps)) is not None:
+    if (months := month_numbers(stamps)) is not None:
         return Timeline(group, months, YEAR / 12, CALENDAR_MONTHS, stamps)
     seconds = (stamps - stamps.min()) / np.timedelta64(1, "s")
     line = Timeline(group, seconds, 1.0, "dates", stamps)
-    if step == 7 and (weeks := _whole_weeks(seconds)) is not None:
+    if (weeks := whole_weeks(stamps)) is not None:
         line.times, line.remark = weeks, "calendar weeks"
     line.notes += clock_changes.undo(line.times, stamps, group[0].name)
     return line
 
 
-def _month_numbers(stamps: np.ndarray) -> Floats | None:
-    """Count the months of dates that keep their distance from a month's start, or from its end."""
-    for shift in 0, 1:  # in UTC, the first of a month may be the last of the one before
-        days = stamps.astype("M8[D]") + shift
-        months = days.astype("M8[M]")
-        if min(np.ptp(days - months), np.ptp(months + 1 - days)) <= DAYS_OFF:
-            return (months - months[0]).astype(float)
-    return None
+def count_working_days(line: Timeline, samples: Floats) -> Floats:
+    """If the dates keep to a working week, let the line count their days. Return the samples.
 
-
-def _whole_weeks(seconds: Floats) -> Floats | None:
-    """Return weekly times as they would be if no holiday had moved any; None if none is moved."""
-    week = 7 * DAY
-    usual = np.quantile(seconds % week, 0.5, method="lower")
-    weeks = np.rint((seconds - usual) / week)
-    is_moved = np.abs(seconds - usual - weeks * week) > DAY / 2
-    return weeks * week if 0 < is_moved.mean() < 0.2 and np.diff(weeks).all() else None
+    A row without any value is a day off like one that is left out, so it leaves both. Only a break
+    that is no holiday stays in the times.
+    """
+    if not line.seconds or np.ptp(line.times[:99]) * line.seconds < 2 * DAY:  # many rows to a day
+        return samples
+    if line.remark == SERIAL_DAYS:  # of an unknown epoch, which only moves the weekend
+        dates = SPREADSHEET_EPOCH + line.times.astype(int)
+    elif line.remark.startswith(UNIX_TIME) and line.columns[0].dates is not None:
+        dates = line.columns[0].dates
+    elif line.dated is not None and line.seconds == 1:
+        dates = line.local
+    else:
+        return samples
+    rows = np.flatnonzero(np.isfinite(samples).any(axis=0))
+    days, place = np.unique(dates[rows], return_inverse=True)
+    if (counted := working_days(days)) is None:
+        return samples
+    numbers, holidays = counted
+    note = "the dates are trading or working days: each row is a sample, and weekends"
+    if holidays.any():
+        note += f" and {holidays.sum():,} holidays (at most {holidays.max()} in a row)"
+    note += " take no time"
+    if empty := samples.shape[1] - len(rows):
+        note += f"; {empty:,} rows without a value were taken as days off"
+    line.notes.append(note)
+    if line.remark.startswith(UNIX_TIME):
+        line.dated = dates
+    line.times = numbers[place]
+    line.seconds, line.remark, line.rows = None, WORKING_DAYS, rows
+    line.dated = None if line.dated is None else line.dated[rows]
+    line.offsets = None if line.offsets is None else line.offsets[rows]
+    return samples[:, rows]

@@ -7,11 +7,11 @@ import re
 import numpy as np
 
 from efd_applied.readers.table import Column
+from efd_applied.times.spacing import even_step
 from efd_applied.times.units import DAY, YEAR
 from efd_paper.arrays import Floats
 
 from .dates import from_parts
-from .sampling import even_step
 
 LAST_YEAR = 1500, 2300  # of a record: from old chronicles to climate projections
 FIRST_YEAR = 500  # a record that starts before it cannot be told from a count

@@ -84,12 +84,11 @@ def own_axis(result: Decomposition, unit: TimeUnit, start: datetime | float | No
             return TimeAxis((start + result.time) / YEAR, "Year")
     axis = None
     if start is None and (labels := annotations_of(result).labels):
-        from efd_applied.times.index_spacing import read_index  # loads pandas
+        from efd_applied.times.index import read_index  # loads pandas
 
         timing = read_index(labels.samples)
-        if timing.times is not None and not timing.doubt:
-            if timing.kind == "dates":
-                axis = date_axis(timing.in_local_time(timing.times).to_numpy(), "Date")
-            elif timing.index.name is not None and timing.index.dtype.kind in "fiu":
-                axis = date_axis(timing.times.astype(float), str(timing.index.name))
+        if timing and timing.times.dtype.kind == "M":
+            axis = date_axis(timing.times.tz_localize(None).to_numpy(), "Date")
+        elif timing and timing.times.name is not None and labels.samples.dtype.kind in "fiu":
+            axis = date_axis(timing.times.to_numpy(float), str(timing.times.name))
     return axis or even_axis(result, unit, start)

@@ -13,7 +13,7 @@ from scipy.signal import lfilter
 
 from efd_applied import refined_efd
 from efd_applied.spectral.prewhitening import steady_lines
-from efd_paper import vmd
+from efd_paper import efd, vmd
 from tests.conftest import tones
 from tests.corpus import shapes
 from tests.corpus.real import AVAILABLE, record
@@ -113,6 +113,15 @@ def test_modes_count_from_one_and_a_line_in_the_residual_has_none(rng):
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(result)).lines(), result.lines())
     with pytest.raises(ValueError, match="VMD have no bands"):
         vmd(x, 2).lines()
+
+
+@pytest.mark.parametrize("method", [refined_efd, efd])
+def test_the_lines_are_those_of_the_signal_as_it_was_given(method):
+    x = line(900, 0.1, 2, 1) + line(900, 0.3, 1, -1)
+    result = method(x, 2)
+    x[:] = result.modes[0] = result.residual[:] = result.bands[:] = 0
+    found = result.lines()[["mode", *VALUES]].astype(float)
+    assert_allclose(found, [[1, 0.1, 2, 1], [2, 0.3, 1, -1]], atol=1e-6)
 
 
 def test_each_channel_has_its_own_rows():

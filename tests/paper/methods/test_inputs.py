@@ -3,7 +3,6 @@
 import dataclasses
 import subprocess
 import sys
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -162,85 +161,16 @@ def test_import_is_light():
     assert not {"matplotlib", "pandas", "IPython", "nbformat"} & set(loaded)
 
 
-@pytest.mark.parametrize(
-    "index",
-    [
-        pd.date_range("2021-03-01", periods=200, freq="D", tz="Europe/Oslo"),
-        pd.date_range("2001-01-01", periods=200, freq="MS"),
-        pd.period_range("2001-01", periods=200, freq="M"),
-        pd.timedelta_range(0, periods=200, freq="10ms"),
-        pd.Index(np.arange(200) / 100),
-    ],
-)
-def test_holes_in_a_series_index_get_a_warning(index):
-    series = pd.Series(np.cos(np.arange(200)), index)
-    with warnings.catch_warnings(action="error"):
-        efd(series, 1)
-    for holed in (series.drop(index[50]), series.drop(index[50]).to_frame().assign(y=1.0)):
-        with pytest.warns(DecompositionWarning, match="1 holes") as caught:
-            efd(holed, 1, axis=0)
-        assert caught[0].filename == __file__
-
-
 HOLIDAYS = ["2021-01-18", "2021-02-15", "2021-04-02", "2021-04-05"]
 TRADING = pd.bdate_range("2021-01-04", periods=204).drop(pd.to_datetime(HOLIDAYS))
 
 
-@pytest.mark.parametrize(
-    "index",
-    [
-        TRADING,
-        TRADING.tz_localize("Asia/Tokyo"),
-        TRADING.strftime("%d/%m/%Y"),
-        pd.bdate_range("2021-01-04", periods=200),
-        pd.bdate_range("2021-01-03", periods=200, freq="C", weekmask="Sun Mon Tue Wed Thu"),
-        pd.date_range("2021-01-04", periods=200, freq="bh"),
-        pd.Index(np.random.default_rng(0).permutation(200)),
-    ],
-)
-def test_working_days_and_row_numbers_have_no_holes(index):
-    with warnings.catch_warnings(action="error"):
-        efd(pd.Series(signal(), index), 1)
+def test_a_mask_of_any_library_is_seen(run):
+    class Masked(np.ndarray):  # as astropy's, it is none of NumPy's masked arrays
+        mask = np.arange(200) == 7
 
-
-def test_a_long_hole_among_working_days_gets_a_warning():
-    with pytest.warns(DecompositionWarning, match="1 holes.*after 2021-01-08"):
-        efd(pd.Series(signal(), TRADING).drop(TRADING[5:25]), 1)
-
-
-@pytest.mark.parametrize(
-    "index",
-    [
-        TRADING,
-        TRADING.strftime("%m/%d/%Y"),
-        pd.Index(TRADING.date),
-        pd.period_range("2001-01", periods=200, freq="M"),
-        pd.Index(range(1800, 2000), name="year"),
-        pd.Index(np.arange(200) / 100),
-    ],
-)
-def test_an_index_that_runs_backwards(index):
-    series = pd.Series(signal(), index[::-1])
-    with pytest.warns(DecompositionWarning, match="runs backwards"):
-        vmd(series, 1)
-    with pytest.raises(ValueError, match=r"runs backwards.*sort_index"):
-        causal_efd(series, train=100)
-
-
-def test_causal_efd_refuses_stretches_in_the_wrong_order_but_not_row_numbers():
-    with pytest.raises(ValueError, match=f"runs backwards after {TRADING[-1]}"):
-        causal_efd(pd.Series(signal(), TRADING[100:].append(TRADING[:100])), train=100)
-    with pytest.warns(DecompositionWarning, match="only numbers the rows"):
-        causal_efd(pd.Series(signal())[::-1], train=150)
-
-
-def test_a_wide_table_of_dates_names_the_axis():
-    table = pd.DataFrame(np.random.default_rng(0).normal(size=(200, 40)), TRADING)
-    with pytest.warns(DecompositionWarning, match="across its 40 columns; give axis=0"):
-        efd(table, 2)
-    with warnings.catch_warnings(action="error"):
-        down, across = efd(table, 2, axis=0), efd(table.T, 2)
-    pd.testing.assert_frame_equal(down.to_pandas(), across.to_pandas())
+    with pytest.raises(ValueError, match="masked values, the first at index 7"):
+        run(signal().view(Masked))
 
 
 def test_to_pandas_keeps_the_index_and_the_name(run):

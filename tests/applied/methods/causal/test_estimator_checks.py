@@ -9,14 +9,11 @@ from efd_applied.methods.causal import transformer
 pytestmark = pytest.mark.filterwarnings("ignore")
 
 ORDER = "rows are a signal, so each depends on those before it"
-REPEAT = "without an index, transform takes the training rows to follow themselves, and warns"
 VECTOR = "a vector is accepted, as one channel"
 WORDING = "refused with the ValueError of all our methods, not in scikit-learn's words or type"
 EXPECTED_FAILURES = {
     "check_methods_sample_order_invariance": ORDER,
     "check_methods_subset_invariance": ORDER,
-    "check_transformer_general": REPEAT,
-    "check_transformer_data_not_an_array": REPEAT,
     "check_fit1d": VECTOR,
     "check_fit2d_predict1d": VECTOR,
     "check_complex_data": WORDING,
@@ -27,7 +24,8 @@ EXPECTED_FAILURES = {
 
 def failures():
     # The checks' data are noise, in which there are no bands to find.
-    results = check_estimator(CausalEFD(boundaries=(0, 0.25, 0.5)), on_fail=None)
+    model = CausalEFD(boundaries=(0, 0.25, 0.5), follows_training=True)
+    results = check_estimator(model, on_fail=None)
     assert len(results) > 40
     return {row["check_name"]: row["exception"] for row in results if row["status"] == "failed"}
 

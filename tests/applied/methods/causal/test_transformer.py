@@ -50,11 +50,12 @@ def test_rows_are_those_of_causal_efd_wherever_the_index_puts_them(name):
     assert_allclose(model.fit_transform(series.iloc[:K]), expected()[:K], atol=1e-10)
     for rows in slice(K, N), slice(N), slice(100, 400), slice(50, 60), slice(0, K, 7):
         assert_allclose(model.transform(series.iloc[rows]), expected()[rows], atol=1e-10)
-    assert_allclose(model.transform(X[K:, np.newaxis]), expected()[K:], atol=1e-10)
+    for rows in slice(K), slice(N):  # the training data are known without an index
+        assert_allclose(model.transform(X[rows, np.newaxis]), expected()[rows], atol=1e-10)
 
 
 def test_a_delay_shifts_the_rows_so_that_none_looks_ahead():
-    model = CausalEFD(delay=9)
+    model = CausalEFD(delay=9, follows_training=True)
     rows = np.vstack((model.fit_transform(X[:K]), model.transform(X[K:])))
     assert_allclose(rows[9:], expected(9)[:-9], atol=1e-10)
 
@@ -68,7 +69,7 @@ def test_a_delay_shifts_the_rows_so_that_none_looks_ahead():
 def test_no_row_depends_on_a_later_one_or_on_the_grouping(seed, train, delay, lost):
     rng = np.random.default_rng(seed)
     x = tones(300, *rng.uniform(20, 140, 2)).sum(0) + rng.random() * rng.normal(size=300).cumsum()
-    series = pd.Series(x).drop(rng.choice(range(train, 300), lost, replace=False))
+    series = pd.Series(x).drop(range(train, train + lost))
     later = series.iloc[train:]
     cut = rng.integers(1, len(later))
     changed = later + 1000 * rng.normal(size=len(later)) * (np.arange(len(later)) >= cut)
@@ -113,7 +114,8 @@ def test_channels_and_pandas_output():
 
 @pytest.mark.parametrize("as_input", [pd.DataFrame, np.asarray])
 def test_a_pipeline_forecasts_tones_but_not_the_steps_of_a_random_walk(as_input):
-    pipeline, folds = make_pipeline(CausalEFD(3), Ridge(1e-3)), TimeSeriesSplit(3, test_size=100)
+    modes = CausalEFD(3, follows_training=as_input is np.asarray)
+    pipeline, folds = make_pipeline(modes, Ridge(1e-3)), TimeSeriesSplit(3, test_size=100)
     walk = np.random.default_rng(0).normal(size=N).cumsum()
 
     def score(x):
@@ -128,12 +130,19 @@ def test_calls_that_would_leak_or_misplace_rows():
     model = CausalEFD().fit(series.iloc[100:K])
     for call, rows, message in [
         (model.transform, series.iloc[:100], "rest on the future"),
-        (model.transform, series.iloc[K:][::-1], "must rise"),
+        (model.transform, series.iloc[K:][::-1], "runs backwards"),
         (model.transform, series.iloc[N - 10 :], "too many to predict"),
         (model.transform, series.iloc[K:].tz_localize(None), "cannot be compared"),
         (model.transform, series.iloc[K:].reset_index(drop=True), "cannot be compared"),
-        (model.transform, series.iloc[K:].asfreq("6h", "ffill"), "closer in time"),
-        (model.update, series.iloc[K - 1 :], "each row once"),
+        (model.transform, series.iloc[K:].asfreq("6h", "ffill"), "step of the training rows"),
+        (model.update, series.iloc[K - 1 :], "repeats the label"),
+        (
+            model.transform,
+            series.iloc[K:].drop(series.index[400]),
+            "has 1 gap.*to_numpy.*follows_training",
+        ),
+        (model.transform, series.iloc[100:] + 1, "other values"),
+        (model.update, series.iloc[150:160], "earlier than rows that were seen"),
         (model.update, [1.0, np.nan], "NaN at index 1.*forward fill"),
         (model.update, [[1.0, 2.0]], "2 features"),
         (CausalEFD().fit, X[:20], "at least 32"),
@@ -149,45 +158,50 @@ def test_calls_that_would_leak_or_misplace_rows():
         cross_val_score(pipeline, series, series, cv=KFold(2), error_score="raise")
 
 
-def test_rows_that_seem_misplaced_get_a_warning():
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        CausalEFD().fit(X[:K]).transform(X[:K])
-        CausalEFD().fit(pd.Series(X[:K])).transform(pd.Series(X[K:]))
-    assert "starts with the training data" in str(caught[0].message)
-    assert "labels of training rows but other values" in str(caught[-1].message)
+@pytest.mark.parametrize(
+    ("training", "later"),
+    [
+        (X[:K], X[K:]),
+        (pd.Series(X[:K]), pd.Series(X[K:])),
+        (pd.Series(X[:K], INDEXES["days"][:K]), X[K:]),
+        (X[:K], pd.Series(X[K:], INDEXES["days"][K:])),
+    ],
+)
+def test_rows_that_no_index_places_need_the_users_word(training, later):
+    model = CausalEFD().fit(training)
+    with pytest.raises(ValueError, match="give follows_training=True"):
+        model.transform(later)
+    model.set_params(follows_training=True)
+    assert_allclose(model.transform(later), expected()[K:], atol=1e-10)
+    assert_allclose(model.transform(training), expected()[:K], atol=1e-10)
 
 
-@pytest.mark.parametrize("rows", [slice(-1, None), slice(K + 40, None), slice(K + 3, None)])
-def test_rows_without_an_index_that_break_off_get_a_warning(rows):
-    for call in CausalEFD().fit(X[:K]).transform, CausalEFD().fit(X[:K]).update:
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            call(X[rows])
-        assert "does not seem to continue" in str(caught[0].message)
-
-
-@pytest.mark.parametrize("noise", [0, 0.01, 1])
-def test_rows_that_do_continue_get_none(noise):
-    x = tones(N, 31.3, 107.9).sum(0) + noise * np.random.default_rng(0).normal(size=N)
-    for k in range(100, 580, 40):
-        CausalEFD(boundaries=(0, 0.1, 0.5)).fit(x[:k]).transform(x[k : k + 20])
+def test_update_counts_plain_samples_between_labelled_ones():
+    series = pd.Series(X, INDEXES["days"])
+    model = CausalEFD().fit(series.iloc[:K])
+    rows = [model.update(X[K:400]), model.update(series.iloc[400:500]), model.update(X[500:550])]
+    assert_allclose(np.vstack(rows), expected()[K:550], atol=1e-10)
+    with pytest.raises(ValueError, match="earlier than rows that were seen"):
+        model.update(series.iloc[520:])
 
 
 def test_a_pipeline_places_its_rows_only_if_it_keeps_the_index():
     table = pd.DataFrame({"x": X}, INDEXES["days"])
     lossy = make_pipeline(StandardScaler(), CausalEFD(3), Ridge(1e-3))
     safe = clone(lossy).set_output(transform="pandas")
-    with pytest.warns(DecompositionWarning, match="set_output"):
-        lossy.fit(table[:K], X[:K]).predict(table[-1:])
     assert safe.fit(table[:K], X[:K]).predict(table)[-1] == pytest.approx(X[-1], abs=0.01)
     with pytest.warns(DecompositionWarning, match="skips 299 samples"):
         assert safe.predict(table[-1:]) == pytest.approx(X[-1], abs=0.01)
+    assert cross_val_score(safe, table, X, cv=TimeSeriesSplit(2)).min() > 0.9
 
     shuffled = KFold(5, shuffle=True, random_state=0)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        cross_val_score(lossy, table, X, cv=shuffled)
-        with pytest.raises(ValueError, match="TimeSeriesSplit"):
-            cross_val_score(safe, table, X, cv=shuffled, error_score="raise")
-    assert any("does not seem to continue" in str(warning.message) for warning in caught)
+    for pipeline, rows, message in [
+        (lossy, table, "set_output"),
+        (safe, table, "gaps"),
+        (safe, table.to_numpy(), "other values"),
+    ]:
+        with pytest.raises(ValueError, match=message), warnings.catch_warnings(action="ignore"):
+            cross_val_score(pipeline, rows, X, cv=shuffled, error_score="raise")
 
 
 def test_a_series_keeps_its_dates_under_set_output():
@@ -198,7 +212,7 @@ def test_a_series_keeps_its_dates_under_set_output():
 
 
 def test_inverse_transform_gives_back_the_samples_in_their_own_form():
-    model = CausalEFD()
+    model = CausalEFD(follows_training=True)
     assert_allclose(model.fit(X[:K]).inverse_transform(model.transform(X[K:])), X[K:], strict=True)
     assert_allclose(model.inverse_transform(expected() * [1, 0, 0, 0]), expected()[:, 0])
     delayed = CausalEFD(delay=9)

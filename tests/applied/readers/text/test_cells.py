@@ -83,8 +83,8 @@ def test_rows_that_a_spreadsheet_has_saved_as_single_cells(read):
     assert_array_equal(read("\n".join(f'"{x}"'.replace(".", ",") for x in X)).samples, X)
 
 
-def test_an_option_that_cannot_apply_is_never_ignored_in_silence(read, tmp_path):
-    with pytest.warns(UserWarning, match="--sheet does not apply"):
+def test_an_option_that_cannot_apply_is_refused(read, tmp_path):
+    with pytest.raises(ValueError, match="--sheet cannot apply"):
         read(BODY, 2, sheet="data")
     np.save(tmp_path / "a.npy", X)
     for name, value in {
@@ -93,5 +93,5 @@ def test_an_option_that_cannot_apply_is_never_ignored_in_silence(read, tmp_path)
         "decimal": ",",
         "date_order": "dmy",
     }.items():
-        with pytest.warns(UserWarning, match=f"--{name.replace('_', '-')} .* was ignored"):
+        with pytest.raises(ValueError, match=f"--{name.replace('_', '-')} cannot apply"):
             read_signal(tmp_path / "a.npy", **{name: value})
