@@ -46,6 +46,12 @@ def laid_out(columns: dict[str, list[str]], style: str) -> str:
     return str(tabulate(columns, "keys", style, disable_numparse=True, stralign="right"))
 
 
+def as_cell(name: object) -> object:
+    """Return a name that a spreadsheet keeps as text: an apostrophe goes before any formula."""
+    is_formula = isinstance(name, str) and name.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{name}" if is_formula else name
+
+
 def as_text(table: "DataFrame", spec: str = ".3g", style: str = "github") -> str:
     """Lay out a table in full, with its floats formatted by `spec` and its gaps empty."""
     from tabulate import tabulate

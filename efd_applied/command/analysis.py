@@ -11,7 +11,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -23,7 +23,7 @@ from matplotlib.figure import Figure
 
 from efd_applied import Recording, read_signal
 from efd_applied.methods.by_name import announce, run_method
-from efd_applied.readers.recording import INTERPOLATED
+from efd_applied.readers.recording import INTERPOLATED, IdleOptions, as_flags
 from efd_applied.readers.selection import EVERY
 from efd_applied.readers.tachometer import read_with_speed
 from efd_applied.results.annotated import energy_shares, line_counts, residual_notes
@@ -35,6 +35,7 @@ from efd_applied.results.tables import modes_table, strongest_lines
 from efd_paper import Decomposition, DecompositionWarning, __version__
 from efd_paper.atomic import staged
 from efd_paper.cluster import WorkerLost
+from efd_paper.printing import as_cell
 from efd_paper.progress import progress
 
 from . import modal_files
@@ -61,6 +62,7 @@ class Job:
     reading: dict[str, Any]
     force: bool
     dates: bool = False
+    waived: tuple[str, ...] = ()  # reading options that are meant for other files of the batch
 
     @property
     def outputs(self) -> tuple[str, ...]:
@@ -91,10 +93,14 @@ class Outcome:
 
     text: str
     summary: dict[str, Any] | None = None
+    idle: tuple[str, ...] = ()  # the reading options that could not apply
 
 
 def attempt_all(jobs: list[Job]) -> list[Outcome]:
-    """Do the jobs side by side. If a worker dies, one last outcome names those left undone."""
+    """Do the jobs side by side. If a worker dies, one last outcome names those left undone.
+
+    A file is read again without any options that apply only to other files.
+    """
     if len(jobs) == 1:
         return [attempt(jobs[0], is_alone=True)]
     from efd_paper.parallel import as_finished  # one file need not wait for joblib
@@ -103,6 +109,11 @@ def attempt_all(jobs: list[Job]) -> list[Outcome]:
     try:
         for k, outcome in as_finished(attempt, jobs, "files"):
             finished[k] = outcome
+        applies_to_none = set.intersection(*(set(outcome.idle) for outcome in finished.values()))
+        again = [k for k in finished if finished[k].idle and not applies_to_none]
+        waived = [replace(jobs[k], waived=finished.pop(k).idle) for k in again]
+        for k, outcome in as_finished(attempt, waived, "files") if again else ():
+            finished[again[k]] = outcome
     except WorkerLost as error:
         left = ", ".join(job.label for k, job in enumerate(jobs) if k not in finished)
         lost = [Outcome(f"{error}; run these again, with EFD_JOBS=1 to need less: {left}")]
@@ -122,7 +133,8 @@ def attempt(job: Job, *, is_alone: bool = False) -> Outcome:
         reason = explain(error, job.file)
         if job.method == "causal" and not job.reading["interpolate"]:  # that would look ahead
             reason = reason.replace("--interpolate", "--forward-fill")
-        return Outcome(f"{job.label}: {reason}")
+        idle = error.args if isinstance(error, IdleOptions) else ()
+        return Outcome(f"{job.label}: {reason}", idle=idle)
 
 
 def _begin(bar: Any, label: str, stage: str) -> None:
@@ -142,12 +154,20 @@ def _read(job: Job) -> tuple[Recording, dict[str, Any]]:
     """Return the signal and the method's options, with a tachometer's column as the fundamental."""
     steering = dict(job.steering)
     column, unit = steering.pop("speed", None), steering.pop("speed_unit", None)
+    reading = {name: value for name, value in job.reading.items() if name not in job.waived}
+    if job.method == "modal":
+        reading["column"] = reading["column"] or EVERY
     if column is None:
-        return read_signal(job.file, **job.reading), steering
-    recording, speed = read_with_speed(
-        job.file, column, unit, job.reading, has_pulses=steering["pulses_per_turn"] is not None
-    )
-    return recording, steering | {"fundamental": speed}
+        recording = read_signal(job.file, **reading)
+    else:
+        has_pulses = steering["pulses_per_turn"] is not None
+        recording, steering["fundamental"] = read_with_speed(
+            job.file, column, unit, reading, has_pulses=has_pulses
+        )
+    if job.waived:
+        note = f"{as_flags(job.waived)} can apply only to other files of the batch"
+        recording = replace(recording, notes=(*recording.notes, note))
+    return recording, steering
 
 
 def _run(job: Job, begin: Callable[[str], None]) -> Outcome:
@@ -156,17 +176,17 @@ def _run(job: Job, begin: Callable[[str], None]) -> Outcome:
         recording, steering = _read(job)
         if job.dates and recording.dates is None:
             raise ValueError("the signal has no dates; leave out --dates, or name them with --time")
+        if job.method == "causal" and any(INTERPOLATED in note for note in recording.notes):
+            raise ValueError(
+                "interpolated samples depend on later ones, so the modes would not be causal; "
+                "give --forward-fill instead"
+            )
         pa.default_memory_pool().release_unused()  # else the parsed text stays with the process
         begin("decomposing")
         announce(job.method, recording.samples, f"{job.label}: ")
         result = run_method(job.method, recording.samples, job.n_modes, recording.fs, **steering)
         warned = (str(w.message) for w in caught or () if w.category is DecompositionWarning)
         remarks = list(map(with_flags, warned))
-        if job.method == "causal" and any(INTERPOLATED in note for note in recording.notes):
-            remarks.append(
-                "interpolated samples depend on later ones, so they are not causal; "
-                "give --forward-fill instead"
-            )
         begin("writing")
         with (
             staged(job.out, last="summary.json", outdated=job.outdated()) as folder,
@@ -178,7 +198,7 @@ def _run(job: Job, begin: Callable[[str], None]) -> Outcome:
             measures = measure(result)
             lines = _lines(result, recording) if job.method == "refined" else None
             if lines is not None:
-                lines.to_csv(folder / LINES, index=False, lineterminator="\n")
+                _write_lines(lines, folder / LINES)
             title = f"{job.file.name}: {recording.columns[0]} ({result.method})"
             figure = plot_recording(result, recording, title, Figure())
             figure.savefig(folder / "decomposition.png", dpi=150)
@@ -202,10 +222,9 @@ def _run_modal(job: Job, begin: Callable[[str], None]) -> Outcome:
         _GLOBAL_STATE,
         warnings.catch_warnings(record=True, action="always") as caught,  # the notes say the same
     ):
-        reading: dict[str, Any] = job.reading | {"column": job.reading["column"] or EVERY}
-        recording = read_signal(job.file, **reading)
+        recording, steering = _read(job)
         begin("modal analysis")
-        result = modal_files.analysed(recording, job.n_modes, **job.steering)
+        result = modal_files.analysed(recording, job.n_modes, **steering)
         begin("writing")
         with staged(job.out, last="modal.json") as folder:
             summary = _provenance(job, recording)
@@ -235,6 +254,12 @@ def _lines(result: Decomposition, recording: Recording) -> pd.DataFrame:
     if "channel" in lines:
         lines["channel"] = [recording.columns[k] for k in lines["channel"]]
     return lines
+
+
+def _write_lines(lines: pd.DataFrame, path: Path) -> None:
+    if "channel" in lines:
+        lines = lines.assign(channel=lines["channel"].map(as_cell))
+    lines.to_csv(path, index=False, lineterminator="\n")
 
 
 def plot_recording(

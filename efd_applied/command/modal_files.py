@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from efd_applied.methods.modal import ModalResult, modal_analysis
 from efd_applied.readers import Recording
 from efd_applied.times.units import readable_units
+from efd_paper.printing import as_cell
 
 OUTPUTS = ("modal_table.csv", "shapes.csv", "modal.png", "modal.json")
 
@@ -29,7 +30,8 @@ def write(result: ModalResult, recording: Recording, title: str, folder: Path) -
     """Write the table, the shapes and the figure. Return what the summary says of the modes."""
     table = result.to_frame()
     table.to_csv(folder / "modal_table.csv", lineterminator="\n")
-    rows = pd.MultiIndex.from_product([table.index, result.sensors], names=["mode", "sensor"])
+    sensors = list(map(as_cell, result.sensors))
+    rows = pd.MultiIndex.from_product([table.index, sensors], names=["mode", "sensor"])
     parts = {"real": result.shapes.real.ravel(), "imaginary": result.shapes.imag.ravel()}
     pd.DataFrame(parts, rows).to_csv(folder / "shapes.csv", lineterminator="\n")
     result._drawn(Figure(), title, unit_of(recording)).savefig(folder / "modal.png", dpi=150)

@@ -103,10 +103,35 @@ def test_causal_modes(method, capsys):
     assert_allclose(pd.read_csv("efd-results/a/modes.csv")[["mode_1"]].T, expected, atol=1e-12)
 
 
-def test_interpolation_is_said_to_leak_the_future(capsys):
+def test_interpolation_would_leak_the_future_into_causal_modes(capsys):
     np.save("gap.npy", np.where(np.arange(400) == 300, np.nan, X))
-    assert efd("decompose gap.npy --train 200 --interpolate") == 0
-    assert "so they are not causal" in capsys.readouterr().out
+    assert efd("decompose gap.npy --train 200 --interpolate") == 1
+    assert "give --forward-fill instead" in capsys.readouterr().err
+    assert efd("decompose gap.npy --train 200 --forward-fill") == 0
+
+
+def test_in_a_batch_an_option_must_apply_to_some_file(capsys):
+    np.save("b.npy", X)
+    assert efd("decompose b.npy a.csv --decimal . --json") == 0
+    first, second = json.loads(capsys.readouterr().out)
+    assert first["input"]["file"] == "b.npy" and not second["notes"]
+    assert first["notes"] == ["--decimal can apply only to other files of the batch"]
+    assert efd("decompose b.npy a.csv --sheet 1 --out other") == 1
+    assert capsys.readouterr().err.count("--sheet cannot apply") == 2
+
+
+def test_no_name_is_written_as_a_formula():
+    names = ["=1+1", "+X", "-Y", "@SUM(A1)", "plain"]
+    rng = np.random.default_rng(0)
+    sway = shapes.resonance(rng, 6000, 0.1, 0.02) + shapes.tone(rng, 6000, 0.3)
+    sensors = sway[:, np.newaxis] + rng.normal(0, 0.1, (6000, 5))
+    pd.DataFrame(sensors, columns=names).to_csv("b.csv", index=False)
+    assert efd("modal b.csv --out out") == 0
+    assert efd("decompose b.csv --out out" + "".join(f" --column {k}" for k in "12345")) == 0
+    as_text = [f"'{name}" for name in names[:4]] + names[4:]
+    assert pd.read_csv("out/shapes.csv")["sensor"].unique().tolist() == as_text
+    assert pd.read_csv("out/lines.csv")["channel"].unique().tolist() == as_text
+    assert all(name[0].isalpha() for name in pd.read_csv("out/modes.csv"))
 
 
 @pytest.mark.parametrize(
