@@ -15,10 +15,14 @@ MAX_RESULT_VALUES = 500_000_000  # samples x channels x modes: 4 GB of float64
 LARGEST = {4: 1e37, 8: 1e307}  # by bytes per value: the largest sum that a transform may reach
 
 
+class MissingValues(ValueError):
+    """Samples are NaN or masked."""
+
+
 def as_real_array(x: ArrayLike) -> Floats:
     """Return finite real values: float32 stays float32, all else becomes float64."""
     if place := first_masked(x):
-        raise ValueError(f"x has masked values, the first at index {_shown(place)}")
+        raise MissingValues(f"x has masked values, the first at index {_shown(place)}")
     try:
         array = np.asarray(x)
         if array.dtype.kind == "O" and array.ndim:
@@ -40,7 +44,8 @@ def as_real_array(x: ArrayLike) -> Floats:
         bad = ~np.isfinite(array)
         kind = "NaN" if np.isnan(array[bad][0]) else "infinity"
         count = f"{bad.sum()} non-finite of {bad.size} values"
-        raise ValueError(f"x has {kind} at index {_shown(_first(bad))} ({count})")
+        error_type = MissingValues if kind == "NaN" else ValueError
+        raise error_type(f"x has {kind} at index {_shown(_first(bad))} ({count})")
     if peak * array.size > LARGEST[array.itemsize]:
         raise ValueError(f"x reaches {peak:g}, too large to transform in {array.dtype}; rescale it")
     return array

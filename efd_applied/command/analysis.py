@@ -26,12 +26,13 @@ from efd_applied.methods.by_name import announce, run_method
 from efd_applied.readers.recording import INTERPOLATED, IdleOptions, as_flags
 from efd_applied.readers.selection import EVERY
 from efd_applied.readers.tachometer import read_with_speed
-from efd_applied.results.annotated import energy_shares, line_counts, residual_notes
-from efd_applied.results.line_table import COLUMNS
+from efd_applied.results.annotated import energy_shares, residual_notes
+from efd_applied.results.line_table import line_counts
 from efd_applied.results.measures.modes import Measures, measure
 from efd_applied.results.plots.overview import overview
 from efd_applied.results.plots.time_axis import date_axis, even_axis
 from efd_applied.results.tables import modes_table, strongest_lines
+from efd_applied.times.units import period_text
 from efd_paper import Decomposition, DecompositionWarning, __version__
 from efd_paper.atomic import staged
 from efd_paper.cluster import WorkerLost
@@ -44,6 +45,7 @@ from .modes_csv import write_modes
 
 FORMAT_VERSION = 1
 LINES = "lines.csv"
+FIRST_COLUMNS = ["mode", "frequency", "amplitude", "phase", "frequency_error"]  # in any release
 OUTPUTS = ("modes.csv", LINES, "decomposition.png", "summary.json")
 STAGES = 3  # reading, analysing and writing
 _GLOBAL_STATE = threading.Lock()  # Dask runs jobs on threads; warnings and styles are per process
@@ -84,7 +86,7 @@ def _wrote_lines(folder: Path) -> bool:
         columns = pd.read_csv(folder / LINES, nrows=0).columns.drop("channel", errors="ignore")
     except (OSError, ValueError, LookupError, TypeError):
         return False
-    return method == "refined" and columns.tolist() == COLUMNS
+    return method == "refined" and columns[: len(FIRST_COLUMNS)].tolist() == FIRST_COLUMNS
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,8 @@ def attempt(job: Job, *, is_alone: bool = False) -> Outcome:
         reason = explain(error, job.file)
         if job.method == "causal" and not job.reading["interpolate"]:  # that would look ahead
             reason = reason.replace("--interpolate", "--forward-fill")
+        if job.method != "refined":
+            reason = reason.replace("--uneven", "--uneven (with the refined EFD only)")
         idle = error.args if isinstance(error, IdleOptions) else ()
         return Outcome(f"{job.label}: {reason}", idle=idle)
 
@@ -157,6 +161,8 @@ def _read(job: Job) -> tuple[Recording, dict[str, Any]]:
     reading = {name: value for name, value in job.reading.items() if name not in job.waived}
     if job.method == "modal":
         reading["column"] = reading["column"] or EVERY
+    if job.method == "refined":  # which fits what was measured
+        reading["gaps"] = not (reading["interpolate"] or reading["forward_fill"])
     if column is None:
         recording = read_signal(job.file, **reading)
     else:
@@ -184,7 +190,13 @@ def _run(job: Job, begin: Callable[[str], None]) -> Outcome:
         pa.default_memory_pool().release_unused()  # else the parsed text stays with the process
         begin("decomposing")
         announce(job.method, recording.samples, f"{job.label}: ")
-        result = run_method(job.method, recording.samples, job.n_modes, recording.fs, **steering)
+        measured = (recording._measured or recording) if job.method == "refined" else recording
+        if measured._ticks is None:
+            result = run_method(job.method, measured.samples, job.n_modes, measured.fs, **steering)
+        else:
+            result = run_method(
+                job.method, measured.samples, job.n_modes, 1, times=measured.times, **steering
+            )
         warned = (str(w.message) for w in caught or () if w.category is DecompositionWarning)
         remarks = list(map(with_flags, warned))
         begin("writing")
@@ -198,9 +210,9 @@ def _run(job: Job, begin: Callable[[str], None]) -> Outcome:
             measures = measure(result)
             lines = _lines(result, recording) if job.method == "refined" else None
             if lines is not None:
-                _write_lines(lines, folder / LINES)
+                _write_lines(lines, recording, folder / LINES)
             title = f"{job.file.name}: {recording.columns[0]} ({result.method})"
-            figure = plot_recording(result, recording, title, Figure())
+            figure = plot_recording(result, measured, title, Figure())
             figure.savefig(folder / "decomposition.png", dpi=150)
             remarks += _missing_glyphs(caught)
             summary = _summary(job, recording, result, measures, remarks)
@@ -256,7 +268,9 @@ def _lines(result: Decomposition, recording: Recording) -> pd.DataFrame:
     return lines
 
 
-def _write_lines(lines: pd.DataFrame, path: Path) -> None:
+def _write_lines(lines: pd.DataFrame, recording: Recording, path: Path) -> None:
+    periods = [period_text(frequency, recording.time_unit) for frequency in lines["frequency"]]
+    lines = lines.assign(frequency_unit=_frequency_unit(recording), period_text=periods)
     if "channel" in lines:
         lines = lines.assign(channel=lines["channel"].map(as_cell))
     lines.to_csv(path, index=False, lineterminator="\n")
@@ -272,11 +286,15 @@ def plot_recording(
     return overview(result, title=title, unit=unit, axis=axis, figure=figure)
 
 
+def _frequency_unit(recording: Recording) -> str:
+    return "Hz" if recording.time_unit == "s" else f"cycles/{recording.time_unit}"
+
+
 def _provenance(job: Job, recording: Recording) -> dict[str, Any]:
     """Return what every summary says of the input and the settings."""
     with job.file.open("rb") as file:
         checksum = hashlib.file_digest(file, "sha256").hexdigest()
-    start, unit = recording.start, recording.time_unit
+    start = recording.start
     return {
         "format_version": FORMAT_VERSION,
         "efd_paper_version": __version__,
@@ -291,7 +309,7 @@ def _provenance(job: Job, recording: Recording) -> dict[str, Any]:
         "n_samples": recording.samples.shape[-1],
         "fs": recording.fs,
         "fs_source": recording.fs_source,
-        "frequency_unit": "Hz" if unit == "s" else f"cycles/{unit}",
+        "frequency_unit": _frequency_unit(recording),
         "start": start.isoformat() if isinstance(start, datetime) else start,
     }
 

@@ -37,6 +37,7 @@ READING = (
     "forward_fill",
     "rows",
     "at",
+    "uneven",
 )
 TRACKING = ("orders", "fundamental", "speed", "speed_unit", "pulses_per_turn")
 RETRY_SIGNAL = 0.01  # seconds, after which a signal that came at a bad moment is sent again
@@ -97,6 +98,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--boundaries", type=float, nargs="+", metavar="HZ", help="your own band edges")
     add("--resolution", type=float, metavar="HZ", help="peaks closer than this are one mode")
     add("--dates", action="store_true", help="add the file's own dates to modes.csv")
+    add("--uneven", action="store_true", help="keep uneven times as they are (refined only)")
     add = decompose.add_argument_group("order tracking").add_argument
     add("--orders", type=float, nargs="+", metavar="K", help="a mode for each of these multiples")
     add("--fundamental", type=float, nargs=2, metavar=("LOW", "HIGH"), help="seek it here (Hz)")
@@ -164,6 +166,10 @@ def _decompose(args: argparse.Namespace) -> int:
     usual = "refined" if args.train is None else "causal"
     method = args.method or ("tracked" if any(tracking.values()) else usual)
     check_settings(method, args.modes, **steering)
+    if args.uneven and method != "refined":
+        raise ValueError(
+            f"{method} needs evenly spaced samples; --uneven works only with --method refined"
+        )
     if args.speed and args.fundamental:
         raise ValueError("--speed gives the fundamental; leave out --fundamental")
     if args.speed_unit and not args.speed:
@@ -190,7 +196,7 @@ def _run_files(
         check_number("--fs", args.fs)
     files = [Path(name).absolute() for name in args.files]
     folders = [folder.absolute() for folder in _folders(files, args.out)]
-    reading = {name: getattr(args, name) for name in READING}
+    reading = {name: getattr(args, name) for name in READING if name in args}
     jobs = [
         Job(label, file, folder, method, args.modes, steering, reading, args.force, dates)
         for label, file, folder in zip(args.files, files, folders, strict=True)

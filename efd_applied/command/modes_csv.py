@@ -14,7 +14,9 @@ import pyarrow as pa
 from pyarrow import compute as pc
 from pyarrow import csv as arrow_csv
 
-from efd_applied.readers.recording import Recording
+from efd_applied.readers.recording import INTERPOLATED, Recording
+from efd_applied.readers.time_columns.sampling import filled
+from efd_applied.results.annotations import annotations_of
 from efd_paper import Decomposition
 from efd_paper.arrays import Floats
 from efd_paper.printing import part_names
@@ -31,8 +33,16 @@ def write_modes(recording: Recording, result: Decomposition, path: Path, *, date
     names.insert(0, "time")
     start = recording.start if isinstance(recording.start, float) else 0.0
     parts = (np.atleast_2d(part) for part in (*result.modes, result.residual))
-    series = [exact_times(start, recording.fs, recording.samples.shape[-1])]
-    series += [row for channel in zip(*parts, strict=True) for row in channel]
+    rows = [row for channel in zip(*parts, strict=True) for row in channel]
+    ticks = np.arange(recording.samples.shape[-1], dtype=float)
+    if recording._ticks is not None:
+        ticks, rows = recording._ticks, [pa.array(row, from_pandas=True) for row in rows]
+    elif (measured := recording._measured) and annotations_of(result).ticks is not None:
+        # The parts of what was measured are filled in as the samples were, so they add up to those.
+        assert measured._ticks is not None
+        is_forward = not any(INTERPOLATED in note for note in recording.notes)
+        rows = list(filled(measured._ticks, np.array(rows), len(ticks), forward=is_forward))
+    series = [exact_times(start, recording.fs, ticks), *rows]
     if result.fundamental is not None:
         names.append("fundamental")
         series.append(pa.array(result.fundamental, from_pandas=True))  # NaN is an empty cell
@@ -47,15 +57,14 @@ def write_modes(recording: Recording, result: Decomposition, path: Path, *, date
         arrow_csv.write_csv(pa.table(series, list(map(str, range(len(series))))), file, style)
 
 
-def exact_times(start: float, fs: float, count: int) -> Floats:
-    """Return the times of the samples, each rounded once from the fraction that it stands for.
+def exact_times(start: float, fs: float, ticks: Floats) -> Floats:
+    """Return the times of so many steps, each rounded once from the fraction that it stands for.
 
     A day is no whole multiple of ``1 / fs`` in floating point, and 0.6 + 0.07 is not 0.67.
     """
     first, step = _fraction(start, START_ERROR), _fraction(1 / fs, RATE_ERROR)
     unit = math.lcm(first.denominator, step.denominator)
-    ticks = np.arange(count, dtype=float)
-    if (abs(first) + count * step + 1) * unit > 2**53:
+    if (abs(first) + math.ceil(ticks[-1]) * step + 1) * unit > 2**53:
         return start + ticks * step.numerator / step.denominator
     return (float(first * unit) + ticks * float(step * unit)) / unit
 

@@ -13,16 +13,18 @@ def no_mode(advice: str) -> str:
     return f"nothing stands out from the noise, so everything is in the residual; {advice}"
 
 
-def as_range(edges: object, fs: float, name: str = "frequency_range") -> tuple[float, float]:
-    """Return a checked range in cycles per sample. It may reach beyond ``fs / 2``, and is cut."""
+def as_range(
+    edges: object, fs: float, name: str = "frequency_range", top: float = 0.5
+) -> tuple[float, float]:
+    """Return a checked range in cycles per sample. It may reach beyond the `top`, and is cut."""
     if edges is None:
-        return 0.0, 0.5
+        return 0.0, top
     try:
         low, high = (float(edge) / fs for edge in np.asarray(edges, float))
     except (TypeError, ValueError):
         raise ValueError(f"{name} must be (low, high), got {edges!r}") from None
-    if not 0 <= low < min(high, 0.5):
+    if not 0 <= low < min(high, top):
         raise ValueError(
             f"{name} must ascend from 0 or more and start below fs / 2 = {fs / 2:g}, got {edges!r}"
         )
-    return low, min(high, 0.5)
+    return low, min(high, top)

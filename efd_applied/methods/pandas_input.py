@@ -21,7 +21,9 @@ class PandasSignal(Signal):
         return annotated(super().result(*arguments, **options), labels=self.labels)
 
 
-def with_pandas_labels(signal: Signal, x: object) -> Signal:
-    """Return `signal` with the labels of `x`, if it is a Series or a DataFrame."""
+def with_pandas_labels(signal: Signal, x: object, times: Any = None) -> Signal:
+    """Return `signal` with the labels of a Series or a DataFrame, or else with those `times`."""
     labels = labels_of(x, signal.axis)
+    if times is not None:
+        labels = (labels or PandasLabels(times, None))._replace(times=times)
     return signal if labels is None else PandasSignal(**vars(signal), labels=labels)

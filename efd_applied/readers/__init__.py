@@ -1,4 +1,4 @@
-"""Users' files in, evenly spaced samples and their rate out.
+"""Users' files in, samples and their times out.
 
 Each of the `formats`, and `text`, gives a `Table`, in which what the format states is applied.
 `selection` chooses its columns, and `assembly` makes the `Recording`. So every format passes
@@ -43,6 +43,8 @@ def read_signal(
     forward_fill: bool = False,
     rows: tuple[int, int] | None = None,
     at: Mapping[str, object] | Sequence[str] | None = None,
+    gaps: bool = False,
+    uneven: bool = False,
 ) -> Recording:
     """Read a signal from a table of text, a workbook, an array file or an instrument's file.
 
@@ -83,6 +85,11 @@ def read_signal(
         A point of a gridded variable, such as ``{"latitude": 52.5, "longitude": 4}``; or a list of
         ``"NAME=VALUE"``. The nearest point of the grid is taken. In a table that holds several
         series, the label of one, such as ``{"sensor": "S2"}``.
+    gaps : bool
+        Keep the gaps in an even grid, instead of refusing them. Rows without a value are left out,
+        and `Recording.times` has the times of the others, for `refined_efd`.
+    uneven : bool
+        The same for any times. They are sorted, and rows with the same time are averaged.
 
     Returns
     -------
@@ -130,6 +137,9 @@ def read_signal(
     skip = check_integer("skip", skip, 0)
     if interpolate and forward_fill:
         raise ValueError("--interpolate and --forward-fill both fill the gaps; choose one")
+    if (interpolate or forward_fill) and (gaps or uneven):
+        filler = "--interpolate" if interpolate else "--forward-fill"
+        raise ValueError(f"{filler} makes even rows, and --uneven keeps the times; choose one")
     options = Options(
         fs,
         time,
@@ -143,6 +153,8 @@ def read_signal(
         skip_empty,
         forward_fill,
         _as_point(at),
+        gaps,
+        uneven,
     )
     stretch = None if rows is None else _as_stretch(rows)
     try:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from efd_applied.times.units import TRADING_DAY
+from efd_paper.arrays import Floats
 
 from .event_rows import drop_event_rows, without_numbers
-from .gaps import gap_fault, mark_gaps, with_empty_rows
+from .gaps import gap_fault, gap_note, mark_gaps, with_empty_rows
 from .idle_options import refuse_idle_options
 from .long_format import keep_series, several_series
 from .recording import INTERPOLATED, Recording
@@ -29,7 +31,7 @@ from .time_columns.timeline import WORKING_DAYS, Timeline, count_working_days
 def assemble(
     table: Table, keys: Sequence[str | int], rows: tuple[int, int] | None, options: Options
 ) -> Recording:
-    """Return the chosen columns as evenly spaced samples."""
+    """Return the chosen columns as evenly spaced samples, or with their gaps if those are kept."""
     notes = list(table.notes)
     named = [] if options.time in (None, "none") else table.find(options.time or 0)
     chosen, groups = _choose(table, keys, rows, named, options, notes)
@@ -58,44 +60,61 @@ def assemble(
             samples = count_working_days(line, samples)
         notes += line.notes
         samples, ticks, step, first = in_order(line, samples, options, stated, notes)
-    gaps, shift = np.count_nonzero(np.isnan(samples), axis=1), 0.0
+    gaps = np.count_nonzero(np.isnan(samples), axis=1)
     if gaps.any() and not options.fills:  # only now, as a wrong time may be their cause
         k = int(np.flatnonzero(gaps)[0])
         are_events = not timing and len(without_numbers(table, chosen[k])) == gaps[k]
-        has_empty_rows = bool(lost or are_events)
-        raise ValueError(
-            gap_fault(columns[k], line, marks[k], options, has_empty_rows=has_empty_rows)
-        )
-    if gaps.any() or ticks is not None:
-        at = np.arange(samples.shape[1], dtype=float) if ticks is None else ticks
-        samples, shift = sampling.resample(at, samples, forward=options.forward_fill)
-        notes.append(
-            f"{'filled forward' if options.forward_fill else INTERPOLATED}: {gaps.sum():,} missing "
-            f"values; {len(values[0]):,} rows became {samples.shape[1]:,} even samples"
-        )
+        may_be_spacing = bool(lost or are_events)
+        if not (options.uneven or (options.gaps and not may_be_spacing)):
+            raise ValueError(
+                gap_fault(columns[k], line, marks[k], options, has_empty_rows=may_be_spacing)
+            )
+        if any(marks):
+            notes.append(f"{max(marks)[0]:g} counts as missing, unless you give --missing none")
     rate, source = settled_rate(stated, line, step, options.fs, notes)
 
-    dates = None
-    if found and not lost and (found.dated is not None or not options.fs):
-        count, grid = samples.shape[1], None
-        if line and options.fills and (ticks is not None or not _is_each_row(line, count)):
-            grid = line.times[first] + step * (shift + np.arange(count))
-        dates = dates_of(found, grid, backwards=first > 0)
-    in_working_days = line and line.remark == WORKING_DAYS
-    return Recording(
-        samples=np.require(samples[0] if len(chosen) == 1 else samples, requirements=["C", "W"]),
-        columns=tuple(column.label for column in chosen),
-        fs=rate or 1.0,
-        time_unit="s" if rate else TRADING_DAY if in_working_days else "sample",
-        fs_source=source,
-        start=(
-            _timed_start(line, first, shift * step)
-            if line and (line.dated is not None or (line.seconds and not options.fs))
-            else _stated_start(table, chosen[0], line, first, rate)
-        ),
-        notes=tuple(notes),
-        _dates=dates,
+    def recording(values: Floats, at: Floats | None, note: str | None = None) -> Recording:
+        """Return values that lie so many steps after the earliest row; without `at`, the rows."""
+        count, dates, shift = values.shape[1], None, 0.0 if at is None else float(at[0])
+        if found and not lost and (found.dated is not None or not options.fs):
+            grid = None
+            if line and (at is not None or not _is_each_row(line, count)):
+                grid = line.times[first] + step * (np.arange(count) if at is None else at)
+            if line or at is None or len(at) == len(found.times):
+                dates = dates_of(found, grid, backwards=first > 0)
+        is_timed = line and (line.dated is not None or (line.seconds and not options.fs))
+        in_working_days = line and line.remark == WORKING_DAYS
+        return Recording(
+            samples=np.require(values[0] if len(chosen) == 1 else values, requirements=["C", "W"]),
+            columns=tuple(column.label for column in chosen),
+            fs=rate or 1.0,
+            time_unit="s" if rate else TRADING_DAY if in_working_days else "sample",
+            fs_source=source,
+            start=(
+                _timed_start(line, first, shift * step)
+                if line and is_timed
+                else _stated_start(table, chosen[0], line, first, rate)
+            ),
+            notes=(*notes, note) if note else tuple(notes),
+            _dates=dates,
+        )
+
+    if ticks is None and not gaps.any():
+        return recording(samples, None)
+    ticks = np.arange(samples.shape[1], dtype=float) if ticks is None else ticks
+    is_kept = np.isfinite(samples).any(axis=0)
+    is_kept[0] = True  # time is counted from it
+    measured = recording(samples[:, is_kept], ticks[is_kept], gap_note(samples, ticks))
+    measured = replace(measured, _ticks=ticks[is_kept])
+    if not options.fills:
+        return measured
+    filled, shift, invented = sampling.resample(ticks, samples, forward=options.forward_fill)
+    note = (
+        f"{'filled forward' if options.forward_fill else INTERPOLATED}: {invented:,} values that "
+        f"were not measured; {len(values[0]):,} rows became {filled.shape[1]:,} even samples"
     )
+    even = recording(filled, shift + np.arange(filled.shape[1]), note)
+    return replace(even, _measured=replace(measured, _ticks=ticks[is_kept] - shift))
 
 
 def _is_each_row(line: Timeline, count: int) -> bool:

@@ -9,6 +9,7 @@ from functools import partial
 
 import numpy as np
 
+from efd_applied.times.spacing import JITTER
 from efd_paper.arrays import Floats
 
 from .cells import to_number
@@ -73,6 +74,15 @@ def gap_fault(
         f"{column.described} has gaps: {gaps.sum()} values are {what}: {places}"
         f"{' and more' * (len(edges) > 3)}; {', or '.join([*advice, f'{filler} fills them'])}"
     )
+
+
+def gap_note(samples: Floats, ticks: Floats) -> str:
+    """Word what is missing from samples at those times, which count steps."""
+    if np.abs(ticks - np.rint(ticks)).max() > JITTER:
+        return "the times are uneven; each sample was kept at its own"
+    total = len(samples) * (round(ticks[-1]) + 1)
+    missing = total - np.count_nonzero(np.isfinite(samples))
+    return f"{missing:,} of {total:,} values are missing; the others were kept at their own times"
 
 
 def _is_all_nines(value: float) -> bool:

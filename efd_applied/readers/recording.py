@@ -46,16 +46,18 @@ class Dates(NamedTuple):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:
-    """Evenly spaced samples from a file.
+    """Samples from a file. They are evenly spaced, unless gaps or uneven times were asked for.
 
     Attributes
     ----------
     samples : ndarray, shape (n,) or (n_columns, n)
-        One row for each column, if several were chosen.
+        One row for each column, if several were chosen. Only a gap that was kept is NaN.
+    times : ndarray, shape (n,)
+        Each sample's time since the first, in the `time_unit`.
     columns : tuple of str
         The names of the chosen columns.
     fs : float
-        The sampling rate: in Hz if `time_unit` is "s", and otherwise 1.
+        The sampling rate, or that of the usual step: in Hz if `time_unit` is "s", and otherwise 1.
     time_unit : {"s", "sample", "trading day"}
         The unit of ``1 / fs``; "sample" if the rate is unknown.
     fs_source : str
@@ -88,6 +90,13 @@ class Recording:
     start: datetime | float | None
     notes: tuple[str, ...]
     _dates: Dates | None = field(default=None, repr=False)
+    _ticks: Floats | None = field(default=None, repr=False)  # the times in steps, unless even
+    _measured: Recording | None = field(default=None, repr=False)  # before any filling
+
+    @property
+    def times(self) -> Floats:
+        """Each sample's time since the first."""
+        return (np.arange(self.samples.shape[-1]) if self._ticks is None else self._ticks) / self.fs
 
     @property
     def dates(self) -> np.ndarray | None:
@@ -96,7 +105,7 @@ class Recording:
             return self._dates.values
         if not isinstance(self.start, datetime) or self.time_unit != "s":
             return None
-        elapsed = np.rint(np.arange(self.samples.shape[-1]) * 1e6 / self.fs).astype("m8[us]")
+        elapsed = np.rint(self.times * 1e6).astype("m8[us]")
         return np.datetime64(self.start, "us") + elapsed
 
     def __str__(self) -> str:

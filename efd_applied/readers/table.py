@@ -44,6 +44,8 @@ class Options(NamedTuple):
     skip_empty: bool
     forward_fill: bool = False
     at: Mapping[str, str] = MappingProxyType({})
+    gaps: bool = False
+    uneven: bool = False
 
     @property
     def fills(self) -> bool:

@@ -1,32 +1,24 @@
-"""What our own methods know of a result beyond its modes, and how such a result prints."""
+"""A result with `Annotations`, and how it prints."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
 from efd_paper.printing import laid_out, mode_columns, number, variance_shares
 
-from .pandas_labels import PandasLabels, relabelled
+from .annotations import Annotations, annotations_of
+from .pandas_labels import relabelled
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 JOINED = "lines: the mode joins so many spectral lines; a small resolution separates them."
-
-
-class Annotations(NamedTuple):
-    """What no method of the paper knows."""
-
-    tracks: tuple[Floats, Floats] | None = None  # from a method that finds them itself
-    spikes: int = 0  # that a method has left in the residual
-    tones: tuple[float, ...] = ()  # the frequencies of steady tones that it has left there
-    train: int | None = None  # the samples from which a causal method has learnt
-    labels: PandasLabels | None = None  # of a pandas input
-    searched: tuple[float, float] | None = None  # for lines, in cycles per sample
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -39,20 +31,14 @@ class AnnotatedDecomposition(Decomposition):
         labels = self._annotations.labels
         return self.to_frame() if labels is None else relabelled(self.to_frame(), labels)
 
-    def lines(self) -> DataFrame:
-        from .line_table import WHOLE_SPECTRUM, line_table  # it loads pandas
-
-        labels, searched = self._annotations.labels, self._annotations.searched
-        return line_table(self, searched or WHOLE_SPECTRUM, labels and labels.channels)
+    @property
+    def time(self) -> Floats:
+        ticks = self._annotations.ticks
+        return super().time if ticks is None else ticks / self.fs
 
     def _table(self, style: str) -> str:
-        shares = energy_shares(self)
-        return table(self, mode_columns(self.frequencies, self.bands, shares), style)
-
-
-def annotations_of(result: Decomposition) -> Annotations:
-    """Return the annotations of any result. Those of a plain one are empty."""
-    return result._annotations if isinstance(result, AnnotatedDecomposition) else Annotations()
+        columns = mode_columns(self.frequencies, self.bands, energy_shares(self))
+        return table(self, columns, style, self._annotations.joined)
 
 
 def annotated(result: Decomposition, **known: Any) -> Decomposition:
@@ -63,23 +49,17 @@ def annotated(result: Decomposition, **known: Any) -> Decomposition:
 
 def energy_shares(result: Decomposition) -> Floats:
     """Return each mode's share, then the residual's, of their summed variance."""
-    return variance_shares([*result.modes, result.residual], result.axis)
-
-
-def line_counts(result: Decomposition) -> list[int] | None:
-    """Return the number of spectral lines in each mode, if the method is one that counts them."""
-    searched = annotations_of(result).searched
-    if searched is None:
-        return None
-    from .line_table import lines_per_mode  # here, so that decomposing does not wait for pandas
-
-    return lines_per_mode(result, searched)
+    parts = [*result.modes, result.residual]
+    if annotations_of(result).ticks is not None:
+        parts = list(map(np.ma.masked_invalid, parts))
+    return variance_shares(parts, result.axis)
 
 
 def table(
     result: Decomposition,
     columns: dict[str, list[str]],
     style: str,
+    lines: Sequence[int],
     more: Mapping[str, Sequence[str]] | None = None,
 ) -> str:
     """Lay out the usual `columns`, then the orders, the lines and `more`, with any footnotes.
@@ -88,7 +68,7 @@ def table(
     """
     added = {
         "order": [] if result.orders is None else [f"{order:g}" for order in result.orders],
-        "lines": [str(count) if count > 1 else "" for count in line_counts(result) or ()],
+        "lines": [str(count) if count > 1 else "" for count in lines],
         **(more or {}),
     }
     columns = columns | {header: list(cells) for header, cells in added.items() if any(cells)}

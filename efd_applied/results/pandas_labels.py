@@ -12,7 +12,8 @@ class PandasLabels(NamedTuple):
     """A label for each sample, and one for each channel."""
 
     samples: Index
-    channels: Index
+    channels: Index | None  # if only the times were given
+    times: Index | None = None  # that were given beside the signal
 
 
 def labels_of(x: Any, axis: int) -> PandasLabels | None:
@@ -30,7 +31,9 @@ def relabelled(frame: DataFrame, labels: PandasLabels) -> DataFrame:
     import pandas as pd
 
     names, channels = frame.columns.unique(level=-1).tolist(), labels.channels
-    if len(channels) == 1:
+    if channels is None:
+        columns = frame.columns
+    elif len(channels) == 1:
         columns = pd.Index(names, name=channels[0])
     else:
         levels = [channels.get_level_values(k).repeat(len(names)) for k in range(channels.nlevels)]

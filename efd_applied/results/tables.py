@@ -12,10 +12,11 @@ from efd_applied.times.units import TimeUnit, period_text, readable_units, with_
 from efd_paper.decomposition import Decomposition
 from efd_paper.printing import laid_out, mode_columns, number
 
-from .annotated import energy_shares, line_counts, table
+from .annotated import energy_shares, table
+from .line_table import line_counts
 from .measures.modes import Measures, measure
 
-MOST_LINES = 5  # that are printed for one mode
+MOST_LINES = 10  # that are printed for one channel
 
 
 def modes_table(
@@ -39,18 +40,23 @@ def modes_table(
     columns = mode_columns(units.size * result.frequencies, bands, energy_shares(result))
     columns["period"] = [period_text(frequency, unit) for frequency in result.frequencies]
     headers = {name: name + suffix for name in ("frequency", "band")}
-    return table(result, {headers.get(k, k): cells for k, cells in columns.items()}, style, more)
+    columns = {headers.get(name, name): cells for name, cells in columns.items()}
+    return table(result, columns, style, line_counts(result) or (), more)
 
 
 def strongest_lines(lines: pd.DataFrame, fs: float, unit: TimeUnit) -> str:
-    """Return a table of the strongest lines of each mode that has several, or nothing."""
-    units = readable_units(fs, unit)
-    by = [name for name in ("channel", "mode") if name in lines]
-    groups = [group for _, group in lines.groupby(by, sort=False) if len(group) > 1]
-    if not groups:
+    """Return a table of each channel's strongest lines, or nothing if there are none."""
+    if lines.empty:
         return ""
-    shown = pd.concat(group.nlargest(MOST_LINES, "amplitude").sort_index() for group in groups)
-    columns = {name: list(map(str, shown[name])) for name in by}
+    units = readable_units(fs, unit)
+    by_size = lines.sort_values("amplitude", ascending=False, kind="stable")
+    shown = (
+        (by_size.groupby("channel") if "channel" in lines else by_size)
+        .head(MOST_LINES)
+        .sort_index()
+    )
+    labels = shown.filter(["channel", "mode"]).astype(object).where(pd.notna, "none")
+    columns = {name: list(map(str, labels[name])) for name in labels}
     frequency = "frequency" + f" ({units.frequency})" * bool(unit)
     for header, name, size in (
         (frequency, "frequency", units.size),
@@ -58,7 +64,17 @@ def strongest_lines(lines: pd.DataFrame, fs: float, unit: TimeUnit) -> str:
         ("phase (rad)", "phase", 1),
     ):
         columns[header] = list(map(with_error, size * shown[name], size * shown[f"{name}_error"]))
-    return f"The strongest lines of the modes that have several:\n{laid_out(columns, 'simple')}"
+    columns["period"] = [period_text(frequency, unit) for frequency in shown["frequency"]]
+    remarks = [
+        ", ".join(
+            ["not steady"] * (not steady) + [f"or at {number(units.size * alias)}"] * (alias > 0)
+        )
+        for steady, alias in zip(shown["steady"], shown["alias"], strict=True)
+    ]
+    if any(remarks):
+        columns["remark"] = remarks
+    title = "The lines" if len(shown) == len(lines) else f"The strongest of {len(lines):,} lines"
+    return f"{title}:\n{laid_out(columns, 'simple')}"
 
 
 def _percent(value: float, uncertainty: float) -> str:

@@ -90,9 +90,9 @@ def read_index(index: pd.Index, name: str = "x", freq: Any = None) -> Timing | N
     found, best = [], None
     for times in readings(index):
         found.append(times)
-        for elapsed in _counts(times, freq):
-            if (np.diff(elapsed) > 0).all():
-                timing = Timing(times, grid_places(elapsed))
+        for count in _counts(times, freq):
+            if (np.diff(count) > 0).all():
+                timing = Timing(times, grid_places(count))
                 best = timing if best is None or len(timing.gaps) < len(best.gaps) else best
                 if not len(best.gaps):
                     return best
@@ -119,7 +119,9 @@ def unevenness(index: pd.Index, timing: Timing, name: str) -> ValueError:
     if timing.places is None:
         fault = "is not evenly spaced"
     return index_fault(
-        f'{fault}; give it a row for each step, as with reindex(..., method="ffill")', name
+        f"{fault}, which only refined_efd takes; give it a row for each step, as with "
+        'reindex(..., method="ffill")',
+        name,
     )
 
 
@@ -139,7 +141,7 @@ def _disorder(index: pd.Index, times: pd.Index, name: str) -> str:
 def _counts(times: pd.Index, freq: Any) -> Iterator[Floats]:
     """Yield the ways to count the times: in seconds or their own unit, or as a calendar does."""
     if not isinstance(times, pd.DatetimeIndex):
-        yield _elapsed(times)
+        yield elapsed(times)
         return
     if times.freq is not None and times.is_monotonic_increasing:  # it knows its months and holidays
         yield np.arange(len(times), dtype=float)
@@ -148,7 +150,7 @@ def _counts(times: pd.Index, freq: Any) -> Iterator[Floats]:
         return
     if times.tz is None:
         yield from _through_clock_changes(times)
-    yield _elapsed(times)
+    yield elapsed(times)
     if times.is_monotonic_increasing:
         local = times.tz_localize(None).to_numpy("M8[us]")
         counts = month_numbers(local), whole_weeks(local), (working_days(local) or [None])[0]
@@ -169,18 +171,18 @@ def _places_of(dates: pd.DatetimeIndex, freq: Any) -> Floats | None:
 
 def _through_clock_changes(local: pd.DatetimeIndex) -> Iterator[Floats]:
     """Yield the true seconds of local times that skip or repeat just the hour that a zone does."""
-    steps = np.diff(_elapsed(local))
+    steps = np.diff(elapsed(local))
     is_odd = steps != (usual := np.median(steps))
     if is_odd.any() and 0 < usual <= 3600:
         is_summer = ~local.duplicated()
         for zone in ZONES:
-            seconds = _elapsed(local.tz_localize(f"dateutil/{zone}", is_summer, nonexistent="NaT"))
+            seconds = elapsed(local.tz_localize(f"dateutil/{zone}", is_summer, nonexistent="NaT"))
             if (np.diff(seconds)[is_odd] == usual).any():
                 yield seconds
 
 
-def _elapsed(times: pd.Index) -> Floats:
-    """Return the time since the first, in seconds if it has a unit."""
+def elapsed(times: pd.Index) -> Floats:
+    """Return the times as numbers from any origin, in seconds if they have a unit."""
     if times.dtype.kind in "Mm":  # in two parts, since three centuries of nanoseconds overflow
         per_second = np.timedelta64(1, "s") // np.timedelta64(1, times.unit)
         seconds, rest = np.divmod(times.asi8, per_second)

@@ -137,3 +137,11 @@ def grid_places(times: Floats) -> Bins | None:
     rounding = tick if tick < COARSE * step else 0
     scatter = np.ptp(times - times[0] - start - step * places)
     return places if scatter <= JITTER * step + rounding else None
+
+
+def grid_step(times: Floats, places: Floats) -> float:
+    """Return the step of the grid on which the times have those places."""
+    step, start = np.polyfit(places, times - times[0], 1)
+    scatter = np.ptp(times - times[0] - start - step * places) + 4 * np.spacing(np.abs(times).max())
+    leeway = scatter / (times[-1] - times[0]) / 2 + 1e-14
+    return _neat(float(step), lambda other: abs(other / step - 1) <= leeway)

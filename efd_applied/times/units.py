@@ -49,6 +49,8 @@ def period_text(frequency: float, unit: TimeUnit) -> str:
 
 def with_error(value: float, error: float) -> str:
     """Return both to the error's second digit, but the value to seven digits at most."""
+    if math.isnan(value):
+        return ""
     error = max(error, 1e-5 * abs(value)) or 1.0
     decimals = max(1 - math.floor(math.log10(error)), 0)
     if decimals > 9:

@@ -9,7 +9,7 @@ import pandas as pd
 from matplotlib import pyplot as plt
 from matplotlib.figure import Figure
 
-from efd_applied.results.plots.spectrum import draw_spectrum
+from efd_applied.results.plots.spectrum import amplitude_spectrum, draw_spectrum
 from efd_paper import Decomposition
 from efd_paper.experiments.figures import WIDTH, panel
 from efd_paper.experiments.signals import Case
@@ -24,7 +24,9 @@ def chosen_bands(case: Case, results: dict[str, Decomposition], top: float) -> F
         len(results), figsize=(WIDTH, 1.7 * len(results) + 0.3), sharex=True
     )
     for k, (name, result) in enumerate(results.items()):
-        draw_spectrum(axes[k], case.x, case.fs, result.bands, top)
+        draw_spectrum(
+            axes[k], amplitude_spectrum(case.x, case.fs), result.bands, top or case.fs / 2
+        )
         listed = ", ".join(f"{frequency:.2f}" for frequency in result.frequencies)
         axes[k].set_title(panel(k, f"{name}: modes at {listed} Hz"))
     axes[-1].set_xlabel("Frequency (Hz)")

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from efd_applied.methods.refined import refine
-from efd_applied.results.annotated import annotated, annotations_of
+from efd_applied.results.annotated import annotated
+from efd_applied.results.annotations import annotations_of
 from efd_applied.spectral.scaling import normalised
 from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer, check_size
@@ -107,7 +108,8 @@ def causal_efd(
         warn(change)
     result = signal.result("Causal EFD", modes, frequencies)
     result = replace(result, bands=learnt.bands, _bands=learnt._bands, boundaries=learnt.boundaries)
-    return annotated(result, searched=annotations_of(learnt).searched, train=train)
+    known = annotations_of(learnt)
+    return annotated(result, searched=known.searched, joined=known.joined, train=train)
 
 
 def learn(

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from efd_applied.spectral.detection import FAR_ABOVE, lines, near_noise
-from efd_applied.spectral.prewhitening import steady_lines
+from efd_applied.spectral.lines import sinusoids_near
 from efd_applied.spectral.spectrum import LOBE_BINS, Spectrum
 from efd_paper.arrays import Floats
 
@@ -26,8 +26,8 @@ def steady_tones(x: Floats) -> list[Peak]:
     best = np.argmax([one.power[seeds] / near_noise(one, seeds) for one in spectra], axis=0)
     found: list[tuple[float, float]] = []
     for sensor in np.unique(best):
-        fitted = steady_lines(x[sensor], seeds[best == sensor].astype(float))
-        found += zip(fitted.signal_to_noise(), fitted.frequencies, strict=True)
+        fitted = sinusoids_near(x[sensor], seeds[best == sensor].astype(float))
+        found += zip(fitted.signal_to_noise(), x.shape[1] * fitted.frequency, strict=True)
     tones: list[Peak] = []
     for clearness, frequency in sorted(found, reverse=True):
         if clearness > FAR_ABOVE and all(abs(frequency - tone.frequency) >= 1 for tone in tones):

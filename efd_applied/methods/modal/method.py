@@ -90,7 +90,7 @@ def modal_analysis(
     samples, n = np.atleast_2d(signal.samples), signal.n
     low, high = np.multiply(as_range(frequency_range, signal.fs), n)
     sensors: tuple[object, ...] = tuple(range(len(samples)))
-    if isinstance(signal, PandasSignal) and len(samples) > 1:
+    if isinstance(signal, PandasSignal) and signal.labels.channels is not None and len(samples) > 1:
         sensors = tuple(signal.labels.channels)
 
     scaled, mixing, notes = independent_sensors(samples, sensors)

@@ -2,27 +2,15 @@
 
 from __future__ import annotations
 
-import math
-
-import numpy as np
 from numpy.typing import ArrayLike
 
-from efd_applied.methods.common import CONSTANT, as_range
 from efd_applied.results.annotated import annotated
-from efd_applied.spectral.extension import Extension
-from efd_applied.spectral.scaling import normalised
-from efd_applied.spectral.sinusoids import Sinusoids
-from efd_applied.spectral.spikes import without_spikes
-from efd_paper.arrays import Floats
-from efd_paper.checks import check_number, check_size
 from efd_paper.decomposition import Decomposition
-from efd_paper.methods.inputs import Signal, as_signal, check_n_modes, warn
-from efd_paper.methods.threads import thread_count
+from efd_paper.methods.inputs import warn
 
-from .centre import centre_of
-from .segmentation import Search, find_bands
-from .selection import Band
-from .steady import filtered
+from .even import refine
+from .measurements import measurements
+from .uneven import refine_uneven
 
 
 def refined_efd(
@@ -30,6 +18,7 @@ def refined_efd(
     n_modes: int | None = None,
     *,
     fs: float = 1.0,
+    times: ArrayLike | None = None,
     axis: int = -1,
     boundaries: ArrayLike | None = None,
     resolution: float | None = None,
@@ -44,10 +33,15 @@ def refined_efd(
     signal than noise, and ideal filters cut the bands out. All else is the residual: noise, the
     spikes, and a constant offset unless the lowest band starts at zero.
 
+    With gaps or uneven times, spectral lines are first fitted to the measured samples, and bridge
+    the gaps. A record that is too sparse for bands has its lines as its modes. Modes and residual
+    are given at the measured times, and are NaN where `x` is missing.
+
     Parameters
     ----------
     x : array_like
-        Real, evenly spaced samples. All channels share one segmentation, to which each
+        Real samples. NaN, masked values and gaps in a pandas index are missing samples.
+        All channels share one segmentation, to which each
         contributes by its power: bring channels of different units to a like scale first.
         What one channel tells apart on its own stays apart.
     n_modes : int, optional
@@ -57,6 +51,9 @@ def refined_efd(
         this or `resolution`, steady lines as close as 1.5 cycles per record get a mode each.
     fs : float
         Sampling rate; frequencies come back in its units.
+    times : array_like, optional
+        Each sample's time, instead of `fs`: any increasing numbers or dates. Frequencies are then
+        in cycles per unit of these, or in Hz for dates.
     axis : int
         The time axis. It is found by itself for row and column vectors.
     boundaries : array_like, optional
@@ -83,7 +80,8 @@ def refined_efd(
     -----
     DecompositionWarning
         If the residual holds much of the energy and is not noise, if a mode holds several peaks
-        that stand clearly apart, or if all there is to show is one broad mode.
+        that stand clearly apart, or if all there is to show is one broad mode. Also if a line
+        fits about as well at an alias.
 
     References
     ----------
@@ -107,87 +105,19 @@ def refined_efd(
 
     >>> refined_efd(x, fs=1000, resolution=1).frequencies.round()
     array([ 30., 193., 200., 207.])
+
+    A star that was seen on 60 scattered nights:
+
+    >>> days = np.sort(np.random.default_rng(0).uniform(0, 500, 60))
+    >>> light = np.cos(2 * np.pi * days / 3.8) + noise[:60]
+    >>> (1 / refined_efd(light, times=days).frequencies).round(2)
+    array([3.8])
     """
-    signal = as_signal(x, fs, axis)
-    result, remarks = refine(signal, n_modes, boundaries, resolution, frequency_range, workers)
+    signal, ticks, has_dates = measurements(x, times, fs, axis)
+    steering = n_modes, boundaries, resolution, frequency_range, workers
+    result, remarks = (
+        refine(signal, *steering) if ticks is None else refine_uneven(signal, ticks, *steering)
+    )
     for remark in remarks:
         warn(remark)
-    return result
-
-
-def refine(
-    signal: Signal,
-    n_modes: int | None,
-    boundaries: ArrayLike | None,
-    resolution: float | None,
-    frequency_range: tuple[float, float] | None,
-    workers: int | None = None,
-) -> tuple[Decomposition, list[str]]:
-    """Return the result of `refined_efd`, and what the caller should be warned of."""
-    samples, n = signal.samples, signal.samples.shape[-1]
-    given = None if boundaries is None else _as_bands(boundaries, signal.fs)
-    if given is not None and (resolution is not None or frequency_range is not None):
-        raise ValueError("boundaries fixes the bands; leave out resolution and frequency_range")
-    if resolution is not None:
-        resolution = check_number("resolution", resolution) / signal.fs
-    limits = as_range(frequency_range, signal.fs)
-    if n_modes is not None:
-        n_modes = check_n_modes(n_modes, signal)
-    if given is not None:
-        if n_modes not in (None, len(given)):
-            raise ValueError(f"n_modes is {n_modes}, but boundaries gives {len(given)} bands")
-        check_size(samples.size, len(given))
-    threads = thread_count(workers, samples.size)
-
-    scaled, scale, is_constant = normalised(samples)
-    cleaned, spikes = (scaled, 0) if given is not None else without_spikes(scaled)
-    extension = Extension.of(cleaned, threads)
-    spectrum, length = extension.spectrum(), extension.length
-    top = len(spectrum.power)
-
-    fitted: list[Sinusoids] = []
-    remarks: list[str] = []
-    if given is not None:
-        edges = np.ceil(given * length - 1e-9).astype(int)
-        edges[given == 0.5] = top
-        bands = [Band(slice(*pair), centre_of(spectrum, *pair)) for pair in edges.tolist()]
-    elif is_constant:
-        bands, remarks = [Band(slice(0, top), 0.0)], [CONSTANT]
-    else:
-        span = range(math.ceil(limits[0] * length), math.floor(limits[1] * length) + 1)
-        has_offset = np.sum(extension.level**2) > 25 * spectrum.floor / n**2 + 1e-9  # five sigma
-        search = Search(span, n_modes, resolution and resolution * length, bool(has_offset))
-        bands, fitted, remarks = find_bands(extension, spectrum, search, signal.fs / length)
-
-    check_size(samples.size, len(bands))
-    stretches = [band.stretch for band in bands]
-    modes = filtered(extension, fitted, stretches, threads)
-    modes *= scale
-    pairs = given
-    if pairs is None:
-        positions = np.reshape([(s.start, s.stop) for s in stretches], (-1, 2))
-        pairs = np.clip((positions - 0.5) / length, *limits)
-    cuts = np.concatenate((pairs[:1, 0], (pairs[:-1, 1] + pairs[1:, 0]) / 2, pairs[-1:, 1]))
-    frequencies = np.clip(np.array([band.centre for band in bands]) / length, *pairs.T)
-    result = signal.result(
-        "Refined EFD", modes.astype(samples.dtype, copy=False), frequencies, cuts, pairs
-    )
-    return annotated(result, searched=limits, spikes=spikes), remarks
-
-
-def _as_bands(boundaries: ArrayLike, fs: float) -> Floats:
-    """Return checked (low, high) pairs in cycles per sample."""
-    try:
-        edges = np.asarray(boundaries, dtype=float) / fs
-    except (TypeError, ValueError):
-        raise ValueError(f"boundaries must be numbers, got {boundaries!r}") from None
-    bands = np.array((edges[:-1], edges[1:])).T if edges.ndim == 1 else edges
-    if bands.ndim != 2 or bands.shape[1] != 2 or not len(bands):
-        raise ValueError(
-            f"boundaries must be two or more edges, or (low, high) pairs; got shape {edges.shape}"
-        )
-    if not ((bands >= 0) & (bands <= 0.5 + 1e-12)).all():
-        raise ValueError(f"boundaries must lie from 0 to fs / 2 = {fs / 2:g}, got {boundaries!r}")
-    if (bands[:, 0] >= bands[:, 1]).any() or (bands[1:, 0] < bands[:-1, 1]).any():
-        raise ValueError(f"boundaries must ascend without overlap, got {boundaries!r}")
-    return np.where(bands > 0.5 - 1e-12, 0.5, bands)
+    return annotated(result, unit="s" if has_dates else None)

@@ -110,7 +110,9 @@ def is_comb(parts: Subbands, run: list[Peak], broad: Broadband) -> bool:
     members = members_of(run)
     cuts = [(left.last + right.first + 1) // 2 for left, right in pairwise(members)]
     edges = sorted({broad.low, broad.high, *(cut for cut in cuts if broad.low < cut < broad.high)})
-    least = UNRELATED if len(members) > MOST_LINES else PULSED
+    energies = np.array([peak.energy for peak in members])
+    is_led_by_few = energies.sum() ** 2 < FEWEST_HARMONICS * energies @ energies
+    least = UNRELATED if len(members) > MOST_LINES and not is_led_by_few else PULSED
     return envelope_of(parts, edges).relative_kurtosis() > least
 
 

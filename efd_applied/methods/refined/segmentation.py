@@ -9,8 +9,8 @@ import numpy as np
 from efd_applied.methods.common import MAX_AUTOMATIC, no_mode
 from efd_applied.spectral.detection import lines
 from efd_applied.spectral.extension import Extension
+from efd_applied.spectral.lines import Lines
 from efd_applied.spectral.peaks import Peak, joined, members_of, runs_within
-from efd_applied.spectral.sinusoids import Sinusoids
 from efd_applied.spectral.spectrum import Spectrum
 from efd_applied.spectral.subbands import Subbands
 from efd_paper.methods.inputs import fewer_modes
@@ -39,8 +39,9 @@ class Segmentation(NamedTuple):
     """The bands, each channel's lines if any were fitted, and the warnings."""
 
     bands: list[Band]
-    fitted: list[Sinusoids]
+    fitted: list[Lines]
     remarks: list[str]
+    detected: list[int]  # the positions of the lines that were seen on the way
 
 
 def find_bands(
@@ -50,7 +51,7 @@ def find_bands(
     parts, span, counted = extension.subbands(), search.span, search.n_modes is None
     detected, broadband = lines(spectrum), broadband_peaks(spectrum, extension.samples)
     peaks = components(spectrum, parts, detected, broadband, search)
-    fitted: list[Sinusoids] = []
+    fitted: list[Lines] = []
 
     # If the user steers, look for the close lines that the paper's EFD would separate.
     if search.n_modes or search.distance:
@@ -58,8 +59,8 @@ def find_bands(
         inside = [peak for peak in significant(spectrum, peaks) if peak.position in span]
         is_short = search.distance or len(inside) < count
         fitted, chosen = fitted_lines(extension, span, count, None if is_short else detected)
-        if len(chosen.frequencies):
-            detected = with_fitted(spectrum, detected, chosen)
+        if len(chosen.frequency):
+            detected = with_fitted(spectrum, detected, chosen, extension.length)
             peaks = components(spectrum, parts, detected, broadband, search)
 
     # What one channel tells apart stays apart.
@@ -70,7 +71,9 @@ def find_bands(
     room = counted and len(bands) < MAX_AUTOMATIC
     bands = with_background(spectrum, bands, broadband, span, room=room)
     remarks += remarks_on_fit(extension, spectrum, bands, peaks, span, unit=unit, counted=counted)
-    return Segmentation(bands, fitted, remarks)
+    return Segmentation(
+        bands, fitted, remarks, [p.position for p in members_of(peaks) if p.is_line]
+    )
 
 
 def components(

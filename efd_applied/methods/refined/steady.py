@@ -11,9 +11,8 @@ import numpy as np
 
 from efd_applied.spectral.detection import FAR_ABOVE, tallest_bins, with_energies
 from efd_applied.spectral.extension import Extension
+from efd_applied.spectral.lines import Lines, sinusoids_near, together
 from efd_applied.spectral.peaks import Peak
-from efd_applied.spectral.prewhitening import steady_lines
-from efd_applied.spectral.sinusoids import Sinusoids, together
 from efd_applied.spectral.spectrum import NEAR_BINS, NEAR_SHARE, Spectrum
 from efd_paper.arrays import Floats
 
@@ -33,7 +32,7 @@ def crowded(tops: Floats, lines: Floats) -> Floats:
 
 def fitted_lines(
     extension: Extension, span: range, count: int, detected: list[Peak] | None
-) -> tuple[list[Sinusoids], Sinusoids]:
+) -> tuple[list[Lines], Lines]:
     """Return each channel's steady lines around its `count` tallest peaks, and the new peaks.
 
     Without `detected`, all those lines are new peaks. With it there is no shortage of components,
@@ -45,16 +44,17 @@ def fitted_lines(
         tops = tallest_bins(x, count, span.start * to_bins, span[-1] * to_bins)
         if detected is not None:
             tops = crowded(tops, to_bins * np.array([p.position for p in detected if p.is_line]))
-        found.append(lines := steady_lines(x, tops))
-        clear = lines.frequencies[lines.signal_to_noise() > FAR_ABOVE]  # a resonance has none
-        is_sure = within(lines.frequencies, tops, 1) & within(lines.frequencies, clear, NEAR_BINS)
+        found.append(lines := sinusoids_near(x, tops))
+        bins = n * lines.frequency
+        clear = bins[lines.signal_to_noise() > FAR_ABOVE]  # a resonance has none
+        is_sure = within(bins, tops, 1) & within(bins, clear, NEAR_BINS)
         chosen.append(lines if detected is None else lines.where(is_sure))
-    return found, together(chosen)
+    return found, together(*chosen)
 
 
-def with_fitted(spectrum: Spectrum, detected: list[Peak], fitted: Sinusoids) -> list[Peak]:
+def with_fitted(spectrum: Spectrum, detected: list[Peak], fitted: Lines, length: int) -> list[Peak]:
     """Return the lines that any channel's fit has found, and the detected ones between them."""
-    places = (spectrum.per_bin * fitted.frequencies[np.argsort(-fitted.power(1))]).tolist()
+    places = (length * fitted.frequency[np.argsort(-fitted.amplitude)]).tolist()
     steady = [Peak(round(at), round(at), round(at), is_line=True, fitted=at) for at in places]
     kept: list[Peak] = []
     for line in steady + detected:
@@ -65,20 +65,20 @@ def with_fitted(spectrum: Spectrum, detected: list[Peak], fitted: Sinusoids) -> 
 
 
 def filtered(
-    extension: Extension, fitted: list[Sinusoids], stretches: list[slice], threads: int
+    extension: Extension, fitted: list[Lines], stretches: list[slice], threads: int
 ) -> Floats:
     """Return the record's part in each stretch, with each fitted line continued exactly.
 
     Such a line has no leakage, so it goes whole to the stretch that holds its frequency.
     """
-    if not any(len(lines.frequencies) for lines in fitted):
+    if not any(len(lines.frequency) for lines in fitted):
         return extension.filtered(stretches, threads)
     shape, n = extension.samples.shape, extension.samples.shape[-1]
     rest = extension.samples - np.reshape([lines.samples(n) for lines in fitted], shape)
     modes = Extension.of(rest, threads).filtered(stretches, threads)
     for mode, stretch in zip(modes, stretches, strict=True):
         for channel, lines in zip(mode.reshape(-1, n), fitted, strict=True):
-            positions = np.rint(lines.frequencies * extension.length / n)
+            positions = np.rint(lines.frequency * extension.length)
             is_inside = (stretch.start <= positions) & (positions < stretch.stop)
             channel += lines.where(is_inside).samples(n)
     return modes

@@ -108,6 +108,15 @@ def clock_seconds(cells: Any, *, unwrap: bool) -> Floats:
     return seconds
 
 
+def compact_clock(values: Floats) -> Any:
+    """Return numbers such as 183000 as 18:30:00, if they are times and cannot count seconds."""
+    parts = values // 10_000, values // 100 % 100, values % 100
+    fits = (np.isin(part, range(n)).all() for part, n in zip(parts, (24, 60, 60), strict=True))
+    if not (values.max() > DAY and all(fits)):
+        return None
+    return pa.array([f"{h:.0f}:{m:02.0f}:{s:02.0f}" for h, m, s in zip(*parts, strict=True)])
+
+
 def from_parts(year: Any, month: Any = 1, day: Any = 1, seconds: Any = 0) -> np.ndarray:
     """Return the datetimes of numbers, and NaT where they are no date."""
     year, month, day, seconds = np.broadcast_arrays(year, month, day, seconds)

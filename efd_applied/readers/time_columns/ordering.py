@@ -8,7 +8,7 @@ import numpy as np
 
 from efd_applied.readers.stretch import offer_of_rows
 from efd_applied.readers.table import Options
-from efd_applied.times.spacing import even_step, usual_step
+from efd_applied.times.spacing import even_step, grid_places, grid_step, usual_step
 from efd_applied.times.units import DAY
 from efd_paper.arrays import Floats
 from efd_paper.checks import MIN_SAMPLES
@@ -37,13 +37,13 @@ def in_order(
     if backwards := is_descending(times):
         times, samples, rows = times[::-1], samples[:, ::-1], rows[::-1]
         notes.append("the file runs backwards in time, so it was reversed")
-    if even := even_step(times):
+    if (even := even_step(times)) and (even[1] or not options.uneven):
         notes += ["the timestamps are rounded; they were taken as evenly spaced"] * even[1]
         return samples, None, even[0], rows[0]
 
     steps, step = np.diff(times), usual_step(times)
     place = f"the time in {line.columns[0].described}"
-    if line.seconds and sampling.are_arrivals(times):
+    if line.seconds and not options.uneven and sampling.are_arrivals(times):
         mean = float(np.polyfit(np.arange(len(times)), times - times[0], 1)[0])
         rate, bursts = 1 / (mean * line.seconds), np.median(steps) < mean / 2
         agrees = any(abs(other / rate - 1) < CLOCK_DRIFT for other in stated.values())
@@ -54,17 +54,25 @@ def in_order(
         if bursts:
             raise ValueError(
                 f"{place} comes in bursts, at about {rate:.3g} Hz in all; if these are the "
-                "arrival times of even samples, give their rate with --fs"
+                "arrival times of even samples, give their rate with --fs; if not, give --uneven"
             )
-    _refuse_far_times(line, step, options)
-    stalls = steps <= 0
-    if options.fills and not stalls.any():
+    if not options.uneven:
+        _refuse_far_times(line, step, options)
+    stalls, takes_any = steps <= 0, options.fills or options.uneven
+    if takes_any and not stalls.any():
+        step = even[0] if even else step
         return samples, (times - times[0]) / step, step, rows[0]
+    if (
+        options.gaps
+        and not stalls.any()
+        and (places := _places_around_gaps(line, times)) is not None
+    ):
+        return samples, places, grid_step(times, places), rows[0]
     distinct, means = sampling.merged(times, samples)
     repeats = len(times) - len(distinct)
     copies = np.allclose(means[:, distinct.searchsorted(times)], samples, 1e-12, 0, equal_nan=True)
     mendable = (copies or repeats <= MOST_REPEATED * len(times)) and len(distinct) >= MIN_SAMPLES
-    if options.fills and mendable:
+    if takes_any and mendable:
         notes += ["the rows were out of order, and were sorted by time"] * bool(steps.min() < 0)
         notes += [f"rows with the same time were averaged, which left {repeats} fewer"] * bool(
             repeats
@@ -77,7 +85,7 @@ def in_order(
     fault = (
         "does not advance" if stalls.any() else f"jumps by {steps[index] / step:.3g} usual steps"
     )
-    advice = []
+    advice = ["--uneven keeps the times as they are"] * mendable
     if not backwards and _may_be_even(line, step, is_mendable=mendable):
         needs_rate = not (options.fs or stated or line.remark == WORKING_DAYS)
         advice.append(f"--time none ignores it{' (then give --fs)' * needs_rate}")
@@ -94,6 +102,15 @@ def in_order(
         f"uneven sampling or a gap: {place} {fault} at {line.where(rows[index + 1])}; "
         f"{', or '.join(advice)}"
     )
+
+
+def _places_around_gaps(line: Timeline, times: Floats) -> Floats | None:
+    """Return the places of the times on their grid, unless a gap may be a change of the clocks."""
+    is_naive = line.offsets is None and line.seconds == 1
+    if line.dated is not None and is_naive and clock_changes.changes(line.times, line.dated, 1):
+        return None
+    places = grid_places(times)
+    return None if places is None else places.astype(float)
 
 
 def _may_be_even(line: Timeline, step: float, *, is_mendable: bool) -> bool:
@@ -156,6 +173,6 @@ def _refuse_far_times(line: Timeline, step: float, options: Options) -> None:
         raise ValueError(
             f"the time in {column.described} jumps by {steps[row - 1]:.3g} usual steps at "
             f"{line.where(row)}, so filling its gaps would turn {len(times):,} rows into "
-            f"{samples:,.0f} samples; correct that time if it is wrong, or if the rows are in "
-            f"fact even, give --time none{''.join(f'; {offer}' for offer in stretch)}"
+            f"{samples:,.0f} samples; give --uneven if that time is right, or else correct it; if "
+            f"the rows are in fact even, give --time none{''.join(f'; {o}' for o in stretch)}"
         )

@@ -92,6 +92,11 @@ def time_groups(columns: Sequence[Column]) -> list[list[Column]]:
 
 
 def _dates_and_clocks(columns: Sequence[Column]) -> list[list[Column]]:
+    for before, column in pairwise(columns):  # after a date, 183000 is a time of day
+        if (before.stamps is not None or is_compact_date(before)) and "time" in column.bare_name:
+            column.stamps = (
+                dates.compact_clock(column.values) if column.stamps is None else column.stamps
+            )
     stamped = [column for column in columns if column.stamps is not None]
     for column in stamped[1:]:  # after a date, 18.30.00 is a time of day
         if "time" in column.bare_name:

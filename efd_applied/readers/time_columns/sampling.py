@@ -52,8 +52,8 @@ def merged(times: Floats, samples: Floats) -> tuple[Floats, Floats]:
     return times, np.array(means)
 
 
-def resample(ticks: Floats, samples: Floats, *, forward: bool) -> tuple[Floats, float]:
-    """Return `samples`, taken at `ticks` from 0, at whole steps; and the tick of the first.
+def resample(ticks: Floats, samples: Floats, *, forward: bool) -> tuple[Floats, float, int]:
+    """Return `samples`, taken at `ticks` from 0, at whole steps; the first's tick; those invented.
 
     Samples near the grid keep their values exactly, and the grid is laid through most of them.
     Other values are interpolated, or `forward` repeats the latest one before them.
@@ -69,16 +69,22 @@ def resample(ticks: Floats, samples: Floats, *, forward: bool) -> tuple[Floats, 
         else 0.0
     )
     ticks = ticks - shift
+    count = int(ticks[-1] + 0.49) + 1
+    check_limit(count * len(samples), MAX_CELLS, "samples after interpolation")
+    is_near = np.abs(ticks - np.rint(ticks)) < JITTER
+    kept = sum(len(np.unique(np.rint(ticks[k & is_near]))) for k in np.isfinite(samples))
+    return filled(ticks, samples, count, forward=forward), shift, count * len(samples) - kept
+
+
+def filled(ticks: Floats, samples: Floats, count: int, *, forward: bool) -> Floats:
+    """Return rows of samples at so many whole steps from 0."""
     near = np.abs(ticks - np.rint(ticks)) < JITTER
     snapped = np.where(near, np.rint(ticks), ticks)
     if near.mean() > 0.5 and (np.diff(snapped) > 0).all():
         ticks = snapped
-    count = int(ticks[-1] + 0.49) + 1
-    check_limit(count * len(samples), MAX_CELLS, "samples after interpolation")
     grid, known = np.arange(count, dtype=float), np.isfinite(samples)
     fill = _latest if forward else np.interp
-    rows = [fill(grid, ticks[k], row[k]) for row, k in zip(samples, known, strict=True)]
-    return np.array(rows), shift
+    return np.array([fill(grid, ticks[k], row[k]) for row, k in zip(samples, known, strict=True)])
 
 
 def _latest(grid: Floats, ticks: Floats, values: Floats) -> Floats:

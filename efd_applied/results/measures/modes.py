@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from efd_applied.results.annotated import annotations_of
+from efd_applied.results.annotations import annotations_of
 from efd_applied.results.channels import channels
 from efd_paper.decomposition import Decomposition
 
 from .damping import Damping, filter_width, fit_decay, through_gaussian
 from .envelope import envelope_line
 from .outline import Outline, outline_of
+
+NEARLY_WHOLE = 0.99  # of the samples must have been measured
 
 
 def _strongest(result: Decomposition, k: int) -> int:
@@ -44,7 +46,11 @@ class Measures(NamedTuple):
 
 def measure(result: Decomposition) -> list[Measures]:
     """Measure each mode. A trend has no measure, and a decay's envelope has no line."""
-    found = [Measures()] * len(result.modes)
+    found, known = [Measures()] * len(result.modes), annotations_of(result)
+    if known.ticks is not None:  # an envelope or a decay would be that of the filling
+        measured = np.isfinite(result.residual).sum()
+        is_whole = known.bridged and measured >= NEARLY_WHOLE * known.bridged.residual.size
+        return measure(known.bridged) if known.bridged and is_whole else found
     for k in np.flatnonzero(result.frequencies > 0).tolist():
         own = outline_of(result, k, _strongest(result, k))
         decay = damping(result, k, own)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from efd_applied.results.annotated import annotations_of
+from efd_applied.results.annotations import annotations_of
 from efd_applied.results.channels import channels
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
@@ -39,6 +39,8 @@ def amplitudes_and_frequencies(result: Decomposition) -> tuple[Floats, Floats]:
     """Return the arrays behind `Decomposition.instantaneous`."""
     if tracks := annotations_of(result).tracks:
         return tracks[0].copy(), tracks[1].copy()
+    if annotations_of(result).ticks is not None:
+        return _at_measured_times(result)
     modes = np.moveaxis(result.modes, result.axis + 1, -1)
     both = np.empty((2, *modes.shape), modes.dtype)
     for index in np.ndindex(modes.shape[:-1]):
@@ -48,6 +50,21 @@ def amplitudes_and_frequencies(result: Decomposition) -> tuple[Floats, Floats]:
         both[0][index], both[1][index] = scale * amplitude[1:-1], frequency[1:-1]
     amplitude, frequency = np.moveaxis(both, -1, result.axis + 2)
     return amplitude, frequency
+
+
+def _at_measured_times(result: Decomposition) -> tuple[Floats, Floats]:
+    """Return those of the modes with their gaps bridged, at the nearest step of each sample."""
+    known = annotations_of(result)
+    if known.bridged is None or known.ticks is None:
+        raise ValueError("the record is too sparse for instantaneous values; use lines()")
+    shape = np.moveaxis(result.modes, result.axis + 1, -1).shape
+    steps = np.rint(known.ticks).astype(int)
+    steps -= steps[np.isfinite(channels(result, result.residual)).any(axis=0)][0]
+    parts = (
+        part.take(steps, -1, mode="clip") for part in amplitudes_and_frequencies(known.bridged)
+    )
+    amplitude, frequency = (np.moveaxis(p.reshape(shape), -1, result.axis + 1) for p in parts)
+    return amplitude + 0 * result.modes, frequency + 0 * result.modes  # NaN where they are
 
 
 def outline(mode: Floats, fs: float) -> Outline:

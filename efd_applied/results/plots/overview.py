@@ -12,8 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
-from efd_applied.results.annotated import annotations_of, energy_shares
+from efd_applied.results.annotated import energy_shares
+from efd_applied.results.annotations import annotations_of
 from efd_applied.results.channels import channels
+from efd_applied.results.line_table import lines_of
 from efd_applied.results.measures.envelope import envelope_line
 from efd_applied.results.measures.outline import Outline, outline_of
 from efd_applied.times.units import TimeUnit, Units, period_text, readable_units
@@ -24,7 +26,9 @@ from efd_paper.printing import number
 from efd_paper.style import INK, STYLE, colour
 
 from . import panels
-from .spectrum import draw_spectrum, thinned
+from .layout import IN_SPEED, IN_TIME, label_series, stacked_axes
+from .measured import draw_folded, draw_measured
+from .spectrum import amplitude_spectrum, draw_spectrum, mark_lines, thinned
 from .time_axis import TimeAxis, own_axis
 
 MAX_ROWS = 12  # modes drawn as time series
@@ -33,17 +37,6 @@ SHOWN_CYCLES = 10  # of the mode, in that stretch
 SHOWN_BEATS = 4  # of its envelope, if it has a rhythm
 WIDEST_LINEAR = 30  # if the axis is so many times the slowest mode, it is made logarithmic
 HEARD = 0.03  # of a track's peak amplitude: it is drawn where it is louder
-# The layout, in inches. A pair is the space above a panel, and its height.
-PANEL_WIDTH = 5.8  # of the main panels
-TICK_LABELS = 0.55  # the room for them, left of a panel
-LETTER = 0.07  # the width of one in a mode's label
-BOTTOM = 0.5  # the margin under the last panel
-SPECTRUM = (0.4, 1.35)  # the top panel
-IN_TIME = (0.35, 1.65)  # the panel of frequency against time
-IN_SPEED = (0.8, 1.65)  # the panel of amplitude against speed
-SERIES_HEIGHT = 0.52  # of a mode's panel
-SERIES_GAP = 0.16  # between two of those
-TITLED_GAP = 0.62  # above the first, for its title
 
 
 def overview(
@@ -64,10 +57,15 @@ def overview(
     channel = check_integer("channel", channel, 0, result.residual.size // n - 1)
     *modes, residual = (channels(result, p)[channel] for p in (*result.modes, result.residual))
     signal = sum(modes, residual)
+    unit = unit or annotations_of(result).unit
     units = readable_units(result.fs, unit)
     fs, frequencies = result.fs * units.size, result.frequencies * units.size
     shown = sorted(np.argsort(-energy_shares(result)[:-1], kind="stable")[:MAX_ROWS].tolist())
-    outlines = {k: outline_of(result, k, channel) for k in shown if frequencies[k] > 0}
+    known = annotations_of(result)
+    has_gaps = known.ticks is not None  # whose filling would show in an envelope
+    outlines = {
+        k: outline_of(result, k, channel) for k in shown if frequencies[k] > 0 and not has_gaps
+    }
     stretches = {
         k: _stretch(outline, result.frequencies[k], result.fs, n)
         for k, outline in outlines.items()
@@ -92,13 +90,17 @@ def overview(
 
             figure = pyplot.figure()
         longest_label = max(len(line) for row in rows for line in row[0].splitlines())
-        below = [IN_TIME] if result.orders is None else [IN_TIME, IN_SPEED]
-        first, *series = _axes(figure, len(rows), below, longest_label, enlarged=bool(stretches))
+        below = [IN_TIME] * (not has_gaps) + [IN_SPEED] * (result.orders is not None)
+        is_wide = has_gaps or bool(stretches)
+        first, *series = stacked_axes(figure, len(rows), below, longest_label, enlarged=is_wide)
         if result.orders is not None:
             _draw_orders(series.pop(), result.orders, outlines, units)
-        last = series.pop()
+        last = series[-1] if has_gaps else series.pop()
         bands = None if result.bands is None else result.bands * units.size
-        draw_spectrum(first, signal, fs, bands, top, bottom)
+        draw_spectrum(first, amplitude_spectrum(signal, fs, known.ticks, top), bands, top, bottom)
+        if known.searched:
+            lines = lines_of(result, channel)
+            mark_lines(first, units.size * lines["frequency"], lines["amplitude"])
         for k, frequency in enumerate(frequencies):
             at, along_top = np.clip(frequency, bottom, top), first.get_xaxis_transform()
             first.plot(at, 1, "v", color=colour(k), transform=along_top, clip_on=False)
@@ -108,60 +110,45 @@ def overview(
         axis.draw(last)
         time = axis.places
         for ax, (label, values, shade, stretch, period) in zip(series, rows, strict=True):
-            ax.sharex(last)
+            if ax is not last:
+                ax.sharex(last)
+                ax.tick_params(labelbottom=False)
             if stretch:
                 panels.draw_range(ax, time, values, shade, period)
                 _enlarge(
                     ax, time, values, shade, stretch, period_text(result.fs / len(stretch), unit)
                 )
+            elif known.ticks is not None:
+                draw_measured(ax, time, known.ticks, values, shade, is_sparse=not known.bridged)
             else:
                 ax.plot(*thinned(time, values), color=shade, linewidth=0.6)
-            ax.set_ylabel(label, rotation=0, ha="right", va="center")
-            ax.yaxis.set_label_coords(-TICK_LABELS / PANEL_WIDTH, 0.5)
-            ax.ticklabel_format(axis="y", scilimits=(-3, 4))  # so that they fit
-            ax.tick_params(labelbottom=False)
-            ax.locator_params(axis="y", nbins=2)
+            label_series(ax, label)
         if len(shown) < len(modes):
             series[0].set_title(f"The {MAX_ROWS} strongest of {len(modes)} modes")
-        if train := annotations_of(result).train:
+        if train := known.train:
             _mark_training([*series, last], time[train - 1])
         if stretches:
             series[0].text(1.03, 1.15, "Marked stretch, enlarged", transform=series[0].transAxes)
 
-        last.set(ylabel=f"Frequency ({units.frequency})", yscale="log" if bottom else "linear")
-        last.set_ylim(bottom, top)
-        if image := _draw_in_time(last, result, signal, outlines, time, fs, bottom, top):
-            axis.align(image)
-            bar = last.inset_axes((1.03, 0, 0.015, 1))
-            figure.colorbar(image, cax=bar, label="Amplitude")
+        if has_gaps:
+            series[0].text(
+                1.03,
+                0.3,
+                "Each mode and the residual,\nfolded at its period",
+                transform=series[0].transAxes,
+            )
+            for ax, k in zip(series[1:], shown, strict=False):
+                draw_folded(ax, result.frequencies[k] * result.time, modes[k] + residual, colour(k))
+        else:
+            last.set(ylabel=f"Frequency ({units.frequency})", yscale="log" if bottom else "linear")
+            last.set_ylim(bottom, top)
+            if image := _draw_in_time(last, result, signal, outlines, time, fs, bottom, top):
+                axis.align(image)
+                bar = last.inset_axes((1.03, 0, 0.015, 1))
+                figure.colorbar(image, cax=bar, label="Amplitude")
         printable = (title or result.method).encode(errors="replace").decode()  # of any file name
         figure.suptitle(printable, y=1 - 0.08 / figure.get_figheight(), parse_math=False)
     return figure
-
-
-def _axes(
-    figure: Figure,
-    rows: int,
-    below: list[tuple[float, float]],
-    longest_label: int,
-    *,
-    enlarged: bool,
-) -> list[Axes]:
-    """Stack the panels at fixed places: a layout engine would take longer than all the drawing."""
-    left = TICK_LABELS + LETTER * longest_label + 0.1
-    width = left + PANEL_WIDTH * (1.45 if enlarged else 1.16)
-    series = [(SERIES_GAP, SERIES_HEIGHT)] * rows
-    stack = [SPECTRUM, (TITLED_GAP, SERIES_HEIGHT), *series[1:], *below]
-    height = top = sum(map(sum, stack)) + BOTTOM
-    figure.set_layout_engine("none")
-    figure.set_size_inches(width, height)
-    axes = []
-    for gap, size in stack:
-        top -= gap + size
-        axes.append(
-            figure.add_axes((left / width, top / height, PANEL_WIDTH / width, size / height))
-        )
-    return axes
 
 
 def _frequency_limits(
@@ -174,7 +161,7 @@ def _frequency_limits(
         return 0.0, min(fs / 2, 1.25 * max(map(_highest_heard, outlines), default=fs))
     if result.bands is not None and len(result.bands):  # a last band may be mostly noise
         reach.append(min(1.1 * result.bands.max() * (fs / result.fs), 4 * reach[0]))
-    top = min(fs / 2, max(reach))
+    top = min(fs * max(0.5, *annotations_of(result).searched or [0]), max(reach))
     slowest = frequencies[frequencies > 0].min(initial=top)
     if result.bands is not None and len(frequencies) > 1 and frequencies[0] == 0:
         slowest = min(slowest, 2 * result.bands[0, 1] * (fs / result.fs))

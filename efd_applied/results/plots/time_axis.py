@@ -10,7 +10,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
-from efd_applied.results.annotated import annotations_of
+from efd_applied.results.annotations import annotations_of
 from efd_applied.times.units import DAY, YEAR, TimeUnit, readable_units
 from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
@@ -86,9 +86,10 @@ def own_axis(result: Decomposition, unit: TimeUnit, start: datetime | float | No
     if start is None and (labels := annotations_of(result).labels):
         from efd_applied.times.index import read_index  # loads pandas
 
-        timing = read_index(labels.samples)
-        if timing and timing.times.dtype.kind == "M":
-            axis = date_axis(timing.times.tz_localize(None).to_numpy(), "Date")
-        elif timing and timing.times.name is not None and labels.samples.dtype.kind in "fiu":
-            axis = date_axis(timing.times.to_numpy(float), str(timing.times.name))
+        timing = read_index(labels.samples) if labels.times is None else None
+        times = timing.times if timing else labels.times
+        if times is not None and times.dtype.kind == "M":
+            axis = date_axis(times.tz_localize(None).to_numpy(), "Date")
+        elif times is not None and times.name is not None and times.dtype.kind in "fiu":
+            axis = date_axis(times.to_numpy(float), str(times.name))
     return axis or even_axis(result, unit, start)

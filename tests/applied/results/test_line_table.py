@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import utide
+from efd_applied.spectral.old_prewhitening import steady_lines
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 from efd_applied import refined_efd
-from efd_applied.spectral.prewhitening import steady_lines
 from efd_paper import efd, vmd
 from tests.conftest import tones
 from tests.corpus import shapes

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from numpy import cos, pi
 
 from efd_applied import tracked_efd
-from efd_applied.results.annotated import annotations_of
+from efd_applied.results.annotations import annotations_of
 from tests.conftest import rms
 
 FS = 1000

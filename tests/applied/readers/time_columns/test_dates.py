@@ -216,7 +216,7 @@ def test_days_come_back_exactly(save):
 
 @given(st.integers(-(10**7), 10**7), st.integers(1, 10**6), st.sampled_from([1, 100, 10**4]))
 def test_times_are_the_decimals_that_they_stand_for(start, step, unit):
-    times = exact_times(start / unit, float(f"{unit / step:.15g}"), 50)
+    times = exact_times(start / unit, float(f"{unit / step:.15g}"), np.arange(50.0))
     assert times.tolist() == [(start + k * step) / unit for k in range(50)]
 
 
