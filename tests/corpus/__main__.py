@@ -24,7 +24,7 @@ def by_energy(spectrum, peaks):
 
 
 STAND_INS = {
-    "method.without_spikes": lambda x: (x, 0),
+    "even.without_spikes": lambda x: (x, 0),
     "segmentation.lines": lambda spectrum: [],
     "detection.red_noise_gain": lambda spectrum, tops: 1,
     "detection.on_a_skirt": lambda spectrum, tops: np.zeros(len(tops), bool),

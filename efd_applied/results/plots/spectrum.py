@@ -39,7 +39,8 @@ def amplitude_spectrum(
     sampling, (scaled, scale, _) = Sampling(ticks[np.isfinite(x)]), normalised(x[np.isfinite(x)])
     window, samples = sampling.window(scaled - scaled.mean(), top / fs)
     amplitude = 2 * scale * np.sqrt(window.periodogram(samples) / window.size)
-    return np.arange(len(amplitude)) * (fs / window.per_bin / sampling.length), amplitude
+    frequencies = np.arange(len(amplitude)) * (fs / window.per_bin / sampling.length)
+    return frequencies[window.per_bin :], amplitude[window.per_bin :]  # the level was taken out
 
 
 def mark_lines(ax: Axes, frequencies: Floats, amplitudes: Floats) -> None:

@@ -7,9 +7,9 @@ import numpy as np
 from efd_applied.spectral.scaling import normalised
 from efd_paper.arrays import Floats
 
-from .aliases import best_aliases
+from .aliases import best_aliases, with_strongest_wave
 from .noise import near_level
-from .prewhitening import distances, prewhitened
+from .prewhitening import distances, prewhitened, pruned
 from .sampling import Sampling
 from .significance import are_lines, are_steady
 from .sinusoids import CLOSEST, Fit
@@ -39,7 +39,9 @@ def find_lines(x: Floats, spans: Floats, ticks: Floats | None = None) -> Lines:
 
     # Step 1. Fit every peak that noise does not explain, each at its best alias.
     bins = spans * sampling.length
-    fit, rivals = best_aliases(prewhitened(window, samples, bins), bins)
+    fit = prewhitened(with_strongest_wave(Fit.of_trend(window, samples), bins), bins)
+    fit, rivals = best_aliases(fit, bins)
+    fit = pruned(fit)
 
     # Step 2. A sinusoid that is no line but lies near one is that line's noise, so it goes.
     is_line = are_lines(fit)

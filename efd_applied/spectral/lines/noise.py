@@ -12,7 +12,7 @@ from efd_paper.arrays import Floats
 from .sinusoids import Fit
 from .window import NEAR_BINS
 
-ROUNDING = 1e-13  # of the largest sample: no smaller amplitude means anything
+ROUNDING = 1e-13  # of the largest sample, which is 1: no smaller amplitude means anything
 FITTED_CELLS = 1.5  # of the noise, which a sinusoid's three parameters take out
 HALF_CELLS = np.arange(-2 * NEAR_BINS, 2 * NEAR_BINS + 1) / 2  # distances that count as near
 
@@ -32,17 +32,12 @@ def around(fit: Fit, frequencies: Floats, distances: Floats) -> tuple[Floats, Fl
 
 def wide_level(fit: Fit, frequencies: Floats) -> Floats:
     """Return the mean power of the noise, from medians over many cells, which no peak raises."""
-    window, power = fit.window, fit.periodogram[1:]
-    blocks = max(round(window.top / (WIDE_CELLS * window.cell)), 1)
-    size = len(power) // blocks
-    medians = np.median(power[: blocks * size].reshape(blocks, size)[:, :: window.per_bin], axis=1)
-    level = np.interp(frequencies, (np.arange(blocks) + 0.5) * size / window.per_bin, medians)
-    return level / math.log(2) * window.size / fit.freedom
+    return np.interp(frequencies, *fit.medians) / math.log(2) * fit.window.size / fit.freedom
 
 
 def floor(fit: Fit) -> float:
     """Return the power under which a sinusoid is lost in rounding. No trend counts as a peak."""
-    rounding = (ROUNDING * np.abs(fit.x).max()) ** 2 * fit.window.size
+    rounding = ROUNDING**2 * fit.window.size
     return float(max(DYNAMIC_RANGE * fit.power.max(initial=0), rounding))
 
 

@@ -44,10 +44,8 @@ class Columns(NamedTuple):
 
     def gradient(self, window: Window, residual: Floats) -> Floats:
         """Return the product of each column with the residual."""
-        weighted = window.weights * residual
-        of_parabola = weighted.sum(), weighted @ window.times, weighted @ window.times**2
-        sums = window.sums(residual, self.frequencies[1:], 2)[[0, 0, 1]].T
-        return np.vstack((of_parabola, (self.factors[1:] * sums).real))
+        sums = window.sums(residual, self.frequencies, 3).T
+        return (self.factors * np.take_along_axis(sums, self.powers, axis=1)).real
 
 
 class Inverse:

@@ -25,17 +25,23 @@ ABOVE_LEAKAGE = 3  # times the amplitude that taller peaks may have put there
 BURST = 5  # times the residual's usual RMS, in a stretch that an event has disturbed
 BURST_LENGTH = 0.01  # of the samples, over which that RMS is taken
 RAMP = 0.1  # of the record: a taper at each end
+GLANCES = 1000  # frequencies at which the level of the noise is looked at
 LEAKY = 2  # times: if a taper lowers the noise so much, it was leakage from the ends
 
 Spans = Floats  # rows of (low, high) frequencies
 
 
-def prewhitened(window: Window, x: Floats, spans: Spans) -> Fit:
-    """Return a fit of the sinusoids in those spans that noise does not explain."""
-    fit = grown(Fit.of_trend(window, x), spans)
+def prewhitened(fit: Fit, spans: Spans) -> Fit:
+    """Add the sinusoids in those spans that noise may not explain."""
+    fit = grown(fit, spans)
     for weighted in without_bursts, tapered:
         if (other := weighted(fit)) is not None:
             fit = grown(other.refined(FEW_STEPS), spans)
+    return fit
+
+
+def pruned(fit: Fit) -> Fit:
+    """Keep the sinusoids that rise higher than noise does anywhere in the spectrum."""
     while (margins := wide_margins(fit)).min(initial=1) < 1:
         fit = fit.where(margins >= 1).refined(FEW_STEPS)
     return fit.refined()
@@ -55,9 +61,12 @@ def grown(fit: Fit, spans: Spans) -> Fit:
     return fit
 
 
-def maxima(window: Window, power: Floats, spans: Spans) -> tuple[Floats, Floats]:
+def maxima(
+    window: Window, power: Floats, spans: Spans, least: float = 0.0
+) -> tuple[Floats, Floats]:
     """Return the frequencies and the heights of a periodogram's maxima, from parabolas."""
-    tops = 1 + np.flatnonzero((power[1:-1] > power[:-2]) & (power[1:-1] >= power[2:]))
+    tops = 1 + np.flatnonzero(power[1:-1] > least)
+    tops = tops[(power[tops] > power[tops - 1]) & (power[tops] >= power[tops + 1])]
     edges = np.clip(spans, 1, window.top - CLOSEST).ravel() * window.per_bin
     tops = tops[edges.searchsorted(tops) % 2 == 1]
     before, top, after = np.sqrt(power[tops + np.array([[-1], [0], [1]])])
@@ -79,7 +88,8 @@ def new_peaks(fit: Fit, spans: Spans, tried: Floats) -> Floats:
     the tallest peak is taken anyway: among few samples, a line is its own noise.
     """
     window = fit.window
-    places, heights = maxima(window, fit.periodogram, spans)
+    quietest = wide_level(fit, np.linspace(1, window.top, GLANCES)).min()
+    places, heights = maxima(window, fit.periodogram, spans, ABOVE_NEAR * quietest)
     is_first = (heights == heights.max(initial=0)) & (len(tried) + len(fit.frequencies) == 0)
     is_tall = heights > math.log(RARE_PEAK * window.top) * wide_level(fit, places)
     chosen = np.flatnonzero((is_tall | is_first) & (heights > floor(fit)))
@@ -100,7 +110,7 @@ def without_bursts(fit: Fit) -> Fit | None:
     measured = np.flatnonzero(weights)
     length = int(BURST_LENGTH * len(measured)) | 1
     energy = ndimage.uniform_filter1d(fit.residual[measured] ** 2, length)
-    is_burst = energy > BURST**2 * np.median(energy) + floor(fit)
+    is_burst = energy > BURST**2 * np.median(energy[:: length // 2 + 1]) + floor(fit)
     if length < 3 or not is_burst.any():
         return None
     weights[measured[is_burst]] = 0
@@ -109,10 +119,12 @@ def without_bursts(fit: Fit) -> Fit | None:
 
 def tapered(fit: Fit) -> Fit | None:
     """Return the fit with tapered ends, if what leaks from them hides the noise."""
-    window = fit.window
+    window, places = fit.window, np.linspace(1, fit.window.top, GLANCES)
+    levels = wide_level(fit, places)
+    if fit.variance < LEAKY * np.median(levels):  # white noise has nothing to leak
+        return None
     inwards = (0.5 - np.abs(window.times)) / RAMP
     ramp = np.interp(inwards, np.linspace(0, 1, 4096), fade_out(4096)[::-1])
-    places = np.linspace(1, window.top, 99)
     other = replace(fit, window=replace(window, weights=window.weights * ramp))
-    gains = wide_level(fit, places) / (wide_level(other, places) + floor(fit) / 100)
+    gains = levels / (wide_level(other, places) + floor(fit) / 100)
     return other if np.quantile(gains, 0.75) > LEAKY else None

@@ -38,8 +38,10 @@ class Sampling:
 
     @cached_property
     def is_dense(self) -> bool:
-        """Whether most steps have a sample."""
-        return bool(1 + np.count_nonzero(np.diff(np.rint(self.ticks))) >= DENSE * self.length)
+        """Whether most steps have a sample, and most samples come about one step after another."""
+        occupied = 1 + np.count_nonzero(np.diff(np.rint(self.ticks)))
+        regular = np.mean(np.abs(np.diff(self.ticks) - 1) < 0.5)
+        return bool(min(occupied / self.length, regular) >= DENSE)
 
     @cached_property
     def is_on_grid(self) -> bool:

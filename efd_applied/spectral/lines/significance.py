@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from efd_applied.spectral.detection import RAYLEIGH_BINS
+
 from .noise import FITTED_CELLS, around, by_chance, near_level
 from .sinusoids import Fit
 
-RESIDUAL_ALARM = 1e-5  # the chance that a sinusoid stands out from the noise near it
+RESIDUAL_ALARM = 3e-5  # the chance that a sinusoid stands out from the noise near it
 CROWDED = 1.85  # bins: lines so close beat less than twice, so nothing shows that they repeat
 CHAIN = 3  # bins, from one sinusoid of a cluster to the next
 CONTINUUM = 0.05  # of a cluster's power, in sinusoids that crowd stronger ones
@@ -52,7 +54,7 @@ def are_sidebands(fit: Fit) -> np.ndarray:
 def are_continuum(fit: Fit) -> np.ndarray:
     """Say which sinusoids, but for the strongest, belong to a crowded cluster of three or more."""
     steps, power = np.diff(fit.frequencies), fit.power
-    crowding = np.r_[0, np.minimum(power[:-1], power[1:]) * (steps < CROWDED)][: len(power)]
+    crowding = np.r_[0, np.minimum(power[:-1], power[1:]) * (steps < RAYLEIGH_BINS)][: len(power)]
     found = np.zeros(len(power), bool)
     for cluster in np.split(np.arange(len(power)), 1 + np.flatnonzero(steps > CHAIN)):
         if len(cluster) > 2 and crowding[cluster].sum() > CONTINUUM * power[cluster].sum():

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.polynomial.polynomial import polyval
 
+from efd_applied.spectral.detection import WIDE_CELLS
 from efd_paper.arrays import Floats
 
 from .normal_equations import Columns, Inverse
@@ -34,18 +34,31 @@ class Fit:
     @classmethod
     def of_trend(cls, window: Window, x: Floats) -> Fit:
         """Return the fit without any sinusoid."""
-        return cls(window, x, np.empty(0), np.empty(0, complex), np.zeros(TREND_TERMS)).refined()
+        return cls(window, x, np.empty(0), np.empty(0, complex), np.zeros(TREND_TERMS)).refined(1)
 
     @cached_property
     def residual(self) -> Floats:
         """What the sinusoids and the trend leave."""
-        waves = self.window.waves(self.frequencies, self.amplitudes)
-        return self.x - polyval(self.window.times, self.trend) - waves
+        rest, (level, slope, bend) = (
+            self.window.waves(self.frequencies, self.amplitudes),
+            self.trend,
+        )
+        rest += (bend * self.window.times + slope) * self.window.times + level
+        return np.subtract(self.x, rest, out=rest)
 
     @cached_property
     def periodogram(self) -> Floats:
         """That of the residual."""
         return self.window.periodogram(self.residual)
+
+    @cached_property
+    def medians(self) -> tuple[Floats, Floats]:
+        """The middles of wide blocks of the periodogram, and its median in each."""
+        window, power = self.window, self.periodogram[1:]
+        count = max(round(window.top / (WIDE_CELLS * window.cell)), 1)
+        size = len(power) // count
+        blocks = power[: count * size].reshape(count, size)[:, :: window.per_bin]
+        return (np.arange(count) + 0.5) * size / window.per_bin, np.median(blocks, axis=1)
 
     @property
     def power(self) -> Floats:
@@ -57,7 +70,7 @@ class Fit:
         """The number of samples less that of the parameters."""
         return max(self.window.size - 3 * len(self.frequencies) - TREND_TERMS, 1)
 
-    @property
+    @cached_property
     def variance(self) -> float:
         """That of the residual."""
         return float(self.window.weights @ self.residual**2) / self.freedom

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import utide
-from efd_applied.spectral.old_prewhitening import steady_lines
+from efd_applied.spectral.lines import sinusoids_near
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -157,4 +157,6 @@ def test_without_noise_a_line_beside_the_seeds_is_fitted_exactly(rng):
     for _ in range(20):
         cycles = np.array([10, 14, 40]) + rng.integers(-2, 3)
         x = rng.uniform(0.1, 1) * tones(200, *cycles).sum(0)
-        assert steady_lines(x, cycles[:2] * 1.0).frequencies == pytest.approx(cycles, abs=1e-6)
+        assert 200 * sinusoids_near(x, cycles[:2] * 1.0).frequency == pytest.approx(
+            cycles, abs=1e-6
+        )
