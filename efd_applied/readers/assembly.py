@@ -110,8 +110,8 @@ def assemble(
         return measured
     filled, shift, invented = sampling.resample(ticks, samples, forward=options.forward_fill)
     note = (
-        f"{'filled forward' if options.forward_fill else INTERPOLATED}: {invented:,} values that "
-        f"were not measured; {len(values[0]):,} rows became {filled.shape[1]:,} even samples"
+        f"{'filled forward' if options.forward_fill else INTERPOLATED}: {invented:,} missing "
+        f"values; {len(values[0]):,} rows became {filled.shape[1]:,} even samples"
     )
     even = recording(filled, shift + np.arange(filled.shape[1]), note)
     return replace(even, _measured=replace(measured, _ticks=ticks[is_kept] - shift))

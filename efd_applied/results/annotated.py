@@ -18,7 +18,7 @@ from .pandas_labels import relabelled
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-JOINED = "lines: the mode joins so many spectral lines; a small resolution separates them."
+JOINED = "lines: the mode joins about so many spectral lines; a small resolution separates them."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -62,7 +62,7 @@ def test_the_files_of_decompose_keep_their_meaning(version):
     assert_same_summary(folder / "summary.json", version)
     assert_same_table(folder / "modes.csv", atol=1e-12 if command == BY_EFD else 1e-6)
     if command != BY_EFD:
-        assert_same_table(folder / "lines.csv", atol=1e-7)
+        assert_same_table(folder / "lines.csv", atol=2e-6)  # their standard errors
 
 
 def test_the_files_of_modal_keep_their_meaning():

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from efd_applied.methods.pandas_input import with_pandas_labels
 from efd_applied.spectral.lines import Sampling
 from efd_paper.arrays import Floats
-from efd_paper.checks import MIN_SAMPLES, MissingValues
+from efd_paper.checks import MIN_SAMPLES, MissingValues, first_masked
 from efd_paper.methods.inputs import Signal, plain_signal
 
 
@@ -51,13 +51,10 @@ def _checked(x: Any, fs: float, axis: int) -> tuple[Signal, bool]:
     try:
         return plain_signal(x, fs, axis), True
     except MissingValues:
-        masked = (
-            np.ma.array(np.asarray(x), mask=x.mask) if hasattr(x, "unmasked") else np.ma.array(x)
-        )
-    if masked.dtype.kind == "O":
-        masked = np.ma.array(masked, dtype=float)
-    is_missing = np.ma.getmaskarray(masked) | np.isnan(masked.data)
-    signal = plain_signal(np.where(is_missing, 0, masked.data), fs, axis)
+        values = np.asarray(x)
+    values = values.astype(float) if values.dtype.kind == "O" else values
+    is_missing = _mask_of(x) | np.isnan(values)
+    signal = plain_signal(np.where(is_missing, 0, values), fs, axis)
     is_missing = plain_signal(is_missing, fs, axis).samples > 0
     signal.samples[is_missing] = np.nan
     if (fewest := np.sum(~is_missing, axis=-1).min()) < MIN_SAMPLES:
@@ -65,3 +62,10 @@ def _checked(x: Any, fs: float, axis: int) -> tuple[Signal, bool]:
             f"a channel of x has {fewest} values, but at least {MIN_SAMPLES} are needed"
         )
     return signal, False
+
+
+def _mask_of(x: Any) -> np.ndarray:
+    """Return NumPy's or astropy's mask, also of a list of arrays, whose masks NumPy drops."""
+    if not first_masked(x):
+        return np.zeros(np.shape(x), bool)
+    return np.asarray(x.mask) if hasattr(x, "mask") else np.array(list(map(_mask_of, x)))

@@ -73,7 +73,9 @@ def sinusoids_near(x: Floats, bins: Floats) -> Lines:
 
 def _with_errors(fit: Fit, is_line: np.ndarray, rivals: dict[float, float], start: float) -> Lines:
     """Return the lines, with phases at the time `start` and errors from the noise near each."""
-    noise, amplitude = near_level(fit, is_line)[0], np.abs(fit.amplitudes)
+    noise, cells, _ = near_level(fit, is_line)
+    noise *= 1 + 1 / cells  # as Student's t is wider than the normal law
+    amplitude = np.abs(fit.amplitudes)
     along = fit.amplitudes / amplitude
 
     def error(*slopes: Floats | float) -> Floats:

@@ -26,7 +26,7 @@ BURST = 5  # times the residual's usual RMS, in a stretch that an event has dist
 BURST_LENGTH = 0.01  # of the samples, over which that RMS is taken
 RAMP = 0.1  # of the record: a taper at each end
 GLANCES = 1000  # frequencies at which the level of the noise is looked at
-LEAKY = 2  # times: if a taper lowers the noise so much, it was leakage from the ends
+QUIETER = 2  # times: weights must lower the noise by so much to be worth the samples they cost
 
 Spans = Floats  # rows of (low, high) frequencies
 
@@ -34,9 +34,10 @@ Spans = Floats  # rows of (low, high) frequencies
 def prewhitened(fit: Fit, spans: Spans) -> Fit:
     """Add the sinusoids in those spans that noise may not explain."""
     fit = grown(fit, spans)
-    for weighted in without_bursts, tapered:
-        if (other := weighted(fit)) is not None:
-            fit = grown(other.refined(FEW_STEPS), spans)
+    for weighting in taper, gaps_at_bursts:
+        if (weights := weighting(fit)) is not None:
+            other = replace(fit, window=replace(fit.window, weights=fit.window.weights * weights))
+            fit = grown(other.refined(FEW_STEPS), spans) if is_quieter(other, fit) else fit
     return fit
 
 
@@ -88,8 +89,7 @@ def new_peaks(fit: Fit, spans: Spans, tried: Floats) -> Floats:
     the tallest peak is taken anyway: among few samples, a line is its own noise.
     """
     window = fit.window
-    quietest = wide_level(fit, np.linspace(1, window.top, GLANCES)).min()
-    places, heights = maxima(window, fit.periodogram, spans, ABOVE_NEAR * quietest)
+    places, heights = maxima(window, fit.periodogram, spans, ABOVE_NEAR * levels(fit).min())
     is_first = (heights == heights.max(initial=0)) & (len(tried) + len(fit.frequencies) == 0)
     is_tall = heights > math.log(RARE_PEAK * window.top) * wide_level(fit, places)
     chosen = np.flatnonzero((is_tall | is_first) & (heights > floor(fit)))
@@ -104,27 +104,32 @@ def new_peaks(fit: Fit, spans: Spans, tried: Floats) -> Floats:
     return places[is_new & (is_first | (heights > ABOVE_NEAR * near))]
 
 
-def without_bursts(fit: Fit) -> Fit | None:
-    """Return the fit with gaps where an event, such as a sag of the mains, disturbs the record."""
-    weights = fit.window.weights.copy()
-    measured = np.flatnonzero(weights)
+def taper(fit: Fit) -> Floats | None:
+    """Return weights that fade out at both ends, unless the residual has nothing to leak."""
+    if fit.variance < QUIETER * np.median(levels(fit)):
+        return None
+    inwards = (0.5 - np.abs(fit.window.times)) / RAMP
+    return np.interp(inwards, np.linspace(0, 1, GLANCES), fade_out(GLANCES)[::-1])
+
+
+def gaps_at_bursts(fit: Fit) -> Floats | None:
+    """Return weights that are 0 where an event, such as a sag of the mains, disturbs the record."""
+    measured = np.flatnonzero(fit.window.weights)
     length = int(BURST_LENGTH * len(measured)) | 1
     energy = ndimage.uniform_filter1d(fit.residual[measured] ** 2, length)
     is_burst = energy > BURST**2 * np.median(energy[:: length // 2 + 1]) + floor(fit)
     if length < 3 or not is_burst.any():
         return None
+    weights = np.ones(len(fit.x))
     weights[measured[is_burst]] = 0
-    return replace(fit, window=replace(fit.window, weights=weights))
+    return weights
 
 
-def tapered(fit: Fit) -> Fit | None:
-    """Return the fit with tapered ends, if what leaks from them hides the noise."""
-    window, places = fit.window, np.linspace(1, fit.window.top, GLANCES)
-    levels = wide_level(fit, places)
-    if fit.variance < LEAKY * np.median(levels):  # white noise has nothing to leak
-        return None
-    inwards = (0.5 - np.abs(window.times)) / RAMP
-    ramp = np.interp(inwards, np.linspace(0, 1, 4096), fade_out(4096)[::-1])
-    other = replace(fit, window=replace(window, weights=window.weights * ramp))
-    gains = levels / (wide_level(other, places) + floor(fit) / 100)
-    return other if np.quantile(gains, 0.75) > LEAKY else None
+def levels(fit: Fit) -> Floats:
+    """Return the level of the noise across the spectrum."""
+    return wide_level(fit, np.linspace(1, fit.window.top, GLANCES))
+
+
+def is_quieter(other: Fit, fit: Fit) -> bool:
+    """Say whether other weights lower the noise over a quarter of the spectrum or more."""
+    return bool(np.quantile(levels(fit) / (levels(other) + floor(fit) / 100), 0.75) > QUIETER)

@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 WORD = r"""(?:'[^']*'|"[^"]*"|[^\s,;])+"""
 OPTION = (
     r"--rows \d+ \d+|--skip \d+|--time none|--fs [\d.e+-]+|--date-order [dmy]{3}|--decimal [.,]"
-    rf"|--interpolate|--forward-fill|--skip-empty|--missing[ =]{WORD}"
+    rf"|--uneven|--interpolate|--forward-fill|--skip-empty|--missing[ =]{WORD}"
     rf"|--at (?!COLUMN|takes|names){WORD}"
 )
 

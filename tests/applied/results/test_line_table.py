@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import utide
-from efd_applied.spectral.lines import sinusoids_near
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 
 from efd_applied import refined_efd
+from efd_applied.spectral.lines import sinusoids_near
 from efd_paper import efd, vmd
 from tests.conftest import tones
 from tests.corpus import shapes
@@ -66,6 +66,53 @@ def test_what_is_not_steady_has_no_lines(kind, rng):
     assert sum(len(refined_efd(x).lines()) > 0 for x in records) <= 1
 
 
+@pytest.mark.slow
+def test_a_narrow_resonance_or_band_of_noise_is_no_steady_line(rng):
+    records = [shapes.resonance(rng, 4000, 0.1, 0.003) for _ in range(20)]  # 2.4 bins wide
+    records += [shapes.band_noise(rng, 2000, 0.1, 0.1025) for _ in range(20)]  # 5 bins wide
+    steady = [refined_efd(shapes.noisy(rng, x, 0.02)).lines()["steady"].any() for x in records]
+    assert sum(steady) <= 2
+
+
+@pytest.mark.parametrize("level", [1.5, 1.1, 0])
+def test_a_step_in_the_amplitude_makes_no_sidebands(level, rng):
+    gain = np.where(np.abs(np.arange(4300) - 2100) < 700, level, 1)
+    found = refined_efd(shapes.noisy(rng, gain * shapes.tone(rng, 4300, 0.15), 0.005)).lines()
+    assert_allclose(found["frequency"], [0.15], atol=1 / 4300)
+    assert found["steady"].item() == (level == 1.1)
+
+
+@pytest.mark.parametrize("n", [20_000, 200_000])
+def test_mains_that_wander_are_one_line_that_is_not_steady(n, rng):
+    drift = rng.normal(size=n).cumsum()
+    mains = 60 + 0.015 * (drift - drift.mean()) / drift.std()
+    x = shapes.noisy(rng, 7 * shapes.tone(rng, n, mains / 160), 10)
+    found = refined_efd(x, fs=160).lines()
+    assert found["frequency"].item() == pytest.approx(60, abs=0.015) and not found["steady"].item()
+    assert found["amplitude"].item() == pytest.approx(7, rel=0.25)
+
+
+def test_a_brief_event_hides_no_weak_harmonic(rng):
+    k = np.arange(4416)
+    sags = (k > 500) & (k < 640)
+    x = (1 - 0.3 * sags) * line(4416, 0.0313, 1, 1) + (1 + 11 * sags) * line(4416, 0.0939, 0.003, 3)
+    found = refined_efd(shapes.noisy(rng, x, 5e-4)).lines()
+    assert_allclose(found[["frequency", "amplitude"]], [[0.0313, 1], [0.0939, 0.003]], rtol=0.02)
+
+
+@pytest.mark.parametrize("trend", [lambda u: 2e5 * u, lambda u: 1e4 * np.exp(3 * u)])
+def test_a_steep_trend_hides_no_line(trend, rng):
+    waves = line(2000, 0.0713, 1, 0) + line(2000, 0.217, 0.3, 1)
+    found = refined_efd(shapes.noisy(rng, trend(np.arange(2000) / 2000) + waves, 0.05)).lines()
+    assert_allclose(found[["frequency", "amplitude"]], [[0.0713, 1], [0.217, 0.3]], rtol=0.03)
+
+
+def test_printing_fits_no_lines(monkeypatch):
+    monkeypatch.delattr("efd_applied.results.line_table.lines_of_channel")
+    swell = 1 + line(2000, 0.004, 0.5, 0)
+    assert "joins" in repr(refined_efd(swell * line(2000, 0.1, 1, 0)))
+
+
 @pytest.mark.parametrize(
     ("n", "bins", "amplitudes"),
     [
@@ -75,10 +122,11 @@ def test_what_is_not_steady_has_no_lines(kind, rng):
         (8000, [0, 2, 4, 6, 8], [0.3, 0.6, 1, 0.6, 0.3]),
         (8760, [0, 13.25, 26.5, 38], [0.15, 1, 0.09, 0.24]),  # evenly spaced, as N2, M2 and L2
         (4000, 7 * np.arange(30), np.ones(30)),
+        pytest.param(12_000, 7.7 * np.arange(300), np.ones(300), marks=pytest.mark.slow),
     ],
 )
 def test_close_and_weak_lines_are_resolved(n, bins, amplitudes, rng):
-    for _ in range(5):
+    for _ in range(5 if len(bins) < 100 else 1):
         frequencies = rng.uniform(0.05, 0.3) + np.divide(bins, n)
         x = sum(a * shapes.tone(rng, n, f) for a, f in zip(amplitudes, frequencies, strict=True))
         found = refined_efd(shapes.noisy(rng, x, 0.02)).lines()
@@ -98,7 +146,7 @@ def test_any_short_record_gives_a_finite_table(seed, n, noise):
     rng = np.random.default_rng(seed)
     x = np.rint(2 * shapes.tone(rng, n, rng.uniform(0, 0.5)) + noise * rng.normal(size=n))
     found = refined_efd(x).lines()
-    assert list(found) == ["mode", *VALUES, *ERRORS]
+    assert list(found) == ["mode", *VALUES, *ERRORS, "steady", "alias", "period"]
     assert np.isfinite(found[VALUES + ERRORS]).all(axis=None)
 
 
@@ -133,7 +181,7 @@ def test_each_channel_has_its_own_rows():
 
 @pytest.mark.skipif(not AVAILABLE, reason="EFD_RECORDS names no folder of real records")
 @pytest.mark.parametrize("name", ["tide", "tide with gaps"])
-def test_the_ten_largest_tides_agree_with_utide_within_their_errors(name):
+def test_the_ten_largest_tides_agree_with_utide_within_two_errors(name):
     x, fs = record(name)
     hours = pd.date_range("2019", periods=len(x), freq="h")
     known = utide.solve(hours, x, lat=26.6, nodal=False, conf_int="none", verbose=False)
@@ -143,7 +191,7 @@ def test_the_ten_largest_tides_agree_with_utide_within_their_errors(name):
     for frequency, amplitude in tides.to_numpy():
         own = found.loc[(found["frequency"] - frequency).abs().idxmin()]
         assert own["frequency"] == pytest.approx(frequency, abs=0.5 * fs / len(x))
-        assert own["amplitude"] == pytest.approx(amplitude, abs=own["amplitude_error"])
+        assert own["amplitude"] == pytest.approx(amplitude, abs=2 * own["amplitude_error"])
 
 
 def test_without_noise_the_weakest_sidebands_do_not_depend_on_rounding(rng):

@@ -3,6 +3,7 @@
 import dataclasses
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -29,15 +30,16 @@ def signal(n=200):
     return tones(n, 7.3, 31.6).sum(0) + 0.05 * np.random.default_rng(1).normal(size=n)
 
 
+class Masked(np.ndarray):
+    """As astropy's, it is none of NumPy's masked arrays."""
+
+    mask = np.arange(200) == 7
+
+
 @pytest.mark.parametrize(
     ("x", "message"),
     [
-        (np.r_[signal()[:17], np.nan, signal()], "NaN at index 17"),
         (np.r_[signal(), -np.inf], "infinity at index 200"),
-        (pd.Series([1.0, 2.0, None, 4.0, 5.0], dtype="Float64"), "NaN at index 2|real numbers"),
-        (np.ma.masked_equal([1, 2, 3, 9, 5, 6], 9), "masked values, the first at index 3"),
-        ([np.ma.masked_equal([1, 2, -9999, 4], -9999)], r"masked values.* index \(0, 2\)"),
-        (([[1, 2, 3, 4]], [np.ma.masked_equal([1, 9, 3, 4], 9)]), r"masked.*\(1, 0, 1\)"),
         (signal() + 0j, "complex"),
         ([], "empty"),
         ([1.0, 2.0, 3.0], "too short"),
@@ -51,6 +53,23 @@ def signal(n=200):
 def test_bad_signal(run, x, message):
     with pytest.raises(ValueError, match=message):
         run(x)
+
+
+@pytest.mark.parametrize("method", [efd, vmd, tracked_efd, partial(causal_efd, train=100)])
+@pytest.mark.parametrize(
+    ("x", "message"),
+    [
+        (np.r_[signal()[:17], np.nan, signal()], "NaN at index 17"),
+        (pd.Series([1.0, 2.0, None, 4.0, 5.0], dtype="Float64"), "NaN at index 2|real numbers"),
+        (np.ma.masked_equal([1, 2, 3, 9, 5, 6], 9), "masked values, the first at index 3"),
+        ([np.ma.masked_equal([1, 2, -9999, 4], -9999)], r"masked values.* index \(0, 2\)"),
+        (([[1, 2, 3, 4]], [np.ma.masked_equal([1, 9, 3, 4], 9)]), r"masked.*\(1, 0, 1\)"),
+        (signal().view(Masked), "masked values, the first at index 7"),
+    ],
+)
+def test_only_refined_efd_takes_missing_samples(method, x, message):
+    with pytest.raises(ValueError, match=message):
+        method(x, 2)
 
 
 @pytest.mark.parametrize("fs", [0, -1, np.nan, np.inf, "100", None, True])
@@ -163,14 +182,6 @@ def test_import_is_light():
 
 HOLIDAYS = ["2021-01-18", "2021-02-15", "2021-04-02", "2021-04-05"]
 TRADING = pd.bdate_range("2021-01-04", periods=204).drop(pd.to_datetime(HOLIDAYS))
-
-
-def test_a_mask_of_any_library_is_seen(run):
-    class Masked(np.ndarray):  # as astropy's, it is none of NumPy's masked arrays
-        mask = np.arange(200) == 7
-
-    with pytest.raises(ValueError, match="masked values, the first at index 7"):
-        run(signal().view(Masked))
 
 
 def test_to_pandas_keeps_the_index_and_the_name(run):

@@ -55,3 +55,22 @@ def test_each_channel_keeps_its_own_share_of_close_lines(rng):
     x = gains @ lines + [[0.01], [0.01], [0]] * rng.normal(size=(3, 5000))
     expected = gains.T[:, :, np.newaxis] * lines[:, np.newaxis]
     assert np.abs(refined_efd(x, 2).modes - expected).max() < 0.01
+
+
+def test_a_few_strong_lines_in_a_crowd_of_weak_ones_have_a_mode_each(rng):
+    strong, weak = [0.398, 0.4436, 0.3617, 0.4637], rng.uniform(0.22, 0.49, 90)
+    sizes = np.r_[1.9, 0.85, 0.6, 0.55, 10 ** rng.uniform(-1.7, -0.5, 90)]
+    x = sum(a * shapes.tone(rng, 16_000, f) for a, f in zip(sizes, [*strong, *weak], strict=True))
+    assert (
+        refined_efd(shapes.noisy(rng, x, 0.1)).lines().nlargest(4, "amplitude")["mode"].nunique()
+        == 4
+    )
+
+
+def test_a_steep_trend_hides_no_mode(rng):
+    parts = [
+        100.0 * np.arange(2000),
+        shapes.tone(rng, 2000, 0.07),
+        0.3 * shapes.tone(rng, 2000, 0.2),
+    ]
+    assert np.abs(refined_efd(shapes.noisy(rng, sum(parts), 0.05)).modes - parts).max() < 0.05

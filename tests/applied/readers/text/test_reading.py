@@ -239,7 +239,7 @@ def test_interpolation_is_reported(read):
     recording = read(content, interpolate=True)
     assert_allclose(recording.samples, [1, 2, 3, 4, 6, 8, 10])
     assert recording.start == datetime(2020, 1, 13)
-    assert "1 missing values; 5 rows became 7" in str(recording)
+    assert "3 missing values; 5 rows became 7" in str(recording)
     with pytest.raises(ValueError, match=r"at line 6.*5 rows into 1,000,000,000,001 samples"):
         read(with_times([0, 1, 2, 3, 1e12]), interpolate=True)
 

@@ -164,7 +164,9 @@ def test_local_time_through_both_clock_changes_invents_no_hour(save):
 
 def test_trading_hours_are_not_sent_to_be_interpolated_first(save):
     hours = pd.date_range("2021-01-04", periods=N, freq="bh")
-    with pytest.raises(ValueError, match=r"\); --time none"):
+    with pytest.raises(
+        ValueError, match=r"\); --uneven keeps the times as they are, or --time none"
+    ):
         read_signal(save(hours))
     assert_array_equal(read_signal(save(hours), time="none").dates, hours)
 
