@@ -7,7 +7,7 @@ from tabulate import tabulate
 
 from efd_paper.running import provenance
 
-from . import causal, modal, orders, reading, rivals, scaling, tracking
+from . import causal, lines, modal, orders, reading, rivals, scaling, tracking
 from .table import Row
 
 if sys.platform != "linux":
@@ -22,6 +22,7 @@ for group in (
     rivals.map_rows,
     reading.start_up_rows,
     reading.reading_rows,
+    lines.line_rows,
     tracking.tracked_rows,
     causal.speed_rows,
 ):

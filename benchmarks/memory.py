@@ -11,8 +11,14 @@ from typing import Any
 
 import numpy as np
 
+import efd_applied
 import efd_paper
 from efd_paper.arrays import Floats
+
+
+def method_named(name: str) -> Any:
+    """Return one of the paper's methods, or one of ours."""
+    return getattr(efd_paper, name, None) or getattr(efd_applied, name)
 
 
 def measure(method: str, x: Floats, **options: Any) -> dict[str, float]:
@@ -31,7 +37,7 @@ def _peak_bytes() -> int:
 
 
 def _child(name: str, path: str, options: str) -> None:
-    method, x = getattr(efd_paper, name), np.load(path)
+    method, x = method_named(name), np.load(path)
     with warnings.catch_warnings(action="ignore"):
         method(x[:100], **json.loads(options))  # imports are not the method's memory
     before, start = _peak_bytes(), time.perf_counter()

@@ -6,12 +6,11 @@ from pathlib import Path
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-import efd_paper
 from efd_paper.experiments.cost import time_in_turns
 from efd_paper.style import COLOURS, INK, STYLE
 
 from .inputs import noisy_tones
-from .memory import measure
+from .memory import measure, method_named
 
 LARGEST_POWER = {
     "efd": 7,
@@ -38,7 +37,7 @@ def draw(path: Path) -> None:
             for x in map(noisy_tones, sizes):
                 used = measure(name, x, **options)
                 if used["seconds"] < 1:  # a first call is not typical of a quick one
-                    call = partial(getattr(efd_paper, name), x, **options)
+                    call = partial(method_named(name), x, **options)
                     used["seconds"] = time_in_turns({name: call}, 5)[name].median()
                 seconds.append(used["seconds"])
                 megabytes.append(max(used["peak"] / 1e6, 1))

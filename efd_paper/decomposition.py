@@ -204,11 +204,14 @@ class Decomposition:
         return description(self)
 
     def lines(self) -> DataFrame:
-        """Return a row for each steady spectral line that the record resolves.
+        """Return a row for each spectral line that the record resolves.
 
         A line is ``amplitude * cos(2 * pi * frequency * t + phase)``, with t = 0 at the first
-        sample. `frequency_error`, `amplitude_error` and `phase_error` are standard errors, from the
-        noise near that line. Noise, a broadband peak, a chirp and a decay have no lines.
+        sample, and is fitted to the measured samples alone. `frequency_error`, `amplitude_error`
+        and `phase_error` are standard errors, from the noise near that line. `steady` is False if
+        its amplitude or phase changes; one that wanders far has no phase. `alias` is another
+        frequency that fits about as well, if there is one. `period` is 1 / `frequency`.
+        Noise, a broadband peak and a chirp have no lines.
 
         `mode` counts from 1, as in `describe`, and is missing for a line in the residual. Several
         channels are fitted one by one, and a first column, `channel`, has their labels or numbers.

@@ -96,7 +96,8 @@ class Recording:
     @property
     def times(self) -> Floats:
         """Each sample's time since the first."""
-        return (np.arange(self.samples.shape[-1]) if self._ticks is None else self._ticks) / self.fs
+        ticks = np.arange(self.samples.shape[-1]) if self._ticks is None else self._ticks
+        return ticks * float(f"{1 / self.fs:.14g}")  # the rate was kept to 15 digits
 
     @property
     def dates(self) -> np.ndarray | None:

@@ -42,7 +42,8 @@ def in_order(
         return samples, None, even[0], rows[0]
 
     steps, step = np.diff(times), usual_step(times)
-    place = f"the time in {line.columns[0].described}"
+    place, stalls = f"the time in {line.columns[0].described}", steps <= 0
+    places = _places_around_gaps(line, times) if options.gaps and not stalls.any() else None
     if line.seconds and not options.uneven and sampling.are_arrivals(times):
         mean = float(np.polyfit(np.arange(len(times)), times - times[0], 1)[0])
         rate, bursts = 1 / (mean * line.seconds), np.median(steps) < mean / 2
@@ -51,22 +52,18 @@ def in_order(
             notes.append(f"{place} is uneven, as arrival times are; the samples were taken as even")
             line.remark = ARRIVALS
             return samples, None, mean, rows[0]
-        if bursts:
+        if bursts and places is None:
             raise ValueError(
                 f"{place} comes in bursts, at about {rate:.3g} Hz in all; if these are the "
                 "arrival times of even samples, give their rate with --fs; if not, give --uneven"
             )
     if not options.uneven:
         _refuse_far_times(line, step, options)
-    stalls, takes_any = steps <= 0, options.fills or options.uneven
+    takes_any = options.fills or options.uneven
     if takes_any and not stalls.any():
         step = even[0] if even else step
         return samples, (times - times[0]) / step, step, rows[0]
-    if (
-        options.gaps
-        and not stalls.any()
-        and (places := _places_around_gaps(line, times)) is not None
-    ):
+    if places is not None:
         return samples, places, grid_step(times, places), rows[0]
     distinct, means = sampling.merged(times, samples)
     repeats = len(times) - len(distinct)

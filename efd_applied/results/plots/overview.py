@@ -32,6 +32,7 @@ from .spectrum import amplitude_spectrum, draw_spectrum, mark_lines, thinned
 from .time_axis import TimeAxis, own_axis
 
 MAX_ROWS = 12  # modes drawn as time series
+MOST_MARKED = 50  # of the strongest lines: more would hide the spectrum
 MOST_CYCLES = 100  # more blur into a block, so such a mode gets an enlarged stretch
 SHOWN_CYCLES = 10  # of the mode, in that stretch
 SHOWN_BEATS = 4  # of its envelope, if it has a rhythm
@@ -99,7 +100,7 @@ def overview(
         bands = None if result.bands is None else result.bands * units.size
         draw_spectrum(first, amplitude_spectrum(signal, fs, known.ticks, top), bands, top, bottom)
         if known.searched:
-            lines = lines_of(result, channel)
+            lines = lines_of(result, channel).nlargest(MOST_MARKED, "amplitude")
             mark_lines(first, units.size * lines["frequency"], lines["amplitude"])
         for k, frequency in enumerate(frequencies):
             at, along_top = np.clip(frequency, bottom, top), first.get_xaxis_transform()

@@ -80,7 +80,8 @@ def test_a_time_of_day_as_six_digits():
     Path("a.txt").write_text(
         "obsdate obstime x\n" + "".join(visits.strftime("%Y%m%d %H%M%S 1.%d\n"))
     )
-    assert_array_equal(read_signal("a.txt", "x", uneven=True).dates, visits)
+    for option in "gaps", "uneven":
+        assert_array_equal(read_signal("a.txt", "x", **{option: True}).dates, visits)
 
 
 def test_the_hour_that_clocks_may_have_skipped_is_not_taken_for_a_gap():
