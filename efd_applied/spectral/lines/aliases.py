@@ -18,7 +18,7 @@ MOST_CHECKED = 30  # of the strongest sinusoids; this bounds the time
 
 
 def with_strongest_wave(fit: Fit, spans: Spans) -> Fit:
-    """Start a fit with the tallest peak's harmonics, if it has aliases and they tell which is true.
+    """Start a fit with the best alias of the tallest peak, and with its harmonics if it has any.
 
     To one sinusoid the harmonics of a pulsating star are noise, in which an alias can fit best.
     """
@@ -31,9 +31,8 @@ def with_strongest_wave(fit: Fit, spans: Spans) -> Fit:
         alone.append(first := fit.plus(np.r_[place]).refined())
         overtones = np.outer(HARMONICS, first.frequencies).ravel()
         waves.append(first.plus(overtones[overtones < window.top - 1]).refined())
-    best = min(waves, key=_misfit, default=fit)
-    gain = min(map(_misfit, alone), default=0) - _misfit(best)
-    return best if gain > len(HARMONICS) * math.log(DECISIVE) else fit
+    line, wave = (min(fits, key=_misfit, default=fit) for fits in (alone, waves))
+    return wave if _misfit(line) - _misfit(wave) > len(HARMONICS) * math.log(DECISIVE) else line
 
 
 def best_aliases(fit: Fit, spans: Spans) -> tuple[Fit, dict[float, float]]:

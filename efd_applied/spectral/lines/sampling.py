@@ -73,7 +73,7 @@ class Sampling:
                 f"the record has {top:.3g} cycles of its highest frequency, over the limit of "
                 f"{LIMIT:,}; check for a stray time, or split the record"
             )
-        if not (self.is_on_grid and top <= self.length / 2):
+        if not (self.is_dense and self.is_on_grid and top <= self.length / 2):
             return self._scattered(top), x
         places, n = np.rint(self.ticks - self.ticks[0]).astype(int), round(self.length)
         samples, is_measured = np.zeros(n), np.zeros(n, bool)

@@ -17,6 +17,7 @@ from scipy import fft, ndimage
 from efd_paper.arrays import Floats
 
 NEAR_BINS = 12  # on each side of a line, from which its noise is known
+SETTLED = 1.5  # times the last guess at a cell: a smaller rise ends the search
 STRONG_ALIAS = 0.5  # of a line's amplitude: noise or another line can make such an alias the taller
 FEW = 8  # frequencies, up to which plain sums are quickest
 FEW_IF_EVEN = 600  # the same for even times
@@ -53,7 +54,7 @@ class Window:
     @property
     def per_bin(self) -> int:
         """The points of a periodogram in each bin. Close aliases need more to be told apart."""
-        return 2 if self.is_even else 4
+        return 2 if self.is_even else 6
 
     def sums(self, values: Floats | float, frequencies: Floats, powers: int = 1) -> np.ndarray:
         """Return the weighted sums of ``values * t**p * exp(2j * pi * f * t)``, a row to a p."""
@@ -160,8 +161,13 @@ class Window:
     @cached_property
     def cell(self) -> float:
         """The bins that hold one independent value of the noise: 1, or more if there are gaps."""
-        near = self.response[: NEAR_BINS * self.per_bin + 1]
-        return max(float(2 * near @ near - 1) / self.per_bin, 1)
+        cell, widest = 1.0, max(self.top / NEAR_BINS / 2, 1)
+        while True:  # the window's energy within so many cells, which widen as it grows
+            near = self.response[: int(NEAR_BINS * cell * self.per_bin) + 1]
+            energy = min(float(2 * near @ near - 1) / self.per_bin, widest)
+            if energy < SETTLED * cell:
+                return max(energy, 1)
+            cell = energy
 
     @cached_property
     def has_aliases(self) -> bool:
