@@ -45,7 +45,8 @@ from .modes_csv import write_modes
 
 FORMAT_VERSION = 1
 LINES = "lines.csv"
-FIRST_COLUMNS = ["mode", "frequency", "amplitude", "phase", "frequency_error"]  # in any release
+FIRST_COLUMNS = "mode,frequency,amplitude,phase,frequency_error,amplitude_error,phase_error"
+HEADERS = FIRST_COLUMNS, f"{FIRST_COLUMNS},steady,alias,period,frequency_unit,period_text"
 OUTPUTS = ("modes.csv", LINES, "decomposition.png", "summary.json")
 STAGES = 3  # reading, analysing and writing
 _GLOBAL_STATE = threading.Lock()  # Dask runs jobs on threads; warnings and styles are per process
@@ -80,13 +81,13 @@ class Job:
 
 
 def _wrote_lines(folder: Path) -> bool:
-    """Say whether the folder's table of lines is ours: by its columns, and by the summary."""
+    """Say whether the folder's table of lines is ours: by the summary, and a release's columns."""
     try:
         method = json.loads((folder / "summary.json").read_bytes())["settings"]["method"]
         columns = pd.read_csv(folder / LINES, nrows=0).columns.drop("channel", errors="ignore")
     except (OSError, ValueError, LookupError, TypeError):
         return False
-    return method == "refined" and columns[: len(FIRST_COLUMNS)].tolist() == FIRST_COLUMNS
+    return method == "refined" and ",".join(columns) in HEADERS
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from efd_paper.arrays import Bins, Floats
 from .calendars import month_numbers, whole_weeks
 from .index_times import looks_like_times, readings, varying_levels
 from .spacing import grid_places
+from .units import HOUR
 from .working_days import working_days
 
 # Most clocks that change do so at the same local time as one of these. dateutil ships them.
@@ -170,14 +171,18 @@ def _places_of(dates: pd.DatetimeIndex, freq: Any) -> Floats | None:
 
 
 def _through_clock_changes(local: pd.DatetimeIndex) -> Iterator[Floats]:
-    """Yield the true seconds of local times that skip or repeat just the hour that a zone does."""
+    """Yield the true seconds of local times that skip or repeat just the hour that a zone does.
+
+    Where many hours are lost, one of them may be the skipped hour by chance.
+    """
     steps = np.diff(elapsed(local))
-    is_odd = steps != (usual := np.median(steps))
-    if is_odd.any() and 0 < usual <= 3600:
+    is_odd = np.abs(steps - (usual := np.median(steps))) == HOUR
+    if is_odd.any() and 0 < usual <= HOUR:
         is_summer = ~local.duplicated()
         for zone in ZONES:
             seconds = elapsed(local.tz_localize(f"dateutil/{zone}", is_summer, nonexistent="NaT"))
-            if (np.diff(seconds)[is_odd] == usual).any():
+            is_explained = is_odd & (np.diff(seconds) == usual)
+            if 2 * is_explained.sum() >= is_odd.sum() or (steps[is_explained] <= 0).any():
                 yield seconds
 
 

@@ -7,6 +7,7 @@ from typing import Final, Literal, NamedTuple
 
 from efd_paper.printing import number
 
+HOUR = 3600
 DAY = 86_400.0
 YEAR = 365.25 * DAY
 TRADING_DAY: Final = "trading day"

@@ -6,12 +6,11 @@ import re
 
 import numpy as np
 
-from efd_applied.times.units import DAY
+from efd_applied.times.units import DAY, HOUR
 from efd_paper.arrays import Floats
 
 from .recognition import GLANCE
 
-HOUR = 3600
 MIDYEAR = 6  # June: the southern hemisphere puts its clocks back before it
 SUNDAY = 6  # as datetime counts weekdays
 SUMMER_ZONE = re.compile(r"\b(?:[CEW]ES?T|BST|[ECMP]DT)\b")
@@ -32,6 +31,16 @@ def changes(times: Floats, dates: np.ndarray, hours: int) -> list[int]:
         if moment.month in (3, 4, 9, 10, 11) and moment.hour <= 3 + (hours > 0)
         if moment.weekday() >= 4
     ]
+
+
+def may_skip(times: Floats, dates: np.ndarray) -> bool:
+    """Say whether a missing hour may be one that the clocks skipped.
+
+    Where many hours are lost, some fall on such a night by chance.
+    """
+    steps = np.diff(times)
+    lost_hours = np.count_nonzero(np.rint((steps - np.median(steps)) / 60) == 60)
+    return 0 < lost_hours <= 2 * len(changes(times, dates, 1))
 
 
 def without_summer_time(times: Floats, seconds: float) -> Floats | None:

@@ -104,7 +104,7 @@ def in_order(
 def _places_around_gaps(line: Timeline, times: Floats) -> Floats | None:
     """Return the places of the times on their grid, unless a gap may be a change of the clocks."""
     is_naive = line.offsets is None and line.seconds == 1
-    if line.dated is not None and is_naive and clock_changes.changes(line.times, line.dated, 1):
+    if line.dated is not None and is_naive and clock_changes.may_skip(line.times, line.dated):
         return None
     places = grid_places(times)
     return None if places is None else places.astype(float)

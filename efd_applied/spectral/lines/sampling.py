@@ -17,7 +17,8 @@ SAME_STEP = 0.02  # by which the steps of one cadence differ
 CADENCE = 2 / 3  # of the steps: if so many are alike, the record has a Nyquist frequency
 HIGHEST = 100  # cycles in the median step, up to which scattered times are searched
 MOST_BINS = 2**17  # which bounds the time of that search
-LIMIT = 2**25  # bins in any search; each takes some hundred bytes
+LIMIT = 2**22  # bins in a search, beyond a few for each sample: each takes some hundred bytes
+BINS_PER_SAMPLE = 5  # that are always allowed
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,10 @@ class Sampling:
     def window(self, x: Floats, highest: float) -> tuple[Window, Floats]:
         """Return a window that reaches so high a frequency, and the samples as it wants them."""
         top = max(highest, self.highest) * self.length
-        if top > LIMIT:
+        if top > (limit := LIMIT + BINS_PER_SAMPLE * len(x)):
             raise ValueError(
                 f"the record has {top:.3g} cycles of its highest frequency, over the limit of "
-                f"{LIMIT:,}; check for a stray time, or split the record"
+                f"{limit:,}; check for a stray time, or split the record"
             )
         if not (self.is_dense and self.is_on_grid and top <= self.length / 2):
             return self._scattered(top), x

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from efd_applied import read_signal
+from efd_applied import read_signal, refined_efd
 from efd_applied.command.cli import main
 
 HOURS = pd.date_range("2021-06-01", periods=600, freq="h")
@@ -89,3 +89,22 @@ def test_the_hour_that_clocks_may_have_skipped_is_not_taken_for_a_gap():
     TABLE.assign(date=local).to_csv("a.csv", index=False)
     with pytest.raises(ValueError, match="--time none"):
         read_signal("a.csv", gaps=True)
+
+
+def test_among_many_lost_hours_none_is_a_change_of_the_clocks(rng):
+    hours = pd.date_range("2021-03-15", periods=600, freq="h")
+    is_kept = (rng.random(600) > 0.1) | (np.abs(K - 314) == 1) | (K % 599 == 0)
+    is_kept[314] = False  # the hour that Paris skipped
+    table = TABLE.assign(date=hours)[is_kept]
+    table.to_csv("a.csv", index=False)
+    assert_array_equal(read_signal("a.csv", gaps=True).times, 3600 * K[is_kept])
+    assert_array_equal(refined_efd(table.set_index("date")["level"]).time, K[is_kept])
+
+
+def test_a_table_of_lines_that_the_user_has_added_to_is_never_removed():
+    decompose(TABLE)
+    other = ["decompose", "a.csv", "--out", "out", "--force", "--method", "emd"]
+    pd.read_csv("out/lines.csv").assign(tide="M2").to_csv("out/lines.csv", index=False)
+    assert main(other) == 0 and Path("out/lines.csv").exists()
+    decompose(TABLE, "--force")
+    assert main(other) == 0 and not Path("out/lines.csv").exists()
