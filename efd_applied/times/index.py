@@ -17,7 +17,7 @@ from .spacing import grid_places
 from .units import HOUR
 from .working_days import working_days
 
-# Most clocks that change do so at the same local time as one of these. dateutil ships them.
+# Most clocks that change do so at the same local time as one of these.
 ZONES = "Europe/London", "Europe/Paris", "Europe/Athens", "America/New_York", "Australia/Sydney"
 
 
@@ -180,7 +180,7 @@ def _through_clock_changes(local: pd.DatetimeIndex) -> Iterator[Floats]:
     if is_odd.any() and 0 < usual <= HOUR:
         is_summer = ~local.duplicated()
         for zone in ZONES:
-            seconds = elapsed(local.tz_localize(f"dateutil/{zone}", is_summer, nonexistent="NaT"))
+            seconds = elapsed(local.tz_localize(zone, is_summer, nonexistent="NaT"))
             is_explained = is_odd & (np.diff(seconds) == usual)
             if 2 * is_explained.sum() >= is_odd.sum() or (steps[is_explained] <= 0).any():
                 yield seconds

@@ -39,7 +39,7 @@ def may_skip(times: Floats, dates: np.ndarray) -> bool:
     Where many hours are lost, some fall on such a night by chance.
     """
     steps = np.diff(times)
-    lost_hours = np.count_nonzero(np.rint((steps - np.median(steps)) / 60) == 60)
+    lost_hours = int(np.sum(np.rint((steps - np.median(steps)) / 60) == 60))
     return 0 < lost_hours <= 2 * len(changes(times, dates, 1))
 
 
