@@ -77,7 +77,8 @@ class History:
         if not (pairs := list(readings(junction))):
             raise ValueError(
                 f"the index of X ({later.dtype}) cannot be compared with that of the training data "
-                f"({self.index.dtype}); give both the same kind of index"
+                f"({self.index.dtype}); give both the same kind of index. Or, if the rows come "
+                "straight after the training data, pass X.to_numpy()"
             )
         if all(first > second for first, second in pairs):
             raise _too_early(later)
