@@ -54,8 +54,9 @@ def in_order(
             return samples, None, mean, rows[0]
         if bursts and places is None:
             raise ValueError(
-                f"{place} comes in bursts, at about {rate:.3g} Hz in all; if these are the "
-                "arrival times of even samples, give their rate with --fs; if not, give --uneven"
+                f"{place} comes in bursts, at about {rate:.3g} Hz in all; --uneven keeps the times "
+                "as they are, or if they are the arrival times of even samples, give their rate "
+                "with --fs"
             )
     if not options.uneven:
         _refuse_far_times(line, step, options)
