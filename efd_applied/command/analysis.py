@@ -271,7 +271,7 @@ def _lines(result: Decomposition, recording: Recording) -> pd.DataFrame:
 
 def _write_lines(lines: pd.DataFrame, recording: Recording, path: Path) -> None:
     periods = [period_text(frequency, recording.time_unit) for frequency in lines["frequency"]]
-    lines = lines.assign(frequency_unit=_frequency_unit(recording), period_text=periods)
+    lines = lines.assign(frequency_unit=modal_files.unit_of(recording), period_text=periods)
     if "channel" in lines:
         lines = lines.assign(channel=lines["channel"].map(as_cell))
     lines.to_csv(path, index=False, lineterminator="\n")
@@ -285,10 +285,6 @@ def plot_recording(
     axis = date_axis(own.local, own.name) if own else None
     axis = axis or even_axis(result, unit, start)
     return overview(result, title=title, unit=unit, axis=axis, figure=figure)
-
-
-def _frequency_unit(recording: Recording) -> str:
-    return "Hz" if recording.time_unit == "s" else f"cycles/{recording.time_unit}"
 
 
 def _provenance(job: Job, recording: Recording) -> dict[str, Any]:
@@ -310,7 +306,7 @@ def _provenance(job: Job, recording: Recording) -> dict[str, Any]:
         "n_samples": recording.samples.shape[-1],
         "fs": recording.fs,
         "fs_source": recording.fs_source,
-        "frequency_unit": _frequency_unit(recording),
+        "frequency_unit": modal_files.unit_of(recording),
         "start": start.isoformat() if isinstance(start, datetime) else start,
     }
 
@@ -323,6 +319,7 @@ def _summary(
     remarks: list[str],
 ) -> dict[str, Any]:
     *shares, residual_share = energy_shares(result).tolist()
+    counts = line_counts(result)
     return _provenance(job, recording) | {
         "modes": [
             {
@@ -332,7 +329,7 @@ def _summary(
                 "band": None if result.bands is None else result.bands[k].tolist(),
                 "energy_share": shares[k],
                 **{key: None if math.isnan(v) else v for key, v in measures[k]._asdict().items()},
-                "spectral_lines": lines[k] if (lines := line_counts(result)) else None,
+                "spectral_lines": counts[k] if counts else None,
             }
             for k, frequency in enumerate(result.frequencies.tolist())
         ],

@@ -11,3 +11,9 @@ from efd_paper.decomposition import Decomposition
 def channels(result: Decomposition, part: Floats) -> Floats:
     """Return a mode or the residual with shape (channels, samples)."""
     return np.moveaxis(part, result.axis, -1).reshape(-1, part.shape[result.axis])
+
+
+def strongest_channel(result: Decomposition, k: int) -> int:
+    """Return the channel on which mode `k` swings furthest."""
+    mode = channels(result, result.modes[k])
+    return int(np.argmax(np.nanmax(mode, axis=1) - np.nanmin(mode, axis=1)))

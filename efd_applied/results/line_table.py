@@ -12,7 +12,7 @@ from efd_paper.arrays import Floats
 from efd_paper.decomposition import Decomposition
 
 from .annotations import annotations_of
-from .channels import channels
+from .channels import channels, strongest_channel
 from .measured_lines import lines_of_channel
 
 WHOLE_SPECTRUM = (0.0, 0.5)
@@ -40,19 +40,17 @@ def line_counts(result: Decomposition) -> list[int] | None:
     """Return the lines in each mode on its strongest channel, if the method is one that counts."""
     if annotations_of(result).searched is None:
         return None
-    modes = (channels(result, mode) for mode in result.modes)
-    strongest = (np.argmax(np.nanmax(mode, axis=1) - np.nanmin(mode, axis=1)) for mode in modes)
-    tables = (lines_of(result, int(channel)) for channel in strongest)
+    tables = (lines_of(result, strongest_channel(result, k)) for k in range(len(result.modes)))
     return [int((table["mode"] == k).sum()) for k, table in enumerate(tables, 1)]
 
 
 def lines_of(result: Decomposition, channel: int) -> pd.DataFrame:
-    """Return the lines of one channel. Those of a causal method are from its training stretch."""
+    """Return the lines of one channel."""
     annotations = annotations_of(result)
     known = _fitted.setdefault(result, dict(enumerate(annotations.lines)))
     if channel not in known:
         assert result._samples is not None
-        x = result._samples.reshape(-1, result._samples.shape[-1])[channel, : annotations.train]
+        x = result._samples.reshape(-1, result._samples.shape[-1])[channel]
         known[channel] = lines_of_channel(x, annotations.searched or WHOLE_SPECTRUM)
     table = pd.DataFrame(known[channel]._asdict())
     table[FREQUENCIES] *= result.fs

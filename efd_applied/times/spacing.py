@@ -132,16 +132,21 @@ def grid_places(times: Floats) -> Bins | None:
     if counts.min() < 1 or counts.max() == 1 or counts.sum() > MOST_PLACES:
         return None
     places = np.r_[0, np.cumsum(counts)].astype(int)
-    step, start = np.polyfit(places, times - times[0], 1)
+    step, scatter = _step_and_scatter(times, places)
     tick = float(np.max(resolution(times)))
     rounding = tick if tick < COARSE * step else 0
-    scatter = np.ptp(times - times[0] - start - step * places)
     return places if scatter <= JITTER * step + rounding else None
 
 
 def grid_step(times: Floats, places: Floats) -> float:
     """Return the step of the grid on which the times have those places."""
-    step, start = np.polyfit(places, times - times[0], 1)
-    scatter = np.ptp(times - times[0] - start - step * places) + 4 * np.spacing(np.abs(times).max())
+    step, scatter = _step_and_scatter(times, places)
+    scatter += 4 * float(np.spacing(np.abs(times).max()))
     leeway = scatter / (times[-1] - times[0]) / 2 + 1e-14
-    return _neat(float(step), lambda other: abs(other / step - 1) <= leeway)
+    return _neat(step, lambda other: abs(other / step - 1) <= leeway)
+
+
+def _step_and_scatter(times: Floats, places: np.ndarray) -> tuple[float, float]:
+    """Return the step of the grid that fits best, and the range of the times' distances from it."""
+    step, start = np.polyfit(places, times - times[0], 1)
+    return float(step), float(np.ptp(times - times[0] - start - step * places))

@@ -13,7 +13,7 @@ from efd_paper.arrays import Bins, Floats
 RARE = 0.25  # of the commonest weekday's rows: a day off has fewer, from special sessions
 SAME_HOUR = 0.2  # of a day, by which a clock change or an early close may move a date
 THREE_WEEKS = 21  # days, from which a weekend shows by recurring, whichever days it is on
-MOST_BREAKS = 0.08  # for each working day: Bogota, with 18 a year, has the most
+MOST_BREAKS = 0.08  # for each working day: about 20 a year, which hardly any exchange reaches
 FEWEST_BREAKS = 1 / 200  # for each working day: a calendar with fewer keeps no holidays
 LONG_HOLIDAY = 5  # working days in a row, which only a great feast closes
 LONGEST_HOLIDAY = 13  # working days in a row: Shanghai, at the lunar new year of 1999

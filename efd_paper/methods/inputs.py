@@ -76,7 +76,7 @@ class Signal:
             fs=self.fs,
             method=method,
             axis=self.axis,
-            _samples=self.samples.copy(),
+            _samples=None if bands is None else self.samples.copy(),
             _bands=None if bands is None else bands.copy(),
         )
 

@@ -107,7 +107,8 @@ def causal_efd(
     if change := change_of_fit(samples, modes, frequencies, train):
         warn(change)
     result = signal.result("Causal EFD", modes, frequencies)
-    result = replace(result, bands=learnt.bands, _bands=learnt._bands, boundaries=learnt.boundaries)
+    result = replace(result, bands=learnt.bands, boundaries=learnt.boundaries)
+    result = replace(result, _bands=learnt._bands, _samples=learnt._samples)  # for its lines
     known = annotations_of(learnt)
     return annotated(result, searched=known.searched, joined=known.joined, train=train)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from efd_applied.results.annotations import annotations_of
-from efd_applied.results.channels import channels
+from efd_applied.results.channels import channels, strongest_channel
 from efd_paper.decomposition import Decomposition
 
 from .damping import Damping, filter_width, fit_decay, through_gaussian
@@ -16,10 +16,6 @@ from .envelope import envelope_line
 from .outline import Outline, outline_of
 
 NEARLY_WHOLE = 0.99  # of the samples must have been measured
-
-
-def _strongest(result: Decomposition, k: int) -> int:
-    return int(np.ptp(channels(result, result.modes[k]), axis=1).argmax())
 
 
 def damping(result: Decomposition, k: int, outline: Outline) -> Damping:
@@ -31,7 +27,7 @@ def damping(result: Decomposition, k: int, outline: Outline) -> Damping:
         return Damping()
     if width < 2 / n or annotations_of(result).tracks:  # the filter would blur it all, or lose it
         return fit_decay(own)
-    channel = _strongest(result, k)
+    channel = strongest_channel(result, k)
     x = channels(result, result.residual + result.modes.sum(axis=0))[channel]
     return fit_decay(*through_gaussian(x, frequencies[k], width))
 
@@ -52,7 +48,7 @@ def measure(result: Decomposition) -> list[Measures]:
         is_whole = known.bridged and measured >= NEARLY_WHOLE * known.bridged.residual.size
         return measure(known.bridged) if known.bridged and is_whole else found
     for k in np.flatnonzero(result.frequencies > 0).tolist():
-        own = outline_of(result, k, _strongest(result, k))
+        own = outline_of(result, k, strongest_channel(result, k))
         decay = damping(result, k, own)
         found[k] = Measures(envelope_line(own) if math.isnan(decay.ratio) else math.nan, *decay)
     return found

@@ -37,7 +37,7 @@ def amplitude_spectrum(
         amplitude[0] /= 2
         return fft.rfftfreq(len(x), 1 / fs), amplitude
     sampling, (scaled, scale, _) = Sampling(ticks[np.isfinite(x)]), normalised(x[np.isfinite(x)])
-    window, samples = sampling.window(scaled - scaled.mean(), top / fs)
+    window, samples = sampling.window(scaled, top / fs)
     amplitude = 2 * scale * np.sqrt(window.periodogram(samples) / window.size)
     frequencies = np.arange(len(amplitude)) * (fs / window.per_bin / sampling.length)
     return frequencies[window.per_bin :], amplitude[window.per_bin :]  # the level was taken out

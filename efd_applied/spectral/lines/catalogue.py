@@ -15,7 +15,7 @@ from .significance import are_lines, are_steady
 from .sinusoids import CLOSEST, Fit
 from .table import Lines, together
 from .wandering import narrow_bands
-from .window import NEAR_BINS
+from .window import SIDE_CELLS
 
 FEWEST_SAMPLES = 16  # with fewer, nothing is left to judge a line by
 REACH = 40  # bins on each side of a peak, in which another line would disturb its fit
@@ -46,7 +46,7 @@ def find_lines(x: Floats, spans: Floats, ticks: Floats | None = None) -> Lines:
     # Step 2. A sinusoid that is no line but lies near one is that line's noise, so it goes.
     is_line = are_lines(fit)
     places = fit.frequencies[is_line]
-    is_kept = is_line | (distances(fit.frequencies, places) > NEAR_BINS * window.cell)
+    is_kept = is_line | (distances(fit.frequencies, places) > SIDE_CELLS * window.cell)
     if not is_kept.all():
         fit = fit.where(is_kept).refined()
         is_line = distances(fit.frequencies, places) < CLOSEST / 2

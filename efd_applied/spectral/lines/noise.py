@@ -10,11 +10,11 @@ from efd_applied.spectral.detection import DYNAMIC_RANGE, FALSE_ALARM, WIDE_CELL
 from efd_paper.arrays import Floats
 
 from .sinusoids import Fit
-from .window import NEAR_BINS
+from .window import SIDE_CELLS
 
 ROUNDING = 1e-13  # of the largest sample, which is 1: no smaller amplitude means anything
 FITTED_CELLS = 1.5  # of the noise, which a sinusoid's three parameters take out
-HALF_CELLS = np.arange(-2 * NEAR_BINS, 2 * NEAR_BINS + 1) / 2  # distances that count as near
+HALF_CELLS = np.arange(-2 * SIDE_CELLS, 2 * SIDE_CELLS + 1) / 2  # distances that count as near
 
 
 def by_chance(cells: Floats | float, chance: float) -> Floats:
@@ -49,9 +49,9 @@ def wide_margins(fit: Fit) -> Floats:
     return fit.power / np.maximum(highest, floor(fit))
 
 
-def taper(distances: Floats) -> Floats:
+def cell_weights(distances: Floats) -> Floats:
     """Return the weight of a cell. The weights average the noise as well as their sum of cells."""
-    return 4 / 3 * np.cos(np.pi / 2 * np.minimum(np.abs(distances) / (NEAR_BINS + 1), 1)) ** 2
+    return 4 / 3 * np.cos(np.pi / 2 * np.minimum(np.abs(distances) / (SIDE_CELLS + 1), 1)) ** 2
 
 
 def near_level(fit: Fit, is_line: np.ndarray) -> tuple[Floats, Floats, Floats]:
@@ -60,8 +60,8 @@ def near_level(fit: Fit, is_line: np.ndarray) -> tuple[Floats, Floats, Floats]:
     The sinusoids that are no lines count as noise.
     """
     places, power = around(fit, fit.frequencies, HALF_CELLS)
-    weights = taper(HALF_CELLS) / 2 * np.isfinite(power)
-    others = taper(np.subtract.outer(fit.frequencies, fit.frequencies) / fit.window.cell)
+    weights = cell_weights(HALF_CELLS) / 2 * np.isfinite(power)
+    others = cell_weights(np.subtract.outer(fit.frequencies, fit.frequencies) / fit.window.cell)
     given_back, power = fit.power * ~is_line, weights * np.nan_to_num(power)
     energy = power.sum(axis=1) + others @ given_back + 1e-300
     moment = np.sum(power * places, axis=1) + others @ (given_back * fit.frequencies)

@@ -75,13 +75,9 @@ class Sampling:
                 f"{limit:,}; check for a stray time, or split the record"
             )
         if not (self.is_dense and self.is_on_grid and top <= self.length / 2):
-            return self._scattered(top), x
+            times = (self.ticks - self.middle) / self.length
+            return Window(times, np.ones(len(x)), top, is_even=False), x
         places, n = np.rint(self.ticks - self.ticks[0]).astype(int), round(self.length)
         samples, is_measured = np.zeros(n), np.zeros(n, bool)
         samples[places], is_measured[places] = x, True
         return Window.even(is_measured), samples
-
-    def _scattered(self, top: float) -> Window:
-        return Window(
-            (self.ticks - self.middle) / self.length, np.ones(len(self.ticks)), top, False
-        )

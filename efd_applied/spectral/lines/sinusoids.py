@@ -39,10 +39,8 @@ class Fit:
     @cached_property
     def residual(self) -> Floats:
         """What the sinusoids and the trend leave."""
-        rest, (level, slope, bend) = (
-            self.window.waves(self.frequencies, self.amplitudes),
-            self.trend,
-        )
+        level, slope, bend = self.trend
+        rest = self.window.waves(self.frequencies, self.amplitudes)
         rest += (bend * self.window.times + slope) * self.window.times + level
         return np.subtract(self.x, rest, out=rest)
 

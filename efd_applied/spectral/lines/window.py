@@ -16,8 +16,8 @@ from scipy import fft, ndimage
 
 from efd_paper.arrays import Floats
 
-NEAR_BINS = 12  # on each side of a line, from which its noise is known
-SETTLED = 1.5  # times the last guess at a cell: a smaller rise ends the search
+SIDE_CELLS = 12  # on each side of a line, from which its noise is known
+WIDER = 1.5  # times the last guess at a cell: a smaller rise ends the search
 STRONG_ALIAS = 0.5  # of a line's amplitude: noise or another line can make such an alias the taller
 FEW = 8  # frequencies, up to which plain sums are quickest
 FEW_IF_EVEN = 600  # the same for even times
@@ -90,18 +90,13 @@ class Window:
         """
         n, first = len(self.times), 0
         size = min(math.isqrt(n), BLOCK) if self.is_even else PIECE
-        within = (
-            np.exp(1j * np.outer(self.times[:size] - self.times[0], turns))
-            if self.is_even
-            else None
-        )
         while first < n:
             count = min(n - first, PIECE) // size * size or n - first
             times = self.times[first : first + count]
-            own = (
-                np.exp(1j * np.outer(times - times[0], turns)) if within is None else within[:count]
-            )
-            yield slice(first, first + count), np.exp(1j * np.outer(times[::size], turns)), own
+            if first == 0 or not self.is_even:
+                within = np.exp(1j * np.outer(times[:size] - times[0], turns))
+            starts = np.exp(1j * np.outer(times[::size], turns))
+            yield slice(first, first + count), starts, within[:count]
             first += count
 
     def periodogram(self, values: Floats) -> Floats:
@@ -161,11 +156,11 @@ class Window:
     @cached_property
     def cell(self) -> float:
         """The bins that hold one independent value of the noise: 1, or more if there are gaps."""
-        cell, widest = 1.0, max(self.top / NEAR_BINS / 2, 1)
+        cell, widest = 1.0, max(self.top / SIDE_CELLS / 2, 1)
         while True:  # the window's energy within so many cells, which widen as it grows
-            near = self.response[: int(NEAR_BINS * cell * self.per_bin) + 1]
+            near = self.response[: int(SIDE_CELLS * cell * self.per_bin) + 1]
             energy = min(float(2 * near @ near - 1) / self.per_bin, widest)
-            if energy < SETTLED * cell:
+            if energy < WIDER * cell:
                 return max(energy, 1)
             cell = energy
 
