@@ -26,6 +26,7 @@ READING = (
     "column",
     "fs",
     "time",
+    "time_unit",
     "interpolate",
     "missing",
     "date_order",
@@ -70,12 +71,13 @@ def _add_file_options(command: argparse.ArgumentParser) -> None:
     add("--force", action="store_true", help="replace earlier results")
     add = command.add_argument_group("reading").add_argument
     add("--time", metavar="NAME_OR_NUMBER", help="the time column, or 'none'")
+    add("--time-unit", metavar="UNIT", help="of a time column that names none: s, ms, days...")
     add("--interpolate", action="store_true", help="fill gaps; sort and resample uneven times")
     add("--forward-fill", action="store_true", help="the same with the latest value: it is causal")
     add("--rows", type=int, nargs=2, metavar=("FIRST", "LAST"), help="only these rows of data")
     add("--at", action="append", metavar="NAME=VALUE", help="a grid's point, or a series' label")
     add("--missing", action="append", metavar="MARK", help="a word or number that marks a gap")
-    add("--date-order", choices=("dmy", "mdy", "ymd"), help="how to read 01/02/03")
+    add("--date-order", metavar="ORDER", help="how to read 01/02/03: dmy, mdy, ymd...")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, . or ,")
     add("--encoding", metavar="NAME", help="the text encoding")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")

@@ -1,8 +1,11 @@
 """Users' files in, samples and their times out.
 
+One rule holds throughout: a reading is accepted if it explains every row, and no other reading that
+gives different values or times does. Otherwise the refusal names the option that settles it.
+
 Each of the `formats`, and `text`, gives a `Table`, in which what the format states is applied.
-`selection` chooses its columns, and `assembly` makes the `Recording`. So every format passes
-through the same rules: `gaps` accounts for each row, and `times` finds the signal's own time.
+`assembly` makes the `Recording`, so every format passes through the same steps: `selection` chooses
+the columns, `time_columns` reads their times, and `samples` accounts for each row.
 """
 
 from __future__ import annotations
@@ -20,6 +23,7 @@ from efd_paper.checks import MIN_SAMPLES, check_integer, check_number, check_opt
 from .recording import WARNING, Recording
 
 __all__ = ["Recording", "read_signal"]
+DATE_ORDERS = "dmy", "mdy", "ymd", "yj", "my", "ym", "md", "dm"
 
 
 class OutOfMemory(MemoryError, ValueError):
@@ -32,9 +36,10 @@ def read_signal(
     *,
     fs: float | None = None,
     time: str | int | None = None,
+    time_unit: str | None = None,
     interpolate: bool = False,
     missing: str | float | Sequence[str | float] | None = None,
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None,
+    date_order: str | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
@@ -58,14 +63,16 @@ def read_signal(
         Sampling rate in Hz, instead of that from a time column or the file's metadata.
     time : str or int, optional
         The time column, if it is not recognised; "none" ignores all time columns.
+    time_unit : str, optional
+        The unit of a time column that names none, such as "s", "ms", "days" or "years".
     interpolate : bool
         Sort the times, fill gaps and resample uneven times linearly, instead of refusing them.
         A gap at either end then takes the nearest value; otherwise it is left out, with a note.
     missing : str, float or a sequence of them, optional
         Words or numbers that mark a gap, beyond the usual ones. "none" says that a far-off value
         such as 999 is data.
-    date_order : {"dmy", "mdy", "ymd"}, optional
-        How to read dates such as 01/02/03.
+    date_order : {"dmy", "mdy", "ymd", "yj", "my", "ym", "md", "dm"}, optional
+        How to read dates such as 01/02/03; j is the day of the year.
     decimal : {".", ","}, optional
         The decimal mark.
     encoding : str, optional
@@ -99,7 +106,7 @@ def read_signal(
     Warns
     -----
     UserWarning
-        If the times are taken as seconds, but look like milliseconds.
+        If the first numbers of a text seem to belong to its header.
 
     Raises
     ------
@@ -125,12 +132,17 @@ def read_signal(
     """
     from .assembly import assemble  # here, because these load Arrow
     from .formats.detection import load
+    from .metadata import SECONDS
     from .table import Options
 
     if fs is not None:
         fs = check_number("fs", fs)
     if date_order is not None:
-        check_option("date_order", date_order, ("dmy", "mdy", "ymd"))
+        check_option("date_order", date_order, DATE_ORDERS)
+    if time_unit is not None and time_unit not in SECONDS:
+        raise ValueError(
+            f"--time-unit takes ns, us, ms, s, min, h, days or years; got {time_unit!r}"
+        )
     if decimal is not None:
         check_option("decimal", decimal, (".", ","))
     marks = tuple(str(mark).strip() for mark in _as_list(missing))
@@ -143,6 +155,7 @@ def read_signal(
     options = Options(
         fs,
         time,
+        time_unit,
         interpolate,
         marks,
         date_order,
@@ -152,14 +165,14 @@ def read_signal(
         skip,
         skip_empty,
         forward_fill,
+        None if rows is None else _as_stretch(rows),
         _as_point(at),
         gaps,
         uneven,
     )
-    stretch = None if rows is None else _as_stretch(rows)
     try:
         with np.errstate(all="ignore"):  # a file may hold infinities, which are found as gaps
-            recording = assemble(load(Path(path), options), _as_list(column), stretch, options)
+            recording = assemble(load(Path(path), options), _as_list(column), options)
     except MemoryError:
         raise OutOfMemory("not enough memory to read the file; split the record") from None
     for note in recording.notes:

@@ -1,8 +1,6 @@
-"""Leave out the rows that have no value and stand for no sample, such as a marker or a blink."""
+"""Find the rows that have no value and stand for no sample, such as a marker or a blink."""
 
 from __future__ import annotations
-
-from functools import reduce
 
 import numpy as np
 
@@ -10,70 +8,42 @@ from efd_applied.times.spacing import JITTER, RARE, usual_step
 from efd_paper.arrays import Bins
 from efd_paper.checks import MIN_SAMPLES
 
-from .stretch import cut
-from .table import Column, Options, Table
-from .time_columns.timeline import readable
+from .table import Column, Table
+from .time_columns.timeline import Timeline, on_calendar
 
 LOST = 1.5  # steps between two values, from which a sample is missing between them
 
 
-def drop_event_rows(
-    table: Table, chosen: list[Column], timing: list[Column], options: Options, notes: list[str]
-) -> bool:
-    """Cut out the rows without a value that the signal has no room for; say whether there were any.
-
-    The `timing` columns show that. Without them, only the user can say.
-    """
-    signal = chosen[0]
-    if any(len(column.values) != len(signal.values) for column in (*chosen, *timing)):
-        return False
-    has_value = reduce(np.logical_or, (np.isfinite(column.values) for column in chosen))
-    if has_value.all() or has_value.sum() < MIN_SAMPLES:
-        return False
-    if timing:
-        events = _between_samples(np.flatnonzero(has_value), timing, options)
-    else:
-        events = without_numbers(table, signal) if options.skip_empty else np.empty(0, int)
-    if len(events):
-        notes.append(
-            f"left out {len(events):,} rows that have no value and are no lost samples, "
-            f"the first on {signal.where(events[0])}"
-        )
-        cut(table, signal, np.delete(np.arange(len(signal.values)), events), *chosen, *timing)
-    return bool(len(events))
-
-
-def without_numbers(table: Table, signal: Column) -> Bins:
-    """Return the rows of a table of text that have words, but no number in any column."""
-    alike = [column.values for column in table.columns if column.size == signal.size]
+def without_numbers(table: Table, signal: Column, rows: Bins) -> Bins:
+    """Return those rows of a table of text that have words, but no number in any column."""
+    alike = [column.values[rows] for column in table.columns if column.size == signal.size]
     if signal.lines is None or len(alike) < 2:
-        return np.empty(0, int)
-    return np.flatnonzero(~reduce(np.logical_or, map(np.isfinite, alike)))
+        return rows[:0]
+    return rows[~np.isfinite(alike).any(axis=0)]
 
 
-def _between_samples(valued: Bins, timing: list[Column], options: Options) -> Bins:
-    """Return the other rows that lie between two `valued` ones which are only a step apart."""
-    line = readable([column.only(valued) for column in timing], options.date_order)
-    if line is None or line.seconds is None:
-        return np.empty(0, int)
-    step = usual_step(np.sort(line.times))
-    if _has_finer_grid(timing, step * line.seconds, options):
-        return np.empty(0, int)
-    is_next = np.abs(np.diff(line.times)) < LOST * step
-    rows = np.setdiff1d(np.arange(valued[0], valued[-1]), valued, assume_unique=True)
-    return rows[is_next[valued.searchsorted(rows) - 1]]
+def between_samples(line: Timeline, rows: Bins, has_value: np.ndarray) -> Bins:
+    """Return the rows without a value that lie between two values which are only a step apart."""
+    valued = rows[has_value]
+    if line.unit == "sample" or len(valued) < MIN_SAMPLES or np.isnan(line.times[valued]).any():
+        return rows[:0]
+    own = on_calendar(line.only(valued))
+    steps, step = np.abs(np.diff(own.times)), usual_step(np.sort(own.times))
+    is_too_coarse = np.mean(steps == 0) > RARE  # such times cannot show a lost sample
+    if is_too_coarse or _has_finer_grid(line, rows, step * own.seconds / line.seconds):
+        return rows[:0]
+    others = rows[~has_value & (rows > valued[0]) & (rows < valued[-1])]
+    return others[steps[valued.searchsorted(others) - 1] < LOST * step]
 
 
-def _has_finer_grid(timing: list[Column], seconds: float, options: Options) -> bool:
-    """Say whether all the rows are on a grid finer than the `seconds` between two values.
+def _has_finer_grid(line: Timeline, rows: Bins, between_values: float) -> bool:
+    """Say whether all the rows are on a grid that is finer than the step between two values.
 
     The rows without a value are then gaps, however many they are.
     """
-    every = readable(timing, options.date_order)
-    if every is None or every.seconds is None:
+    times = np.sort(line.times[rows])
+    if np.isnan(times).any():
         return False
-    times = np.sort(every.times)
-    step = usual_step(times)
-    steps = np.diff(times) / step
+    steps = np.diff(times) / (step := usual_step(times))
     is_grid = np.mean(np.abs(steps - np.rint(steps)) < JITTER) > 1 - RARE
-    return bool(is_grid and seconds > LOST * step * every.seconds)
+    return bool(is_grid and between_values > LOST * step)

@@ -4,29 +4,24 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from efd_applied.times.spellings import MONTHS
 from efd_applied.times.units import DAY, YEAR
 from efd_paper.arrays import Bins, Floats
 from efd_paper.checks import MIN_SAMPLES
 
 from .cells import to_number
-from .stamps import MONTHS
-from .stretch import cut
+from .metadata import LABEL_NAME
 from .table import Column, Options, Table
 from .time_columns.ordering import MOST_REPEATED, is_descending
-from .time_columns.timeline import Timeline, readable
+from .time_columns.time_of_signal import readable
 
 ALL = "all"  # in place of a label: the rows are one series after all
-LABEL_NAME = re.compile(  # of a column whose labels are numbers
-    r"(?:.*[ _])?(?:id|stn|depth|lat(?:itude)?|lon(?:gitude)?)"
-    r"|(?:sensor|station|site|channel|device|node|probe|meter|subject|store|item|run|trial)"
-    r"[ _]?(?:id|no|nr|num|number|code)?"
-)
 CALENDAR_WORD = re.compile(  # as a heading or a label: these come in turn too, but in one series
     rf"{'|'.join(MONTHS)}|january|mon|tue|wed|thu|fri|sat|sun|q[1-4]"
     r"|.*(?:day|week|month|quarter|season|hour).*"
@@ -45,12 +40,12 @@ class Labels(NamedTuple):
     codes: Bins
 
     @classmethod
-    def of(cls, column: Column) -> Labels:
-        """Return those of a column of text or of numbers."""
-        cells = pa.array(column.values) if column.words is None else column.words.combine_chunks()
-        encoded = cells.dictionary_encode()
+    def of(cls, column: Column, rows: Bins) -> Labels:
+        """Return those in some rows of a column of text or of numbers."""
+        cells = pa.array(column.values) if column.cells is None else column.cells.combine_chunks()
+        encoded = cells.take(rows).dictionary_encode()
         names = encoded.dictionary.to_pylist()
-        names = [f"{name:.15g}" if column.words is None else name.strip() for name in names]
+        names = [f"{name:.15g}" if column.cells is None else name.strip() for name in names]
         return cls(column, names, np.asarray(encoded.indices, int))
 
     def __str__(self) -> str:
@@ -58,28 +53,26 @@ class Labels(NamedTuple):
         return ", ".join(name[:40] or "''" for name in self.names[:SHOWN]) + more
 
 
-def keep_series(table: Table, at: Mapping[str, str], notes: list[str]) -> list[Column]:
-    """Keep the rows that have the labels which `at` gives, and return the columns that it names."""
-    named = []
+def series_at(table: Table, at: Mapping[str, str], notes: list[str]) -> tuple[Bins, list[Column]]:
+    """Return the rows that have the labels which `at` gives, and the columns that it names."""
+    rows, named = np.arange(max(column.size for column in table.columns)), []
     for key, wanted in at.items():
         try:
             column, *_ = table.find(key)
         except ValueError as error:
             raise ValueError(f"--at takes a column of labels here, but {error}") from None
         named.append(column)
-        labels = Labels.of(column)
-        if not (fitting := _fitting(labels, wanted)):
-            if wanted == ALL:
-                continue
+        labels = Labels.of(column, rows := rows[rows < column.size])
+        if fitting := _fitting(labels, wanted):
+            rows = rows[np.isin(labels.codes, fitting)]
+            notes.append(f"took the {len(rows):,} rows in which {column.label} is {wanted}")
+        elif wanted != ALL:
             raise ValueError(f"--at {key}={wanted} fits no row; {column.described} has {labels}")
-        rows = np.flatnonzero(np.isin(labels.codes, fitting))
-        notes.append(f"took the {len(rows):,} rows in which {column.label} is {wanted}")
-        cut(table, column, rows)
-    return named
+    return rows, named
 
 
 def _fitting(labels: Labels, wanted: str) -> list[int]:
-    if labels.column.words is None:
+    if labels.column.cells is None:
         values, number = np.array(labels.names, float), to_number(wanted)
         leeway = 1e-7 * abs(number) if number % 1 else 0  # a file may have single precision
         return np.flatnonzero(np.abs(values - number) <= leeway).tolist()
@@ -87,31 +80,24 @@ def _fitting(labels: Labels, wanted: str) -> list[int]:
     return exact or [k for k, name in enumerate(labels.names) if name.lower() == wanted.lower()]
 
 
-def _possible_labels(columns: Sequence[Column]) -> list[Labels]:
-    """Return the labels of those columns that could tell several series apart."""
-    found = (
-        Labels.of(column)
+def several_series(
+    columns: list[Column], timing: list[Column], rows: Bins, options: Options
+) -> str:
+    """Word the fault of rows that hold several series; nothing if they seem to hold one."""
+    possible = (
+        Labels.of(column, rows)
         for column in columns
-        if not column.nearly and column.stamps is None
-        if column.words is not None
-        or (column.is_numeric and LABEL_NAME.fullmatch(column.bare_name))
+        if not column.nearly and column.size > rows[-1]
+        if column.is_text or (column.is_numeric and LABEL_NAME.fullmatch(column.bare_name))
     )
-    return [
-        labels
-        for labels in found
-        if 1 < len(labels.names) <= len(labels.codes) / MIN_SAMPLES and "" not in labels.names
-    ]
-
-
-def several_series(columns: list[Column], timing: list[Column], options: Options) -> str:
-    """Word the fault of a table that holds several series; nothing if it seems to hold one."""
-    if not (candidates := _possible_labels(columns)):
+    most = len(rows) / MIN_SAMPLES
+    if not (candidates := [c for c in possible if 1 < len(c.names) <= most and "" not in c.names]):
         return ""
-    line = readable(timing, options.date_order) if timing else None
-    times = np.arange(len(candidates[0].codes), dtype=float) if line is None else line.times
-    candidates = [labels for labels in candidates if len(labels.codes) == len(times)]
+    line, times, seconds = readable([timing] * bool(timing), options), rows.astype(float), 0.0
+    if line and len(line.times) > rows[-1] and np.isfinite(line.times[rows]).all():
+        times, seconds = line.times[rows], line.seconds * (line.unit == "s")
     found = list(_overlapping(candidates, times)) if options.time != "none" else []
-    in_turn = [] if found else [labels for labels in candidates if _take_turns(labels, line)][:1]
+    in_turn = [] if found else [c for c in candidates if _take_turns(c, times, seconds)][:1]
     if not (found := found or in_turn):
         return ""
     keys = [_key(labels.column) for labels in found]
@@ -141,7 +127,7 @@ def _overlapping(candidates: list[Labels], times: Floats) -> Iterator[Labels]:
     ranks = ranks[order]
     series, needed = np.zeros(len(times), int), []
     before = left = _going_back(ranks, series)
-    if before <= MOST_REPEATED or not candidates:
+    if before <= MOST_REPEATED:
         return
     while left > UNEXPLAINED * before:
         pairs = (series * len(times) + labels.codes[order] for labels in candidates)
@@ -163,7 +149,7 @@ def _going_back(ranks: Bins, codes: Bins) -> float:
     return float(np.mean(keyed[1:] <= np.maximum.accumulate(keyed)[:-1]))
 
 
-def _take_turns(labels: Labels, line: Timeline | None) -> bool:
+def _take_turns(labels: Labels, times: Floats, seconds: float) -> bool:
     """Say whether the label changes on most rows, and each comes back at a pace of its own."""
     codes = labels.codes
     if np.mean(np.diff(codes) != 0) < 1 / 3:
@@ -174,13 +160,14 @@ def _take_turns(labels: Labels, line: Timeline | None) -> bool:
         return False
     for code in range(min(len(labels.names), TRIED)):
         rows = np.flatnonzero(codes == code)
-        steps = np.abs(np.diff(rows if line is None else line.times[rows]))
+        steps = np.abs(np.diff(times[rows]))
         if len(rows) < MIN_SAMPLES or not (pace := np.median(steps)):
             return False
         if max(np.mean(np.abs(steps / pace - 1) < 0.2), _in_rows(rows)) < REGULAR:
             return False
-    seconds = pace * line.seconds if line and line.seconds else 0
-    return not np.isclose(seconds, [DAY, 7 * DAY, YEAR], rtol=0.01).any()  # as a weekday does
+    return not np.isclose(
+        pace * seconds, [DAY, 7 * DAY, YEAR], rtol=0.01
+    ).any()  # as a weekday does
 
 
 def _in_rows(rows: Bins) -> float:

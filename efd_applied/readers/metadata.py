@@ -49,6 +49,11 @@ TIME_NAME = re.compile(
     r"|datum|fecha|unix|utc)"
     r"(?:[ _/-].*)?|t(?:_.*)?|x_value"
 )
+LABEL_NAME = re.compile(  # of a column whose numbers tell series apart
+    r"(?:.*[ _])?(?:id|stn|depth|lat(?:itude)?|lon(?:gitude)?)"
+    r"|(?:sensor|station|site|channel|device|node|probe|meter|subject|store|item|run|trial)"
+    r"[ _]?(?:id|no|nr|num|number|code)?"
+)
 _VALUE = r"[-+]?[.,]?\d(?:[\d.,]*\d)?(?:[ed][-+]?\d+)?"
 _ENTRY = re.compile(
     rf"\b(?P<name>(?P<rate>{RATE_NAME})|{STEP_NAME})[ _]*[(\[]?(?P<before>(?:[^\W\d_]|/)*)[)\]]?"

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import Literal, NamedTuple
 
 import numpy as np
 
+from efd_applied.times.dates import Dates, duration
+from efd_applied.times.units import KnownUnit
 from efd_paper.arrays import Floats
 
 MAX_BYTES = 2_000_000_000  # of a file, packed or unpacked
@@ -31,19 +32,6 @@ def as_flags(names: Iterable[str]) -> str:
     return " and ".join(f"--{name.replace('_', '-')}" for name in names)
 
 
-class Dates(NamedTuple):
-    """What a file says of each sample's date."""
-
-    values: np.ndarray  # datetimes, in UTC if they have `offsets`; or years or ages
-    offsets: np.ndarray | None = None  # of the file's local time from UTC
-    name: str = "Date"  # for an axis
-
-    @property
-    def local(self) -> np.ndarray:
-        """The values as the file's own clock shows them."""
-        return self.values if self.offsets is None else self.values + self.offsets
-
-
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Recording:
     """Samples from a file. They are evenly spaced, unless gaps or uneven times were asked for.
@@ -57,13 +45,14 @@ class Recording:
     columns : tuple of str
         The names of the chosen columns.
     fs : float
-        The sampling rate, or that of the usual step: in Hz if `time_unit` is "s", and otherwise 1.
-    time_unit : {"s", "sample", "trading day"}
-        The unit of ``1 / fs``; "sample" if the rate is unknown.
+        The sampling rate, or that of the usual step: in samples for each `time_unit`.
+    time_unit : {"s", "unit", "sample", "trading day"}
+        The unit of ``1 / fs``: "unit" is that of a time column which names none, and "sample"
+        means that the rate is unknown.
     fs_source : str
         Where the rate came from, in words.
     start : datetime, float or None
-        The first sample's date, or its time in seconds, if the file gives one.
+        The first sample's date, or its time in the `time_unit`, if the file gives one.
     dates : ndarray, shape (n,), or None
         Each sample's date, in UTC if the file gives offsets; or its year or age, as a number.
     notes : tuple of str
@@ -85,7 +74,7 @@ class Recording:
     samples: Floats = field(repr=False)
     columns: tuple[str, ...]
     fs: float
-    time_unit: Literal["s", "sample", "trading day"]
+    time_unit: KnownUnit
     fs_source: str
     start: datetime | float | None
     notes: tuple[str, ...]
@@ -106,12 +95,11 @@ class Recording:
             return self._dates.values
         if not isinstance(self.start, datetime) or self.time_unit != "s":
             return None
-        elapsed = np.rint(self.times * 1e6).astype("m8[us]")
-        return np.datetime64(self.start, "us") + elapsed
+        return np.datetime64(self.start, "us") + duration(self.times)
 
     def __str__(self) -> str:
         rates = {"s": f"{self.fs:.9g} Hz", "sample": "unknown"}
-        rate = rates.get(self.time_unit, f"1 a {self.time_unit}")
+        rate = rates.get(self.time_unit, f"{self.fs:.9g} a {self.time_unit}")
         what = f"{', '.join(self.columns)}: {self.samples.shape[-1]:,} samples"
         lines = f"Read {what}", f"Rate {rate}, {self.fs_source}"
         notes = (note if note.startswith(WARNING) else f"Note: {note}" for note in self.notes)

@@ -6,18 +6,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from efd_applied.times.dates import from_parts
+from efd_applied.times.spellings import MONTHS
+from efd_paper.arrays import Bins
 from efd_paper.checks import MIN_SAMPLES
 
-from .gaps import placeholders
-from .stamps import MONTHS
+from .placeholders import placeholders, refuse_words
 from .table import Column, Table, listed
-from .time_columns.dates import from_parts
 
 EVERY = "<every signal>"  # the key of a caller that wants all the columns that could be the signal
 
 
 def select(
-    table: Table, keys: Sequence[str | int], timing: list[Column], notes: list[str]
+    table: Table, keys: Sequence[str | int], timing: list[Column], rows: Bins, notes: list[str]
 ) -> list[Column]:
     """Return the columns that `keys` name, or else the only one, besides `timing`, that fits."""
     wants_all = list(keys) == [EVERY]
@@ -31,20 +32,19 @@ def select(
     if keys:
         chosen = _named(table, keys, timing, notes)
     else:
-        months = _months_in_a_row(table, notes)
-        chosen = [months] if months else _candidates(table, timing)
+        chosen = _candidates(table, timing, rows)
         if len(chosen) > 1 and not wants_all:
             choices = listed(chosen, preview=True)
             stem = chosen[0].name.rpartition("#")[0]  # of a matrix, whose points may have names
             grids = [f". '{stem}' {c.fault}" for c in table.columns if stem and c.name == stem]
             raise ValueError(f"the signal could be {choices}; choose with --column{''.join(grids)}")
     for column in chosen:
-        if column.fault or not column.is_numeric:
+        if column.fault or not (column.is_numeric or column.is_text):
             fault = column.fault or "has no values; choose another --column"
             raise ValueError(f"{column.described} {fault}")
-        if len(column.values) < MIN_SAMPLES:
+        if (count := rows.searchsorted(column.size)) < MIN_SAMPLES:
             raise ValueError(
-                f"{column.described} has {len(column.values)} samples; "
+                f"{column.described} has {count} samples; "
                 f"at least {MIN_SAMPLES} are needed, so choose a longer series"
             )
     return chosen
@@ -64,43 +64,42 @@ def _named(
     return chosen
 
 
-def _candidates(table: Table, timing: list[Column]) -> list[Column]:
-    found = [c for c in table.columns if (c.is_numeric or c.nearly) and c not in timing]
-    found = [column for column in found if not column.aside]
-    for likelier in (
-        lambda c: c.nearly or np.count_nonzero(np.isfinite(c.values)) >= MIN_SAMPLES,
-        lambda c: c.nearly or np.nanmin(c.values) < np.nanmax(c.values),
+def _candidates(table: Table, timing: list[Column], rows: Bins) -> list[Column]:
+    """Return the columns of numbers; if there are any that have enough and vary, only those."""
+    others = [column for column in table.columns if column not in timing and not column.aside]
+    found = [column for column in others if column.is_numeric or column.nearly]
+    values = {column: column.values[rows[rows < column.size]] for column in found}
+    for is_likelier in (
+        lambda values: np.count_nonzero(np.isfinite(values)) >= MIN_SAMPLES,
+        lambda values: np.fmin.reduce(values) < np.fmax.reduce(values),
     ):
-        found = list(filter(likelier, found)) or found
+        found = [
+            c for c in found if c.nearly or (len(values[c]) and is_likelier(values[c]))
+        ] or found
     if not found:
-        raise ValueError(f"found no signal among {listed(table.columns)}; choose with --column")
+        advice = "none but the time has a number" if timing else "choose with --column"
+        raise ValueError(f"found no signal among {listed(table.columns)}; {advice}")
     return found
 
 
-def _months_in_a_row(table: Table, notes: list[str]) -> Column | None:
+def months_in_a_row(table: Table, rows: Bins, notes: list[str]) -> Column | None:
     """Return the one monthly series of a table with a row for each year."""
-    names = [column.bare_name[:3] for column in table.columns]
-    years = table.columns[0].values
-    if not set(MONTHS) <= set(names[1:]) or not np.all(np.abs(np.diff(years)) >= 1):
+    names, years = [column.bare_name[:3] for column in table.columns], table.columns[0]
+    if not set(MONTHS) <= set(names[1:]) or not np.all(np.abs(np.diff(years.values[rows])) >= 1):
         return None
-    months = [table.columns[names.index(name, 1)] for name in MONTHS]
-    order = years.argsort()
-    values = np.column_stack([month.values for month in months])[order].ravel()
-    stamps = from_parts(years[order, np.newaxis], np.arange(1, 13)).ravel()
-    known = np.flatnonzero(
-        np.isfinite(values) & ~np.isin(values, placeholders(values[np.isfinite(values)]))
+    months, rows = (
+        [table.columns[names.index(m, 1)] for m in MONTHS],
+        rows[years.values[rows].argsort()],
     )
-    kept = slice(known[0], known[-1] + 1) if len(known) else slice(None)  # years may be unfinished
-    lines = (
-        None if months[0].lines is None else np.repeat(np.asarray(months[0].lines)[order], 12)[kept]
-    )
+    for month in months:
+        refuse_words(month, rows)
+    values = np.column_stack([month.values[rows] for month in months]).ravel()
+    is_known = np.isfinite(values) & ~np.isin(values, placeholders(values[np.isfinite(values)]))
+    kept = slice(
+        is_known.argmax(), len(values) - is_known[::-1].argmax()
+    )  # years may be unfinished
+    stamps = from_parts(years.values[rows, np.newaxis], np.arange(1, 13)).ravel()[kept]
+    lines = None if years.lines is None else np.repeat(np.asarray(years.lines)[rows], 12)[kept]
     notes.append("read the twelve months of each year as one series; --column picks one month")
-    fault = next((f"{month.label} {month.fault}" for month in months if month.fault), None)
-    if fault:
-        raise ValueError(fault)
-    return Column(
-        "months",
-        values[kept],
-        lines=lines,
-        axis=Column.of("year and month", stamps[kept], lines=lines),
-    )
+    axis = Column.of("year and month", stamps, lines=lines)
+    return Column("months", values[kept], lines=lines, axis=axis)

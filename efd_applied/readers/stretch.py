@@ -1,82 +1,54 @@
-"""Keep a stretch of a table's rows: the one asked for, and of that the part that has values."""
+"""Take a stretch of a table's rows: the one asked for, and of that the part that has values."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-
 import numpy as np
 
+from efd_applied.times.spacing import even_step
+from efd_paper.arrays import Bins, Floats
 from efd_paper.checks import MIN_SAMPLES
 
-from .table import Column, Table
+from .table import Column
 
 WORTH_OFFERING = 0.1  # of the rows: a shorter stretch would not do in place of the record
 
 
-def keep_rows(table: Table, first: int, last: int) -> list[Column]:
-    """Cut the columns down to these rows, counted from 1, and return those that are too short."""
-    short = [column for column in table.columns if column.size < last]
-    if len(short) == len(table.columns):
-        raise ValueError(too_few_rows("the file", max(column.size for column in short), last))
-    _cut((column for column in table.columns if column.size >= last), slice(first - 1, last))
-    return short
+def within(rows: Bins, stretch: tuple[int, int] | None, size: int, what: str) -> Bins:
+    """Return those of the rows that are in a `stretch`, counted from 1, of so many."""
+    first, last = stretch or (1, size)
+    if last > size:
+        raise ValueError(f"--rows ends at {last}, but {what} has only {size} rows of data")
+    return rows[rows.searchsorted(first - 1) : rows.searchsorted(last)]
 
 
-def too_few_rows(what: str, count: int, last: int) -> str:
-    """Word the fault of a stretch that runs past the end."""
-    return f"--rows ends at {last}, but {what} has only {count} rows of data"
-
-
-def keep_values(table: Table, chosen: list[Column], notes: list[str]) -> bool:
-    """Cut off the rows at both ends that lack a value; say whether there were any."""
-    signal, count = chosen[0], len(chosen[0].values)
-    if any(column.size != signal.size for column in chosen):
-        return False  # they will be refused together
-    if all(np.isfinite(column.values[[0, -1]]).all() for column in chosen):
-        return False
-    known = np.flatnonzero(np.isfinite([column.values for column in chosen]).all(axis=0))
+def with_values(chosen: list[Column], rows: Bins, notes: list[str]) -> Bins:
+    """Return the rows without those at both ends that lack a value."""
+    if all(np.isfinite(column.values[rows[[0, -1]]]).all() for column in chosen):
+        return rows
+    known = np.flatnonzero(np.isfinite([column.values[rows] for column in chosen]).all(axis=0))
     if len(known) < MIN_SAMPLES:
         raise ValueError(
             f"only {len(known)} rows have a value in {' and '.join(c.described for c in chosen)}; "
             f"at least {MIN_SAMPLES} are needed, so choose another --column"
         )
-    start, stop = int(known[0]), int(known[-1]) + 1
-    ends = [f"first {start:,}"] * (start > 0) + [f"last {count - stop:,}"] * (stop < count)
+    ends = {"first": known[0], "last": len(rows) - 1 - known[-1]}
+    counts = " and the ".join(f"{end} {count:,}" for end, count in ends.items() if count)
+    first, last = (chosen[0].where(row) for row in rows[known[[0, -1]]])
     notes.append(
-        f"values are missing in the {' and the '.join(ends)} rows, so the signal runs from "
-        f"{signal.where(start)} to {signal.where(stop - 1)}"
+        f"values are missing in the {counts} rows, so the signal runs from {first} to {last}"
     )
-    cut(table, signal, slice(start, stop), *chosen)
-    return True
+    return rows[known[0] : known[-1] + 1]
 
 
-def cut(table: Table, like: Column, rows: slice | np.ndarray, *others: Column) -> None:
-    """Keep those rows of the columns that are as long as one, and of any `others`."""
-    _cut([*others, *(column for column in table.columns if column.size == like.size)], rows)
-
-
-def _cut(columns: Iterable[Column], rows: slice | np.ndarray) -> None:
-    """Cut each column and its axis once, though several may share that."""
-    for column in {part for each in columns for part in (each, each.axis) if part}:
-        column.keep(rows)
-
-
-def offer_of_rows(
-    column: Column,
-    rows: np.ndarray,
-    is_joined: np.ndarray,
-    would_do: Callable[[np.ndarray], bool],
-) -> list[str]:
-    """Advise the longest unbroken run of a column's `rows`, if it is long enough and `would_do`.
+def offer_of_rows(rows: Bins, is_joined: np.ndarray, times: Floats | None) -> list[str]:
+    """Advise the longest unbroken run of the `rows`, if it is long enough and its times are even.
 
     `is_joined` says of each row but the first whether it goes on from the one before.
     """
     edges = np.r_[0, np.flatnonzero(~is_joined) + 1, len(rows)]
-    longest = int(np.diff(edges).argmax())
-    start, stop = edges[longest : longest + 2]
+    start, stop = edges[(longest := int(np.diff(edges).argmax())) : longest + 2]
     if not max(WORTH_OFFERING * len(rows), 4 * MIN_SAMPLES) <= stop - start < len(rows):
         return []
-    if not would_do(np.sort(rows[start:stop])):
+    if times is not None and not even_step(np.sort(times[start:stop])):
         return []
-    first, last = sorted(column.row(int(rows[k])) for k in (start, stop - 1))
-    return [f"--rows {first} {last} takes the longest unbroken stretch"]
+    return [f"--rows {rows[start] + 1} {rows[stop - 1] + 1} takes the longest unbroken stretch"]

@@ -6,26 +6,18 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from types import MappingProxyType
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from pyarrow import compute as pc
 
-from efd_paper.arrays import Floats
+from efd_applied.times.dates import Dates
+from efd_applied.times.spellings import plain_stamps
+from efd_paper.arrays import Bins, Floats
 
-from .cells import (
-    NO_NUMBER,
-    decimal_mark,
-    first_words,
-    in_brackets,
-    kind_of,
-    not_a_number,
-    to_numbers,
-)
+from .cells import NEARLY_NUMBER, marked_numbers, proven_mark, to_numbers
 from .recording import MAX_COLUMNS, check_limit
-from .stamps import plain_stamps
 
-DateOrder = Literal["dmy", "mdy", "ymd"]
 UNIT_IN_NAME = re.compile(r"\s*(?:[(\[]([^(\[]*?)[)\]]|(?:/|\bin )\s*(\S+))\s*$")
 
 
@@ -34,18 +26,20 @@ class Options(NamedTuple):
 
     fs: float | None
     time: str | int | None
+    time_unit: str | None
     interpolate: bool
     missing: tuple[str, ...]
-    date_order: DateOrder | None
+    date_order: str | None
     decimal: str | None
     encoding: str | None
     sheet: str | None
     skip: int
     skip_empty: bool
-    forward_fill: bool = False
-    at: Mapping[str, str] = MappingProxyType({})
-    gaps: bool = False
-    uneven: bool = False
+    forward_fill: bool
+    rows: tuple[int, int] | None
+    at: Mapping[str, str]
+    gaps: bool
+    uneven: bool
 
     @property
     def fills(self) -> bool:
@@ -59,8 +53,7 @@ class Column:
 
     name: str
     values: Floats
-    stamps: Any = None  # for dates or times of day: Arrow strings, or NumPy datetimes
-    zone: str | None = None  # in which datetimes, given in UTC, are shown
+    stamps: Any = None  # for dates or times of day: Arrow strings, or `Dates`
     fault: str | None = None  # why the column cannot be a signal
     nearly: bool = False  # it has no readable number, yet may be what the user is after
     aside: bool = False  # it is never taken unasked
@@ -68,11 +61,9 @@ class Column:
     aliases: Sequence[str] = ()  # its cells in the other rows of the header
     lines: Sequence[int] | np.ndarray | None = None
     number: int = 0
-    words: Any = None  # Arrow strings, if it holds text, such as the names of sensors
+    cells: Any = None  # Arrow strings, if some are words, such as the names of sensors
+    words: Bins = field(default_factory=lambda: np.empty(0, int))  # the rows of those
     notes: Sequence[str] = ()  # on how its cells were read
-    rows: Sequence[int] | np.ndarray = ()  # of data in the file, from 0, once some are cut off
-    cut_off: int = 0  # how many
-    origin: float = np.inf  # the first value in the file, once rows are cut off
     dates: np.ndarray | None = None  # the file's own, where the times are counted otherwise
     # In some formats each channel has its own times, or its own rate and start.
     axis: Column | None = None
@@ -88,7 +79,7 @@ class Column:
         """Return the column of a vector of numbers, dates or durations."""
         if array.dtype.kind == "M":
             fine = np.promote_types(array.dtype, "M8[s]")  # years and months are not even units
-            return cls.of_stamps(name, array.astype(fine), **details)
+            return cls.of_stamps(name, Dates(array.astype(fine)), **details)
         if array.dtype.kind == "m":
             return cls(f"{name} (s)", array / np.timedelta64(1, "s"), **details)
         column = cls(name, np.array(array.real, float), **details)
@@ -99,24 +90,41 @@ class Column:
     @classmethod
     def of_stamps(cls, name: str, stamps: Any, **details: Any) -> Column:
         """Return a column of dates or times of day, which has no values."""
-        nothing = np.broadcast_to(np.nan, len(stamps))
+        is_read = isinstance(stamps, Dates)
+        nothing = np.broadcast_to(np.nan, len(stamps.values if is_read else stamps))
         fault = "holds dates or times; choose another --column"
-        stamps = stamps if isinstance(stamps, np.ndarray) else plain_stamps(stamps)
-        return cls(name, nothing, stamps, fault=fault, **details)
+        return cls(name, nothing, stamps if is_read else plain_stamps(stamps), fault, **details)
 
     @classmethod
-    def of_text(cls, name: str, cells: Any, options: Options) -> Column:
-        """Return the column of Arrow strings that are dates or numbers."""
-        sample = cells[:200].to_pylist()
-        if "stamp" in map(kind_of, sample[:1]):
-            return cls.of_stamps(name, cells)
-        decimal = options.decimal or decimal_mark(sample) or "."
-        values, bad = to_numbers(cells, decimal, options.missing)
-        column = cls(name, values, notes=in_brackets(cells, values))
-        if len(bad):
-            column.fault = not_a_number(first_words(cells, bad), f"at sample {bad[0] + 1}")
-            column.words = None if column.is_numeric else cells
+    def of_text(
+        cls, name: str, cells: Any, options: Options, mark: str | None = None, separator: str = ""
+    ) -> Column:
+        """Return the column of Arrow strings, read with the decimal mark that they prove.
+
+        Where they prove none, the `mark` of the other columns holds.
+        """
+        mark = options.decimal or proven_mark(marked_numbers(cells)) or mark
+        values, words = to_numbers(cells, mark or ".", options.missing)
+        column = cls(name, values, cells=cells if len(words) else None, words=words)
+        distinct = pc.unique(cells.take(words[:1000])).to_pylist()
+        column.nearly = sum(bool(NEARLY_NUMBER.fullmatch(word)) for word in distinct) > 3
+        for row in np.flatnonzero(np.asarray(pc.ends_with(cells, ")")) & (values < 0))[:1]:
+            column.notes = [f"numbers in brackets, such as {cells[row]}, were taken as negative"]
+
+        # Points group thousands only where commas mark decimals, or beside numbers without one.
+        may_group = separator == ";" or (separator != "," and _has_short_integers(cells))
+        doubtful = (cell for cell in marked_numbers(cells) if may_group or "," in cell)
+        if not mark and (cell := next(doubtful, None)):
+            column.fault = (
+                f"has '{cell}', whose mark may stand before decimals or thousands; "
+                "name the decimal mark with --decimal , or --decimal ."
+            )
         return column
+
+    @property
+    def is_text(self) -> bool:
+        """Whether most of its cells are words."""
+        return len(self.words) > 0 and len(self.words) > int(np.isfinite(self.values).sum())
 
     @property
     def label(self) -> str:
@@ -147,40 +155,22 @@ class Column:
 
     @property
     def size(self) -> int:
-        """The number of its rows in the file."""
-        return len(self.values) + self.cut_off
+        """The number of its rows."""
+        return len(self.values)
 
-    def row(self, index: int) -> int:
-        """Return a value's row of data in the file, counted from 1."""
-        return 1 + int(self.rows[index] if self.cut_off else index)
+    def first(self, count: int) -> Column:
+        """Return a column of text with only its first rows."""
+        stamps = None if self.stamps is None else self.stamps[:count]
+        words = self.words[self.words < count]
+        return replace(self, values=self.values[:count], stamps=stamps, words=words)
 
-    def where(self, index: int) -> str:
+    def where(self, row: int) -> str:
         """Say where a value is in the file."""
-        return f"sample {self.row(index)}" if self.lines is None else f"line {self.lines[index]}"
-
-    def keep(self, rows: slice | np.ndarray) -> None:
-        """Cut off the other rows. A cell that is no number is no fault once it is cut off."""
-        if not self.cut_off:
-            self.origin, self.rows = self.values[0], range(len(self.values))
-        size = self.size
-        for name in ("values", "stamps", "words", "dates", "lines", "rows"):
-            setattr(self, name, _taken(getattr(self, name), rows))
-        self.cut_off = size - len(self.values)
-        if NO_NUMBER in (self.fault or "") and not np.isnan(self.values).any():
-            self.fault = None
-
-    def only(self, rows: slice | np.ndarray) -> Column:
-        """Return a copy that has only those rows."""
-        copy = replace(self)
-        copy.keep(rows)
-        return copy
+        return f"sample {row + 1}" if self.lines is None else f"line {self.lines[row]}"
 
 
-def _taken(cells: Any, rows: slice | np.ndarray) -> Any:
-    """Return a slice, or the entries at some indices, of a range or a NumPy or Arrow array."""
-    if cells is None or isinstance(rows, slice):
-        return None if cells is None else cells[rows]
-    return cells.start + rows if isinstance(cells, range) else cells.take(rows)
+def _has_short_integers(cells: Any) -> bool:
+    return bool(pc.any(pc.match_substring_regex(cells, r"^-?\d{1,3}$")).as_py())
 
 
 @dataclass
@@ -191,11 +181,12 @@ class Table:
     rates: dict[str, float] = field(default_factory=dict)  # in Hz, by the name of the entry
     notes: list[str] = field(default_factory=list)
     misfit: str | None = None  # how the header fails to fit the data
-    may_hold_time: bool = True
     start: float | None = None  # the stated time, in seconds, of sample 0
+    empty_lines: Sequence[int] = ()  # rows among the data that have no values
+    flaws: Mapping[int, str] = field(default_factory=dict)  # why a line's values cannot be placed
+    sequel: str | None = None  # the refusal, unless --rows is given, if another table follows
+    may_hold_time: bool = True
     nested: bool = False  # columns and rates have names such as group.struct.channel
-    empty_lines: Sequence[int] = ()  # rows among the data that have separators but no values
-    is_at_point: bool = False  # its format has grids, and the chosen point was taken
     takes: tuple[str, ...] = ()  # the options that apply to its format, of those that not all have
 
     def __post_init__(self) -> None:
@@ -212,13 +203,14 @@ class Table:
         is_number = re.fullmatch(r"-?[0-9]+", text)
         if is_number and 1 <= int(text) <= len(self.columns):
             return [self.columns[int(text) - 1]]
+        folded, columns = text.casefold(), self.columns
         for found in (
-            [c for c in self.columns if c.name == text],
-            [c for c in self.columns if c.name.casefold() == text.casefold()],
-            [c for c in self.columns if UNIT_IN_NAME.sub("", c.name).casefold() == text.casefold()],
-            [c for c in self.columns if c.bare_name == text.casefold()],
-            [c for c in self.columns if text in c.aliases and not is_number],
-            [c for c in self.columns if text.casefold() in _folded(c.aliases) and not is_number],
+            [c for c in columns if c.name == text],
+            [c for c in columns if c.name.casefold() == folded],
+            [c for c in columns if UNIT_IN_NAME.sub("", c.name).casefold() == folded],
+            [c for c in columns if c.bare_name == folded],
+            [c for c in columns if text in c.aliases and not is_number],
+            [c for c in columns if folded in map(str.casefold, c.aliases) and not is_number],
         ):
             if len(found) > 1:
                 raise ValueError(f"'{text}' fits {listed(found)}; choose by number")
@@ -229,10 +221,6 @@ class Table:
         if "," in text:
             return [column for part in text.split(",") for column in self.find(part)]
         raise ValueError(f"there is no column '{text}'; the file has {listed(self.columns)}")
-
-
-def _folded(names: Sequence[str]) -> list[str]:
-    return [name.casefold() for name in names]
 
 
 def listed(columns: Sequence[Column], *, preview: bool = False) -> str:

@@ -12,13 +12,10 @@ import pandas as pd
 from efd_paper.arrays import Bins, Floats
 
 from .calendars import month_numbers, whole_weeks
+from .clock_changes import clock_changes
 from .index_times import looks_like_times, readings, varying_levels
 from .spacing import grid_places
-from .units import HOUR
 from .working_days import working_days
-
-# Most clocks that change do so at the same local time as one of these.
-ZONES = "Europe/London", "Europe/Paris", "Europe/Athens", "America/New_York", "Australia/Sydney"
 
 
 class Timing(NamedTuple):
@@ -149,8 +146,8 @@ def _counts(times: pd.Index, freq: Any) -> Iterator[Floats]:
     if (places := _places_of(times, freq)) is not None:
         yield places
         return
-    if times.tz is None:
-        yield from _through_clock_changes(times)
+    if times.tz is None and len(times) > 1 and (changes := clock_changes(times.to_numpy())).any():
+        yield elapsed(times) - np.r_[0, changes.cumsum()]
     yield elapsed(times)
     if times.is_monotonic_increasing:
         local = times.tz_localize(None).to_numpy("M8[us]")
@@ -168,22 +165,6 @@ def _places_of(dates: pd.DatetimeIndex, freq: Any) -> Floats | None:
         return None
     places = pd.date_range(dates[0], dates[-1], freq=freq).get_indexer(dates)
     return places.astype(float) if places.min() >= 0 else None
-
-
-def _through_clock_changes(local: pd.DatetimeIndex) -> Iterator[Floats]:
-    """Yield the true seconds of local times that skip or repeat just the hour that a zone does.
-
-    Where many hours are lost, one of them may be the skipped hour by chance.
-    """
-    steps = np.diff(elapsed(local))
-    is_odd = np.abs(steps - (usual := np.median(steps))) == HOUR
-    if is_odd.any() and 0 < usual <= HOUR:
-        is_summer = ~local.duplicated()
-        for zone in ZONES:
-            seconds = elapsed(local.tz_localize(zone, is_summer, nonexistent="NaT"))
-            is_explained = is_odd & (np.diff(seconds) == usual)
-            if 2 * is_explained.sum() >= is_odd.sum() or (steps[is_explained] <= 0).any():
-                yield seconds
 
 
 def elapsed(times: pd.Index) -> Floats:

@@ -3,25 +3,20 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from datetime import timezone
 from functools import partial
-from itertools import product
 
 import numpy as np
 import pandas as pd
-from pandas.tseries.api import guess_datetime_format
+
+from .dates import Dates, from_compact
 
 CALENDAR_PARTS = {"year", "month", "day", "hour", "minute", "second"}
-# The format of a date that is written as a whole number, by its number of digits.
-COMPACT = {6: "%Y%m", 7: "%Y%j", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
-MONTHS = ["%m/%Y", *map("".join, product(("%b", "%B"), "- ", ("%Y", "%y")))]
-EARLIEST_YEAR = 1935  # of two digits, if that reads better than the usual 1969
+COMPACT_DIGITS = 6, 7, 8, 10, 12, 14  # of a date that is written as a whole number
 _MONTH = r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\W+\d"
 _LIKE_A_TIME = re.compile(rf"^\d|^Q[1-4]\W|{_MONTH}", re.IGNORECASE)
-_HOUR_OF_TWELVE = re.compile(r"\d+(:[\d:.]+ ?)[AP]M")
-_SHORT_YEAR = re.compile(r"(?<![\d:+])\d\d(?![\d:])")
 
 
 def readings(index: pd.Index) -> Iterator[pd.Index]:
@@ -68,54 +63,53 @@ def _readers(index: pd.Index) -> Iterator[Callable[[pd.Index], pd.Index]]:
         yield lambda dates: pd.Index(date2num(list(dates), "seconds since 2000-01-01"), float)
         yield lambda dates: pd.Index([12 * date.year + date.month for date in dates])
     elif inferred == "string":
-        yield _as_numbers
-        for layout in _layouts(index):
-            yield partial(_as_dates, layout=layout)
-            if "%y" in layout:
-                yield partial(_as_earlier_dates, layout=layout)
+        yield from _of_numbers(index)
+        yield from (partial(_as_index, dates) for dates in _spelt_dates(index))
         if ":" in index[0]:
             yield pd.to_timedelta
-        if "Q" in index[0].upper():
-            yield lambda labels: pd.PeriodIndex(labels, freq="Q").to_timestamp()
     elif inferred in ("integer", "floating", "mixed-integer-float", "decimal"):
-        yield _as_numbers
-        if compact := COMPACT.get(len(str(index[0]).removesuffix(".0"))):
-            yield lambda numbers: _as_dates(numbers.map(str).str.removesuffix(".0"), compact)
+        yield from _of_numbers(index)
 
 
-def _layouts(labels: pd.Index) -> list[str]:
-    """Return the formats that the first, the middle and the last label may have.
+def _of_numbers(index: pd.Index) -> Iterator[Callable[[pd.Index], pd.Index]]:
+    yield _as_numbers
+    if len(str(index[0]).removesuffix(".0")) in COMPACT_DIGITS:
+        yield lambda labels: _as_index(Dates(from_compact(labels.to_numpy(float))), labels)
 
-    Left to itself, pandas would guess at each label. It sees a twelve-hour clock only at an hour
-    of the morning, and a year only if it has four digits.
-    """
-    found = ["ISO8601"]
-    with warnings.catch_warnings(action="ignore"):  # that a label does not fit `dayfirst`
-        for label in labels[[0, len(labels) // 2, -1]]:
-            text = _HOUR_OF_TWELVE.sub(r"11\1AM", label)
-            pairs = [pair.start() for pair in _SHORT_YEAR.finditer(text)]
-            for sample in text, *(f"{text[:at]}20{text[at:]}" for at in reversed(pairs)):
-                for is_day_first in False, True:
-                    layout = guess_datetime_format(sample, dayfirst=is_day_first) or ""
-                    found.append(layout if sample is text else layout.replace("%Y", "%y"))
-    return list(filter(None, dict.fromkeys(found + MONTHS)))
+
+def _spelt_dates(labels: pd.Index) -> list[Dates]:
+    """Return the dates of text, as they would be read in a file."""
+    import pyarrow as pa  # here, as few indexes need it
+
+    from .spellings import is_stamp, plain_stamps
+    from .text_dates import read_dates
+
+    if not is_stamp(labels[0].strip()):
+        return []
+    found = read_dates(plain_stamps(pa.chunked_array([labels.to_numpy(object)])))
+    return [dates for order, dates in found.items() if order not in ("md", "dm")]
 
 
 def _as_numbers(labels: pd.Index) -> pd.Index:
     return pd.Index(pd.to_numeric(labels.to_numpy()), name=labels.name)
 
 
-def _as_dates(labels: pd.Index, layout: str | None = None) -> pd.DatetimeIndex:
+def _as_index(dates: Dates, labels: pd.Index) -> pd.DatetimeIndex:
     """Return dates in the zone of the first. Their offsets from UTC may change with the seasons."""
+    index = pd.DatetimeIndex(dates.values, name=labels.name)
+    if index.hasnans:
+        raise ValueError("some of the labels are no dates")
+    if dates.offsets is None:
+        return index
+    return index.tz_localize("UTC").tz_convert(timezone(dates.offsets[0].item()))
+
+
+def _as_dates(labels: pd.Index) -> pd.DatetimeIndex:
+    """Return Python's dates in the zone of the first."""
+    first, last = (getattr(label, "tzinfo", None) for label in labels[[0, -1]])
+    if (first is None) != (last is None):
+        raise ValueError("only some of the dates have a zone")
     try:
-        first, last = (pd.to_datetime(end, format=layout).tz for end in (labels[:1], labels[-1:]))
-        if (first is None) != (last is None):
-            raise ValueError("only some of the dates have a zone")
-        return pd.to_datetime(labels, format=layout, utc=True).tz_convert(first)
+        return pd.to_datetime(labels, utc=True).tz_convert(first)
     except pd.errors.OutOfBoundsDatetime:  # pandas 2 reads only the years 1678 to 2261
         return pd.DatetimeIndex(np.array(labels, "M8[us]"))
-
-
-def _as_earlier_dates(labels: pd.Index, layout: str) -> pd.DatetimeIndex:
-    dates = _as_dates(labels, layout)
-    return dates.where(dates.year < EARLIEST_YEAR + 100, dates - pd.DateOffset(years=100))

@@ -20,6 +20,7 @@ RUNS = {  # the folder of a release's files, and the command that made them
     "0.4.0": (RELEASED / "bdb1b0f", BY_EFD),
     "0.5.0": (RELEASED / "ffa8202", "decompose beam.csv"),
 }
+OPTIONS = "--out", "out", "--time-unit", "s"  # the upgrade step of 0.6.0
 LATEST = RUNS["0.5.0"][0]
 
 
@@ -45,6 +46,7 @@ def assert_holds(new, old):
 def assert_same_summary(stored, version):
     old, new = (json.loads(path.read_text()) for path in (stored, Path("out", stored.name)))
     assert old.pop("efd_paper_version") == version
+    assert "column 1" in old.pop("fs_source") and "column 1" in new["fs_source"]  # it is prose
     assert_holds(new, old)
 
 
@@ -58,7 +60,7 @@ def assert_same_table(stored, **tolerances):
 @pytest.mark.parametrize("version", RUNS)
 def test_the_files_of_decompose_keep_their_meaning(version):
     folder, command = RUNS[version]
-    assert main([*command.split(), "--out", "out"]) == 0
+    assert main([*command.split(), *OPTIONS]) == 0
     assert_same_summary(folder / "summary.json", version)
     assert_same_table(folder / "modes.csv", atol=1e-12 if command == BY_EFD else 1e-6)
     if command != BY_EFD:
@@ -66,7 +68,7 @@ def test_the_files_of_decompose_keep_their_meaning(version):
 
 
 def test_the_files_of_modal_keep_their_meaning():
-    assert main(["modal", "tower.csv", "--out", "out"]) == 0
+    assert main(["modal", "tower.csv", *OPTIONS]) == 0
     assert_same_summary(LATEST / "modal.json", "0.5.0")
     for name in ("modal_table.csv", "shapes.csv"):
         assert_same_table(LATEST / name, atol=1e-6)

@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import io
-import os
 import re
 from pathlib import Path
 
 import numpy as np
 
 from efd_applied.readers.recording import MAX_BYTES, UNFINISHED, check_limit
-from efd_applied.readers.table import Column, Table
-
-from .audio_ends import is_mp3_cut_short, is_ogg_cut_short
+from efd_applied.readers.table import Column, Options, Table
 
 UNKNOWN_LENGTH = 0x7FFF0000  # from here up, a size was written before it was known
 BLOCK = 1 << 20  # frames
+CUT_SHORT = re.compile("lacks an end-of-stream|Junk after|does not match value")  # in its log
+MP3_FRAME = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]|ID3")
+CHAINED = re.compile(rb"OggS\0[\4\5].*?OggS\0\x02", re.S)  # a stream ends, and another begins
 
 
-def read_audio(path: Path) -> Table:
+def read_audio(path: Path, options: Options) -> Table:
     """Return the channels, with integers scaled to a full scale of 1."""
     import soundfile
 
@@ -26,10 +26,11 @@ def read_audio(path: Path) -> Table:
         def seekable(self) -> bool:
             return False  # else each read seeks, which fails where the length is unknown
 
-    repaired = _with_open_length(path)
-    with Stream(repaired or os.fsencode(path)) as file:
-        claimed = re.search(r"^data : (\d+) \(should be (\d+)", file.extra_info, re.M)
-        cut_short = bool(claimed and int(claimed[2]) < int(claimed[1]) < UNKNOWN_LENGTH)
+    data = path.read_bytes()
+    is_unfinished = int.from_bytes(data[4:8], "little") + 8 != len(data)
+    if is_open := data.startswith(b"RIFF") and is_unfinished and b"data\0\0\0\0" in data[:4096]:
+        data = data.replace(b"data\0\0\0\0", b"data\xff\xff\xff\xff", 1)  # never filled in
+    with Stream(source := io.BytesIO(data)) as file:
         known = file.frames < UNKNOWN_LENGTH
         blocks, frames = [], 0
         while True:
@@ -39,10 +40,18 @@ def read_audio(path: Path) -> Table:
                 break
             blocks.append(block)
             frames += len(block)
-        if file.format == "OGG":
-            cut_short = is_ogg_cut_short(path.read_bytes())
-        elif file.format == "MP3":
-            cut_short = is_mp3_cut_short(path.read_bytes(), file.samplerate)
+        is_ogg, is_mp3, read = file.format == "OGG", file.format == "MP3", source.tell()
+        if (is_mp3 and MP3_FRAME.match(data, read)) or (is_ogg and CHAINED.search(data)):
+            raise ValueError(
+                f"the decoder stops after {frames:,} samples, before the file's end; convert it "
+                f"with: ffmpeg -i NAME.{file.format.lower()} NAME.wav"
+            )
+        claimed = re.search(r"^data : (\d+) \(should be (\d+)", file.extra_info, re.M)
+        signs = (
+            claimed and int(claimed[2]) < int(claimed[1]) < UNKNOWN_LENGTH,
+            CUT_SHORT.search(file.extra_info) and not data[-128:].startswith(b"TAG"),
+            is_mp3 and frames < file.frames and re.search(b"Xing|Info", data),  # else it is a guess
+        )
         scaled = file.subtype not in ("FLOAT", "DOUBLE", "MPEG_LAYER_III", "VORBIS", "OPUS")
         rates = {f"{file.format} header": float(file.samplerate)}
     if not blocks:
@@ -50,15 +59,5 @@ def read_audio(path: Path) -> Table:
     channels = (blocks[0] if len(blocks) == 1 else np.concatenate(blocks)).T
     columns = [Column(f"channel {k}", values) for k, values in enumerate(channels, 1)]
     notes = ["integer samples are scaled so that full scale is 1"] * scaled
-    notes += [UNFINISHED] * bool(repaired or cut_short)
+    notes += [UNFINISHED] * (is_open or any(signs))
     return Table(columns, rates, notes, may_hold_time=False)
-
-
-def _with_open_length(path: Path) -> io.BytesIO | None:
-    """Return a WAV file whose recorder never filled in the sizes, with its data left open."""
-    with path.open("rb") as file:
-        head = file.read(4096)
-    finished = int.from_bytes(head[4:8], "little") + 8 == path.stat().st_size
-    if not head.startswith(b"RIFF") or finished or b"data\0\0\0\0" not in head:
-        return None
-    return io.BytesIO(path.read_bytes().replace(b"data\0\0\0\0", b"data\xff\xff\xff\xff", 1))

@@ -12,10 +12,11 @@ import numpy as np
 from efd_applied.readers.cells import to_number
 from efd_applied.readers.metadata import SECONDS
 from efd_applied.readers.table import Column
-from efd_applied.readers.time_columns.dates import from_parts
+from efd_applied.times.dates import from_parts
 from efd_applied.times.units import DAY, YEAR
 from efd_paper.arrays import Floats
 
+SINCE = re.compile(r"\s+(?:since|after|from)\s+", re.I)
 REAL_CALENDARS = ("standard", "gregorian", "proleptic_gregorian")
 DAYS_A_YEAR = {"noleap": 365, "365_day": 365, "360_day": 360, "all_leap": 366, "366_day": 366}
 MONTH_ROUNDING = 0.02  # of a month, by which decimal years with three digits can miss it
@@ -68,7 +69,8 @@ def time_column(name: str, values: Floats, about: dict[str, Any], notes: list[st
     """Honour units such as ``ms`` or ``hours since 2021-03-01``, and their calendar."""
     import cftime
 
-    unit, _, since = str(about.get("units", about.get("unit", ""))).partition(" since ")
+    units = SINCE.sub(" since ", str(about.get("units", about.get("unit", ""))))
+    unit, _, since = units.partition(" since ")
     size, calendar = SECONDS.get(unit.strip().casefold()), about.get("calendar", "standard").lower()
     if not size:
         unknown = f"counts {unit!r}, which is no known unit of time; give --time none and --fs"

@@ -8,12 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from efd_applied.readers.recording import MAX_BYTES, UNFINISHED, check_limit
-from efd_applied.readers.table import Column, Table
+from efd_applied.readers.table import Column, Options, Table
 
 from .extra import from_extra
 
 
-def read_edf(path: Path) -> Table:
+def read_edf(path: Path, options: Options) -> Table:
     """Return the signals of an EDF or BDF file, in physical units and each at its own rate."""
     edfio = from_extra("edfio", "EDF and BDF files")
     with path.open("rb") as file:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 import zipfile
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
@@ -13,7 +14,7 @@ from efd_applied.readers.text.reading import read_table
 
 from .extent import check_extent
 
-DAY_ZERO = datetime(1899, 12, 31)
+DAYS_ZERO = datetime(1899, 12, 31), datetime(1904, 1, 1)  # of the two date systems
 
 
 def read_workbook(path: Path, options: Options) -> Table:
@@ -29,9 +30,10 @@ def read_workbook(path: Path, options: Options) -> Table:
         raise ValueError(f"there is no sheet {sheet!r}; the file has {', '.join(map(repr, names))}")
     tables = {}
     for name in names if sheet is None else [sheet]:
-        blocks = [_as_block(book.get_sheet_by_name(name), options.skip)]
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+            cells = book.get_sheet_by_name(name)  # 0.12 wants a keyword that 0.3 rejects
         try:
-            tables[name] = read_table(blocks.copy, options, "\t")
+            tables[name] = read_table(_as_table(cells), options, is_sheet=True)
         except NoNumbers:
             continue
         except ValueError as error:
@@ -48,19 +50,19 @@ def read_workbook(path: Path, options: Options) -> Table:
     return table
 
 
-def _as_block(sheet: Any, skip: int) -> bytes:
+def _as_table(sheet: Any) -> bytes:
     top = sheet.start[0] if sheet.start else 0
     rows = sheet.to_python()  # errors such as #N/A come as empty cells, so no row is mere spacing
     days = 60 if any(isinstance(value, time) for row in rows[:999] for value in row) else 0
     lines = [""] * top + ["\t".join(_as_text(value, days) for value in row) or "\t" for row in rows]
-    lines[:skip] = [""] * min(skip, len(lines))
-    return "\n".join([*lines, "", ""]).encode()
+    return "\n".join([*lines, ""]).encode()
 
 
 def _as_text(value: object, days: int) -> str:
-    if isinstance(value, date) and 0 <= value.toordinal() - DAY_ZERO.toordinal() < days:
+    for zero in DAYS_ZERO:
         # A time of day that has run past midnight is stored as one of the calendar's first days.
-        value = datetime.fromisoformat(value.isoformat()) - DAY_ZERO
+        if isinstance(value, date) and 0 <= value.toordinal() - zero.toordinal() < days:
+            value = datetime.fromisoformat(value.isoformat()) - zero
     if isinstance(value, date | time):
         return value.isoformat()
     if isinstance(value, timedelta):

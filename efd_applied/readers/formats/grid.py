@@ -13,6 +13,7 @@ from efd_applied.readers.cells import to_number
 from efd_paper.arrays import Floats
 
 SPATIAL = re.compile(r"(?i)r?lat(itude)?|r?lon(gitude)?|[xyz]|depth|height|lev(el)?")
+LATITUDE = re.compile(r"(?i)lat|latitude|degrees?_?n(orth)?")
 LONGITUDE = re.compile(r"(?i)lon|long|longitude|degrees?_?e(ast)?")  # as a name or a unit
 
 
@@ -33,6 +34,10 @@ class Dimension(NamedTuple):
         """The values of its own coordinate."""
         return self.coordinates[self.name]
 
+    def is_like(self, name: str, kind: re.Pattern[str]) -> bool:
+        """Say whether a coordinate has such a name, or such a unit."""
+        return bool(kind.fullmatch(name) or kind.fullmatch(self.units[name]))
+
 
 def point_of(
     dimensions: Sequence[Dimension], at: Mapping[str, str], notes: list[str], used: set[str]
@@ -47,13 +52,31 @@ def point_of(
         values = [dimension.coordinates[name] for name in named]
         distances = [_distance(n, dimension, at[n.casefold()]) for n in named]
         total = np.sum(np.square(distances), axis=0)
+        north, east = (
+            [n for n in named if dimension.is_like(n, kind)] for kind in (LATITUDE, LONGITUDE)
+        )
+        if north and east:  # stations: the nearest on the globe, of those that fit any other names
+            rest = [
+                d for n, d in zip(named, distances, strict=True) if n not in (north[0], east[0])
+            ]
+            wanted = [to_number(at[name.casefold()]) for name in (north[0], east[0])]
+            places = dimension.coordinates[north[0]], dimension.coordinates[east[0]]
+            total = _haversine(*np.radians(places), *np.radians(wanted)) + np.sum(
+                np.square(rest), axis=0
+            )
         if np.isnan(total).all():
-            wanted = " ".join(f"--at {name}={at[name.casefold()]}" for name in named)
-            raise ValueError(f"no point of the grid is near {wanted}; choose another")
+            given = " ".join(f"--at {name}={at[name.casefold()]}" for name in named)
+            raise ValueError(f"no point of the grid is near {given}; choose another")
         point[dimension.axis] = index = int(np.nanargmin(total))
         taken += [f"{name}={_text(v[index])}" for name, v in zip(named, values, strict=True)]
     notes += [f"took the point at {', '.join(taken)}"] * bool(taken)
     return point
+
+
+def _haversine(north: Floats, east: Floats, to_north: float, to_east: float) -> Floats:
+    """Return a measure that grows with the distance on a sphere, from angles in radians."""
+    across = np.cos(north) * np.cos(to_north) * np.sin((east - to_east) / 2) ** 2
+    return np.sin((north - to_north) / 2) ** 2 + across
 
 
 def _distance(name: str, dimension: Dimension, wanted: str) -> np.ndarray:
@@ -67,7 +90,7 @@ def _distance(name: str, dimension: Dimension, wanted: str) -> np.ndarray:
     elif unit in ("", "1") and not SPATIAL.fullmatch(name) and not (values % 1 > 0).any():
         distance = np.where(values == to_number(wanted), 0, np.nan)
     else:
-        is_longitude = bool(LONGITUDE.fullmatch(name) or LONGITUDE.fullmatch(unit))
+        is_longitude = dimension.is_like(name, LONGITUDE)
         distance = _within_grid(values, to_number(wanted), is_longitude=is_longitude)
     if np.isnan(distance).all():
         raise ValueError(f"--at {name}={wanted} is not on the grid, which has {_span(values)}")

@@ -23,6 +23,7 @@ from .variables import (
     is_mere_dimension,
     is_spatial,
     is_time,
+    load_filters,
     members,
     scales_of,
     time_of,
@@ -69,7 +70,7 @@ def read_hdf5(path: Path, options: Options) -> Table:
         )
     table = table_of(named, last=visit.grids)
     table.notes = list(dict.fromkeys(table.notes + visit.notes))
-    table.is_at_point = True
+    table.takes = ("at",)
     return table
 
 
@@ -141,6 +142,7 @@ def _at_point(
 def _dataset(name: str, item: Any, visit: _Visit) -> Named:
     """Yield the series of a dataset, with its dimension's times and the rate that it states."""
     about, notes = attributes(item), visit.notes
+    load_filters(item)
     rates, doubts = rates_among(about)
     stated, start = axis_among(about)
     rates = rates or stated

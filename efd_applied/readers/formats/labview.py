@@ -11,10 +11,11 @@ import pyarrow as pa
 
 from efd_applied.readers.cells import Kind, to_number
 from efd_applied.readers.metadata import SECONDS, not_a_time_series
+from efd_applied.readers.placeholders import refuse_words
 from efd_applied.readers.table import Column, Options, Table
 from efd_applied.readers.text.body import read_body
 from efd_applied.readers.text.header import Layout
-from efd_applied.readers.time_columns.dates import parse
+from efd_applied.times.text_dates import read_dates
 from efd_paper.arrays import Floats
 
 SPECIAL = re.compile(rb"(?ms)^\*\*\*Start_Special\*\*\*.*?^\*\*\*End_Special\*\*\*[^\n]*")
@@ -53,15 +54,17 @@ def read_labview(content: bytes, options: Options) -> Table:
     if any(segment.header["X_Value"] != names[1:] for segment in segments):
         raise ValueError("the LabVIEW file's segments have different channels; save them apart")
     width = names.index("Comment") if "Comment" in names else len(list(filter(None, names)))
-    body = WORDS.sub(b"", content)
+    above = segments[0].line
+    body = WORDS.sub(b"", content).split(b"\n", above)[-1].rstrip(b"\n") + b"\n"
     guessed = "," if re.search(rb"\d,\d", body[:9999]) else "."
     marked = segments[0].get("Decimal_Separator", 0) or guessed
     decimal = options.decimal or ("." if separator == "," else marked)
-    lines = segments[0].line, body.count(b"\n")
+    lines = above + 1, above + body.count(b"\n")
     kinds: list[Kind] = ["number"] * (width + 1)
     kinds[-1] = "aside"  # the comments
-    layout = Layout(*lines, [*names[:width], ""], kinds, decimal, fields=width)
-    columns = read_body([body], separator, layout, options)[0][:width]
+    layout = Layout(*lines, [*names[:width], ""], kinds, separator, decimal, width)
+    table = read_body(body, slice(0, len(body)), layout, options)
+    columns = table.columns[:width]
 
     channels, x = 0, columns[0]
     for column in columns:
@@ -70,7 +73,7 @@ def read_labview(content: bytes, options: Options) -> Table:
         elif column.is_numeric:
             _place(column, x, segments, channels)
         channels += column is not x
-    return Table(columns, may_hold_time=False)
+    return Table(columns, flaws=table.flaws, may_hold_time=False)
 
 
 def _unescaped(cell: str) -> str:
@@ -107,6 +110,7 @@ def _place(column: Column, x: Column, segments: list[Segment], channel: int) -> 
         rows.append(np.arange(start, stop))
         pieces.append(x.values[start:stop] * unit if timed else x0 + step * np.arange(stop - start))
     kept = np.concatenate(rows)
+    refuse_words(column, kept)
     column.values, column.lines = column.values[kept], lines[kept]
     if timed or (len(pieces) > 1 and step > 0):
         times = _joined(pieces, _clocks(segments, channel), step, timed)
@@ -142,5 +146,5 @@ def _joined(pieces: list[Floats], clocks: Floats, step: float, timed: bool) -> F
 def _clocks(segments: list[Segment], channel: int) -> np.ndarray:
     """Return each segment's date and time in seconds since the first's midnight, or NaN."""
     texts = [f"{s.get('Date', channel)} {s.get('Time', channel)}".strip() for s in segments]
-    stamps = next(iter(parse(pa.chunked_array([texts]), "ymd").values()))
+    stamps = next(iter(read_dates(pa.chunked_array([texts])).values())).values
     return (stamps - stamps[0].astype("M8[D]")) / np.timedelta64(1, "s")

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from efd_applied.readers.recording import MAX_BYTES, check_limit
-from efd_applied.readers.table import Column, Table
+from efd_applied.readers.table import Column, Options, Table
 
 from . import hdf5
 from .arrays import Named, leaves, table_of
@@ -23,7 +23,7 @@ DECODED = ("table", "timetable", "datetime", "duration")  # the classes that mat
 HANDLE = 0xDD000000  # the first number of a reference to an object
 
 
-def read_matlab(path: Path) -> Table:
+def read_matlab(path: Path, options: Options) -> Table:
     """Return the series of a MATLAB file of any version, at any depth of structs and cells."""
     import h5py
 

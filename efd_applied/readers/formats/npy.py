@@ -7,12 +7,12 @@ from pathlib import Path
 
 import numpy as np
 
-from efd_applied.readers.table import Table
+from efd_applied.readers.table import Options, Table
 
 from .arrays import leaves, table_of
 
 
-def read_numpy(path: Path) -> Table:
+def read_numpy(path: Path, options: Options) -> Table:
     """Return the series of a ``.npy`` or ``.npz`` file. Nothing is unpickled."""
     try:
         loaded = np.load(path, mmap_mode="r", allow_pickle=False)

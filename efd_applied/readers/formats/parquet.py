@@ -7,12 +7,16 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
+from efd_applied.readers.cells import kind_of
 from efd_applied.readers.metadata import rates_among
 from efd_applied.readers.recording import MAX_BYTES, MAX_CELLS, check_limit
 from efd_applied.readers.table import Column, Options, Table
 from efd_applied.readers.time_columns.recognition import counts_rows
+from efd_applied.times.dates import Dates
+from efd_applied.times.spellings import first_cell
 
 from .arrays import Named
 
@@ -21,7 +25,10 @@ def read_parquet(path: Path, options: Options) -> Table:
     """Return the columns; the fields of structs and an index that is only a range come last."""
     from pyarrow import parquet
 
-    with path.open("rb") as stream, parquet.ParquetFile(stream) as file:
+    with (
+        path.open("rb") as stream,
+        parquet.ParquetFile(stream, coerce_int96_timestamp_unit="us") as file,
+    ):
         _check_size(file.metadata)
         table = file.read()
     about = table.schema.pandas_metadata or {}
@@ -70,13 +77,14 @@ def _flattened(table: Any) -> Named:
 def _column(name: str, cells: Any, pandas_type: str, options: Options) -> Column | None:
     """Return the column of numbers, times or text; None for lists and bytes."""
     if period := re.fullmatch(r"period\[(.+)\]", pandas_type):
-        import pandas as pd
-
         periods = pd.PeriodIndex.from_ordinals(cells.to_numpy(), freq=period[1])
         return Column.of(name, periods.to_timestamp().to_numpy())
     if pa.types.is_timestamp(cells.type):
-        in_utc = cells.cast(pa.timestamp(cells.type.unit))
-        return Column.of(name, in_utc.to_numpy(), zone=cells.type.tz)
+        utc, offsets = cells.cast(pa.timestamp(cells.type.unit)).to_numpy(), None
+        if cells.type.tz:
+            local = pd.DatetimeIndex(utc, tz="UTC").tz_convert(cells.type.tz).tz_localize(None)
+            offsets = (local.to_numpy() - utc).astype("m8[m]")
+        return Column.of_stamps(name, Dates(utc, offsets))
     if pa.types.is_decimal(cells.type):
         cells = cells.cast(pa.float64())
     if pa.types.is_primitive(cells.type) and not pa.types.is_time(cells.type):
@@ -86,4 +94,6 @@ def _column(name: str, cells: Any, pandas_type: str, options: Options) -> Column
         text = cells.cast(pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
         return None
-    return Column.of_text(name, text.fill_null(""), options)
+    if kind_of(first_cell(text := text.fill_null(""))) == "stamp":
+        return Column.of_stamps(name, text)
+    return Column.of_text(name, text, options)

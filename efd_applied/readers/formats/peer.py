@@ -10,6 +10,8 @@ import pyarrow as pa
 from efd_applied.readers.cells import to_number, to_numbers
 from efd_applied.readers.table import Column, Table
 
+SUFFIXES = ".at2", ".vt2", ".dt2"
+
 
 def read_peer(text: str) -> Table:
     """One series, wrapped over the lines after the one that gives NPTS and DT."""
@@ -18,7 +20,7 @@ def read_peer(text: str) -> Table:
     if not found or len(stated) < 2 or to_number(stated[1]) <= 0:
         raise ValueError("the PEER header has no line with NPTS and a positive DT; correct it")
     cells = re.sub(r"(?<=\d)-", " -", text.lstrip()[found.end() :]).split()  # values may touch
-    values, bad = to_numbers(pa.array(cells, pa.string()), ".")
+    values, bad = to_numbers(pa.chunked_array([cells], pa.string()), ".")
     if len(bad):
         raise ValueError(f"value {bad[0] + 1}, {cells[bad[0]][:40]!r}, is not a number; correct it")
     count = int(to_number(stated[0]))

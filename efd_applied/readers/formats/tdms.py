@@ -9,12 +9,12 @@ import numpy as np
 
 from efd_applied.readers.metadata import NOT_TIME, SECONDS, not_a_time_series, rates_among
 from efd_applied.readers.recording import MAX_BYTES, UNFINISHED, check_limit
-from efd_applied.readers.table import Column, Table
+from efd_applied.readers.table import Column, Options, Table
 
 from .extra import from_extra
 
 
-def read_tdms(path: Path) -> Table:
+def read_tdms(path: Path, options: Options) -> Table:
     """Return the channels, scaled, and named ``group.channel``."""
     with from_extra("nptdms", "TDMS files").TdmsFile.open(path) as file:
         channels = [c for group in file.groups() for c in group.channels() if len(c)]

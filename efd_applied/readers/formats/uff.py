@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from efd_applied.readers.metadata import NOT_TIME, SECONDS, not_a_time_series
-from efd_applied.readers.table import Column, Table
+from efd_applied.readers.table import Column, Options, Table
 
 from .extra import from_extra
 
@@ -17,7 +17,7 @@ TIME_AXES = 0, 1, 17  # axis types: unknown, general, and time
 OTHER_AXES = {18: "frequency", 19: "rpm", 20: "order"}
 
 
-def read_uff(path: Path) -> Table:
+def read_uff(path: Path, options: Options) -> Table:
     """Return the functions (dataset 58)."""
     file = from_extra("pyuff", "UFF files").UFF(str(path))
     sets = np.flatnonzero(np.asarray(file.get_set_types()) == 58).tolist()

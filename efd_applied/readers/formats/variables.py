@@ -11,6 +11,7 @@ from efd_applied.readers.recording import MAX_CELLS, check_limit
 from efd_paper.arrays import Floats
 
 from . import cf
+from .extra import from_extra
 from .grid import SPATIAL, Dimension
 
 
@@ -27,6 +28,16 @@ def members(group: Any) -> dict[str, Any]:
     }
 
 
+def load_filters(item: Any) -> None:
+    """Load the plugins that unpack a dataset, if HDF5 itself lacks one of its filters."""
+    import h5py
+
+    settings = item.id.get_create_plist()
+    for code, *_ in map(settings.get_filter, range(settings.get_nfilters())):
+        if not h5py.h5z.filter_avail(code):
+            from_extra("hdf5plugin", f"datasets with HDF5's filter {code}, such as zstd or Blosc,")
+
+
 def attributes(item: Any) -> dict[str, Any]:
     """Return the attributes. Text is decoded, also where it is the one element of an array."""
 
@@ -39,7 +50,7 @@ def attributes(item: Any) -> dict[str, Any]:
             value = value.item()
         return value.decode(errors="replace") if isinstance(value, bytes) else value
 
-    return {key: plain(item.attrs[key]) for key in item.attrs if key != "REFERENCE_LIST"}
+    return {plain(key): plain(item.attrs[key]) for key in item.attrs if key != "REFERENCE_LIST"}
 
 
 def unpacked(stored: np.ndarray, item: Any) -> Floats:
@@ -84,9 +95,9 @@ def time_of(item: Any) -> tuple[int, Any]:
     since it finds its time among the other vectors.
     """
     scales = scales_of(item)
-    for axis, scale in enumerate(scales):
-        if scale is not None and scale.size > 1 and is_time(scale):
-            return axis, scale
+    timed = [(k, s) for k, s in enumerate(scales) if s is not None and s.size > 1 and is_time(s)]
+    if timed:
+        return max(timed, key=lambda pair: _claims_to_be_time(pair[1]))
     if len(scales) > 1 and None not in scales:
         listed, others = _neighbours(item)
         for clock in (c for c in (*listed, *others) if c.size > 1 and is_time(c)):
@@ -122,8 +133,14 @@ def _name(item: Any) -> str:
     return str(item.name).rpartition("/")[2].removeprefix("_nc4_non_coord_")
 
 
+def _claims_to_be_time(item: Any) -> list[bool]:
+    """Return whether it does by CF's standard name, by CF's axis, and by its own name."""
+    about = attributes(item)
+    return [about.get("standard_name") == "time", about.get("axis") == "T", _name(item) == "time"]
+
+
 def _is_dated(item: Any) -> bool:
-    return " since " in str(attributes(item).get("units"))
+    return bool(cf.SINCE.search(str(attributes(item).get("units"))))
 
 
 def _is_text(item: Any) -> bool:

@@ -18,7 +18,13 @@ class NoNumbers(ValueError):
     """The text is no table of numbers. In a workbook, another sheet may be."""
 
     def __str__(self) -> str:
-        return "found no rows of numbers; check the file, or give its --encoding or --decimal"
+        return "found no rows of numbers; check that the file is a table, and not all skipped"
+
+
+def is_names(cells: Sequence[str]) -> bool:
+    """Say whether a row has several words, and no number or date."""
+    kinds = list(map(kind_of, cells))
+    return kinds.count("text") > 1 and not {"number", "stamp"} & set(kinds)
 
 
 class Row(NamedTuple):
@@ -75,9 +81,12 @@ class _RowTests:
         return "number" in found or (self.width == 1 and not is_ruled_line)
 
     def is_header(self, row: Row) -> bool:
-        """Say whether a table of several columns has a word in each from the lead on."""
-        words = [kind_of(cell) == "text" or cell == "MM" for cell in row.cells[: self.width]]
-        return self.width > 1 and len(words) == self.width and all(words[self.lead :])
+        """Say whether a table of several columns has a word in the lead, and mostly after it."""
+        if not len(row.cells) >= self.width > 1 or not row.cells[self.lead]:
+            return False
+        cells = row.cells[self.lead : self.width]
+        words = [kind_of(cell) == "text" or cell == "MM" for cell in cells if cell]
+        return words[0] and 2 * sum(words) > max(len(words), min(len(cells), 2))
 
     def is_damaged(self, row: Row) -> bool:
         """Say whether it is a row of data but for its first value, which is a spoilt number."""

@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Sequence
 
 from efd_applied.readers.cells import ERROR, NUMBER, kind_of
-from efd_applied.readers.stamps import CLOCK
 from efd_applied.readers.table import Options
+from efd_applied.times.spellings import CLOCK
 from efd_paper.checks import MIN_SAMPLES
 
 from .data_rows import NoNumbers, Row
@@ -20,6 +20,7 @@ COMMENT = re.compile(
     rf"[ \t]*(?:(?!(?:{ERROR})(?:[,;\t|]|$))#(?!#*[,;\t]|[A-Z/0]+[!?]|N/A)#*|%+|//|!)"
 )
 LABEL = re.compile(r"[ \t]*[#%!][^ ]")  # a comment, or a row whose first cell is like #1
+ONE_COLUMN = "\x1f"  # a separator that no line has
 LONGEST_RECORD = 50  # lines
 OPEN_QUOTE = re.compile(r'(?:^|[,;\t|])"[^"]*$')
 SPACED_FIELD = re.compile(
@@ -31,7 +32,7 @@ SPACED_FIELD = re.compile(
 
 
 def split(line: str, separator: str) -> list[str]:
-    """Return the trimmed cells of a line. The separator NUL means one column."""
+    """Return the trimmed cells of a line."""
     if separator == " ":
         cells = [cell.strip('"') for cell in SPACED_FIELD.findall(line)]
     elif '"' in line:
@@ -41,13 +42,9 @@ def split(line: str, separator: str) -> list[str]:
     return [cell.strip().strip("'") for cell in cells]
 
 
-def study(
-    lines: list[Line], options: Options, separator: str | None, *, open_line: int
-) -> tuple[str, Layout]:
-    """Return the separator and the layout. `open_line` is the one after the last line end."""
-    if not lines:
-        raise NoNumbers
-    declared = re.fullmatch(r'"?sep=(.)"?', lines[0][1], re.I)
+def study(lines: list[Line], options: Options, *, is_sheet: bool, is_open: bool) -> Layout:
+    """Return the layout that a sample of lines shows. An open text has no line end at its end."""
+    declared = re.fullmatch(r'"?sep=(.)"?', lines[0][1], re.I) if lines else None
     records, last_lines = _whole_records(lines[bool(declared) :])
     plain = [record for record in records if not COMMENT.match(record[1])]
     after = plain[0][0] if plain else 0
@@ -55,7 +52,7 @@ def study(
     evidence = labelled if len(plain) < MIN_SAMPLES <= len(labelled) else plain
     if not evidence:
         raise NoNumbers
-    separator = separator or (declared[1] if declared else separator_of(evidence, options))
+    separator = "\t" if is_sheet else declared[1] if declared else separator_of(evidence, options)
 
     def rows_of(lines: Sequence[Line]) -> list[Row]:
         found = (
@@ -71,37 +68,58 @@ def study(
     taken = {number for number, _ in (*plain, *rows)}
     remarks = [(n, COMMENT.sub("", line, 1)) for n, line in records if n not in taken]
     comments = rows_of(remarks)
-    unfinished = _is_cut_short(rows, open_line) and rows.pop()
+    notes = _mend_open_end(rows) if is_open and rows and rows[-1].line == lines[-1][0] else []
     if separator == " " and rows:
-        texts, width = dict(plain[:200] + remarks[:200]), len(rows[len(rows) * 3 // 4].cells)
+        texts, width = dict(plain + remarks), len(rows[len(rows) * 3 // 4].cells)
         for number, cells in (*rows[:200], *comments[:200]):
             if len(cells) > width and number in texts and "number" not in map(kind_of, cells):
                 cells[:] = _spaced_names(texts[number], width) or cells
-    layout = layout_of(rows, comments, options.decimal)
+    layout = layout_of(rows, comments, separator, options.decimal)
     layout.last = last_lines.get(layout.last, layout.last)
-    if unfinished:
-        layout.notes.append(f"left out line {open_line}, in which the file breaks off")
+    layout.notes += notes
+    if is_sheet:  # its numbers were written with points, and each cell is certainly in its column
+        layout.is_sheet, layout.decimal = True, layout.decimal or "."
     if separator == " " and layout.misfit:  # names with spaces in them, or a title
         layout.notes.append(f"{layout.misfit}, so the columns go by number")
         layout.misfit = None
-    return separator, layout
+    return layout
 
 
-def _is_cut_short(rows: Sequence[Row], open_line: int) -> bool:
-    """Say whether the last row has no line end, and fewer cells than those before it."""
-    if len(rows) <= MIN_SAMPLES or rows[-1].line != open_line:
-        return False
-    return len(rows[-1].cells) < min(len(row.cells) for row in rows[-MIN_SAMPLES - 1 : -1])
+def _mend_open_end(rows: list[Row]) -> list[str]:
+    """Leave out the last row if it is cut short, or say that it may be.
+
+    It is if it lacks cells, or if its last number lacks digits that all the others have.
+    """
+    *before, (line, cells) = rows
+    if len(before) < MIN_SAMPLES:
+        return []
+    lacks_cells = len(cells) < min(len(row.cells) for row in before[-MIN_SAMPLES:])
+    ends = [row.cells[-1] for row in rows if len(row.cells) == len(cells)]
+    *others, last = [cell.lstrip("-+") for cell in ends if kind_of(cell) == "number"] or [""]
+    is_short = (
+        len(others) >= MIN_SAMPLES
+        and kind_of(cells[-1]) == "number"
+        and len(last) < len(others[-1])
+    )
+    decimals = {len(re.sub(r"^\d*", "", cell)) for cell in others}
+    own = len(re.sub(r"^\d*", "", last))
+    is_fixed = len(decimals) == 1 and own < min(decimals, default=0)
+    lacks_digits = is_short and (is_fixed or (not own and len(last) + 1 < min(map(len, others))))
+    if lacks_cells or lacks_digits:
+        rows.pop()
+        return [f"left out line {line}, in which the file breaks off"]
+    doubt = f"line {line} has no line end; if the file is cut short, its {cells[-1]} lacks digits"
+    return [doubt] * (is_short and not own)
 
 
 def separator_of(lines: Sequence[Line], options: Options) -> str:
-    """Return the separator that turns most of the later lines into values, or NUL for none."""
+    """Return the separator that turns most of the later lines into values."""
     sample = [line for _, line in spread(lines[len(lines) // 2 :], 60)]
 
     def quality(separator: str) -> tuple[float, bool]:
         rows = [split(line, separator) for line in sample]
         width = Counter(map(len, rows)).most_common(1)[0][0]
-        if width == 1 and separator != "\0":
+        if width == 1 and separator != ONE_COLUMN:
             return 0, False
         understood = [
             sum(len(c) + 1 for c in row if c in options.missing or kind_of(c) != "text")
@@ -111,7 +129,7 @@ def separator_of(lines: Sequence[Line], options: Options) -> str:
         ]
         return round(sum(understood) / len(rows), 1), separator in "\t;|"
 
-    ranked = {s: quality(s) for s in "\t;|, \0" if s != options.decimal}
+    ranked = {s: quality(s) for s in f"\t;|, {ONE_COLUMN}" if s != options.decimal}
     best = max(ranked, key=ranked.__getitem__)
     numbers = [line.strip() for line in sample if kind_of(line.strip(' \t"')) != "missing"]
     if best == "," and not options.decimal and all(map(NUMBER[","].fullmatch, numbers)):
@@ -122,10 +140,10 @@ def separator_of(lines: Sequence[Line], options: Options) -> str:
 def _comma_or_decimal(lines: Sequence[Line], sample: list[str]) -> str:
     """Settle lines like ``12,5``: one number or two?"""
     if any(re.search(r",0\d|^-0,|e", line, re.I) for line in sample):
-        return "\0"
+        return ONE_COLUMN
     words = [line for _, line in lines[: len(lines) // 2] if re.search(r"[^\W\de]", line, re.I)]
     if words:
-        return "," if len(split(words[-1], ",")) == 2 else "\0"
+        return "," if len(split(words[-1], ",")) == 2 else ONE_COLUMN
     if any("." in line for line in sample):
         return ","
     raise ValueError(

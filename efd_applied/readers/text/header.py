@@ -5,16 +5,17 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise, takewhile, zip_longest
+from dataclasses import dataclass, field, replace
+from itertools import pairwise, takewhile
 from typing import TypeVar
 
-from efd_applied.readers.cells import NEARLY_NUMBER, Kind, decimal_mark, kind_of
+from efd_applied.readers.cells import NEARLY_NUMBER, Kind, kind_of, proven_mark
 from efd_applied.readers.metadata import SECONDS, TIME_NAME, rates_in, start_in
 from efd_applied.readers.recording import MAX_COLUMNS, check_limit
 from efd_applied.readers.table import UNIT_IN_NAME
+from efd_paper.checks import MIN_SAMPLES
 
-from .data_rows import ROWS_BESIDE, NoNumbers, Row, data_span
+from .data_rows import ROWS_BESIDE, NoNumbers, Row, data_span, is_names
 
 T = TypeVar("T")
 UNIT = re.compile(
@@ -40,14 +41,14 @@ class Layout:
     last: int
     names: list[str]
     kinds: list[Kind]
-    decimal: str
-    nearly: Sequence[int] = ()  # columns of text such as "12 V"
-    aliases: Sequence[Sequence[str]] = ()
+    separator: str
+    decimal: str | None  # unless the sample proves neither mark
+    fields: int  # in most lines, counting empty ones at their end
+    header: Sequence[Sequence[str]] = ()  # its rows
     rates: dict[str, float] = field(default_factory=dict)
     start: float | None = None
     notes: list[str] = field(default_factory=list)
     misfit: str | None = None
-    fields: int = 0  # in most lines, counting empty ones at their end
     is_sheet: bool = False  # so each cell is certainly in its column
 
 
@@ -56,64 +57,89 @@ def spread(items: Sequence[T], count: int = 200) -> Sequence[T]:
     return items[:: max(len(items) // count, 1)]
 
 
-def layout_of(rows: list[Row], comments: Sequence[Row], decimal: str | None) -> Layout:
+def layout_of(
+    rows: list[Row], comments: Sequence[Row], separator: str, decimal: str | None
+) -> Layout:
     """Study non-blank rows from all over a table. Its header may be among the `comments`."""
     kinds = column_kinds(rows)
     start, stop = data_span(rows, kinds)
-    data, notes = rows[start:stop], []
+    if end := _end_of_earlier_table(rows[:start]):
+        return replace(
+            layout_of(rows[:end], comments, separator, decimal), last=rows[stop - 1].line
+        )
+    data, remarks = rows[start:stop], [row for row in comments if row.line < rows[start].line]
     room = max(len(row.cells) for row in data)
-    remarks = [row for row in comments if row.line < data[0].line]
-    above = sorted(rows[:start] + remarks)
     header = _header_rows(rows[:start], len(kinds), room)
     if all(map(_is_units, header)):
         trusted = sorted(rows[:start] + list(filter(_may_hold_names, remarks)))
         header = _header_rows(trusted, len(kinds), room) or header
-    names, misfit = _names(header, len(kinds)), None
-    plain = [row for row in rows[:start] if _is_worded(row) and not _is_setting(row)]
-    if not header and plain and (count := _filled_width(plain[-1].cells)) > 1:  # else a title
-        misfit = (
-            f"the header on line {plain[-1].line} has {count} names, "
-            f"but the data have {len(kinds)} columns"
-        )
-        if count > len(kinds) and kinds.count("number") == 1 and "stamp" in kinds:
-            notes.append(f"{misfit}; the last names were ignored")  # none can pick a wrong signal
-            names, misfit = plain[-1].cells[: len(kinds)], None
+    numbers = (
+        c for row in data for c, kind in zip(row.cells, kinds, strict=False) if kind == "number"
+    )
+    fields = Counter(len(row.cells) for row in data).most_common(1)[0][0]
+    names, decimal = _names(header, len(kinds)), decimal or proven_mark(numbers)
+    layout = Layout(data[0].line, data[-1].line, names, kinds, separator, decimal, fields)
+    layout.header = [row.cells for row in header]
+    if not header:
+        _note_misfit(layout, rows[:start])
     if stop < len(rows):
-        notes.append(f"ignored the text after the data, from line {rows[stop].line}")
+        layout.notes.append(f"ignored the text after the data, from line {rows[stop].line}")
     like_data = len(header) > 1 and "text" not in map(kind_of, header[-1].cells[1:])
     if start > len(header) or like_data:
-        notes.append(f"the data start on line {data[0].line}")
+        layout.notes.append(f"the data start on line {data[0].line}")
 
-    kinds += ["missing"] * (len(names) - len(kinds))
-    columns = list(zip_longest(*(row.cells for row in data), fillvalue=""))[: len(kinds)]
-    numbers = [c for k, cells in enumerate(columns) if kinds[k] == "number" for c in cells]
-    decimal = decimal or decimal_mark(numbers)
-    if decimal is None:
-        raise ValueError(
-            f"the comma in '{next(cell for cell in numbers if ',' in cell)}' may mark decimals "
-            "or thousands; say which with --decimal , or --decimal ."
-        )
+    kinds += ["missing"] * (len(layout.names) - len(kinds))
+    above = sorted(rows[:start] + remarks)
     entries = [_joined(row) for row in (*above, *comments)]  # a key beside or above its value
-    entries += [
-        f"{key} {value}"
-        for upper, lower in pairwise(above[-HEADER_ROWS:])
-        for key, value in zip(upper.cells, lower.cells, strict=False)
-    ]
-    for k, cells in enumerate(columns):  # settings beside the data: keys, then their values
-        if kinds[k] == "missing" and kind_of(cells[0]) == "text" and not names[k]:
-            run = list(takewhile(lambda j: kinds[j] == "missing", range(k, len(kinds))))
-            entries += [" ".join(row.cells[k : run[-1] + 1]) for row in data[:ROWS_BESIDE]]
-            kinds[k : run[-1] + 1] = ["aside"] * len(run)
-    nearly = [
-        k
-        for k, cells in enumerate(columns)
-        if kinds[k] == "text" and len({*filter(NEARLY_NUMBER.fullmatch, spread(cells))}) > 3
-    ]
-    aliases = list(zip_longest(*(row.cells for row in header), fillvalue=""))
-    stated = rates_in(entries, decimal), start_in(entries, decimal)
-    lines = data[0].line, data[-1].line
-    fields = Counter(len(row.cells) for row in data).most_common(1)[0][0]
-    return Layout(*lines, names, kinds, decimal, nearly, aliases, *stated, notes, misfit, fields)
+    for upper, lower in pairwise(above[-HEADER_ROWS:]):
+        entries += map(" ".join, zip(upper.cells, lower.cells, strict=False))
+    entries += _settings_beside(data, layout)
+    layout.rates, layout.start = (
+        rates_in(entries, decimal or "."),
+        start_in(entries, decimal or "."),
+    )
+    return layout
+
+
+def _end_of_earlier_table(above: Sequence[Row]) -> int:
+    """Return the end of rows of numbers whose names come again in the header below them, or 0."""
+    headers = [k for k, row in enumerate(above) if is_names(row.cells)]
+    below = {cell for k in headers if k >= len(above) - MIN_SAMPLES for cell in above[k].cells}
+    for first, following in pairwise(headers):
+        if following > first + MIN_SAMPLES and len(below & {*above[first].cells} - {""}) > 1:
+            return following
+    return 0
+
+
+def _note_misfit(layout: Layout, above: Sequence[Row]) -> None:
+    """Say how the last words above the data fail to be their header, unless they are a title."""
+    plain, width = (
+        [row for row in above if _is_worded(row) and not _is_setting(row)],
+        len(layout.kinds),
+    )
+    if not plain or (count := _filled_width(plain[-1].cells)) < 2:
+        return
+    misfit = (
+        f"the header on line {plain[-1].line} has {count} names, but the data have {width} columns"
+    )
+    if count > width and layout.kinds.count("number") == 1 and "stamp" in layout.kinds:
+        layout.notes.append(
+            f"{misfit}; the last names were ignored"
+        )  # none can pick a wrong signal
+        layout.names = plain[-1].cells[:width]
+    else:
+        layout.misfit = misfit
+
+
+def _settings_beside(data: Sequence[Row], layout: Layout) -> list[str]:
+    """Return the keys and values in nameless columns that soon end, and set those aside."""
+    entries, kinds = [], layout.kinds
+    for k, cell in enumerate(data[0].cells[: len(kinds)]):
+        if kinds[k] == "missing" and kind_of(cell) == "text" and not layout.names[k]:
+            stop = k + len(list(takewhile("missing".__eq__, kinds[k:])))
+            entries += [" ".join(row.cells[k:stop]) for row in data[:ROWS_BESIDE]]
+            kinds[k:stop] = ["aside"] * (stop - k)
+    return entries
 
 
 def _joined(row: Row) -> str:
@@ -157,10 +183,13 @@ def _filled_width(cells: Sequence[str]) -> int:
 
 def column_kinds(rows: Sequence[Row]) -> list[Kind]:
     """Return what each column mostly holds, judged from the later rows, which are data."""
-    for part in (spread(rows[len(rows) // 2 :]), rows):
+    later = spread(rows[len(rows) // 2 :])
+    for part in later, rows:
         if sample := [row.cells for row in part if "number" in map(kind_of, row.cells)]:
             break
-    else:
+    else:  # there may be times, though no values
+        sample = [row.cells for row in later if kind_of(row.cells[0]) == "stamp"]
+    if not sample:
         raise NoNumbers
     length = Counter(map(len, sample)).most_common(1)[0][0]
     sample = [cells for cells in sample if len(cells) == length]

@@ -1,47 +1,84 @@
-"""Read a table of text: tell its layout from a sample of its lines, then parse the rest."""
+"""Read a table of text: tell its layout from a sample of its lines, then parse them all."""
 
 from __future__ import annotations
 
-import io
 import re
-from collections.abc import Callable, Iterable
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import islice, pairwise
+
+import numpy as np
 
 from efd_applied.readers.cells import kind_of
 from efd_applied.readers.recording import MAX_CELLS, check_limit
-from efd_applied.readers.table import Column, Options, Table
+from efd_applied.readers.table import Options, Table
+from efd_paper.checks import MIN_SAMPLES
 
-from .body import count_lines, read_body
+from .body import read_body
 from .dialect import Line, study
+from .encoding import Text
 from .header import spread
 from .rows import series_in_rows
+from .sequel import end_at_next_table
 
-HEAD_LINES = 2000  # of the sample, from the top of the file
-TAIL_LINES = 200  # of the sample, from its end
-LINES_A_BLOCK = 4  # of the sample, from each block between them
+END_LINES = 400  # of the sample, from each end of the file; more if the data start beyond them
+SPREAD_LINES = 50  # of the sample, from between its ends
+PIECE = 100_000  # bytes: the mask of so few needs no fresh memory from the system
 WRAPPED = re.compile(rb'(?m)^"((?:[^"\n]|"")*+)"[,;]*$')
 
 
 def read_table(
-    blocks: Callable[[], Iterable[bytes]], options: Options, separator: str | None = None
+    text: Text, options: Options, *, is_sheet: bool = False, reach: int = END_LINES
 ) -> Table:
-    """Return the columns of delimited text. Its size is checked before its body is parsed."""
-    sample, count = _sample(blocks())
-    if separator is None and _is_wrapped(sample):
-        inner = read_table(lambda: map(_unwrapped, blocks()), options)
+    """Return the columns of delimited UTF-8. Its size is checked before its body is parsed."""
+    lines = _sample(text, options.skip, reach)
+    sample = [(number, text[part].decode()) for number, part in lines.items()]
+    if not is_sheet and _is_wrapped(sample):
+        inner = read_table(WRAPPED.sub(lambda cell: cell[1].replace(b'""', b'"'), text), options)
         inner.notes.append("each line is one quoted cell, so the table inside those was read")
         return inner
-    if table := series_in_rows(sample, options, separator):
+    if table := series_in_rows(sample, options, is_sheet=is_sheet):
         return table
-    found, layout = study(sample, options, separator, open_line=count)
-    layout.is_sheet = separator is not None
-    columns, empty_lines, notes = read_body(blocks(), found, layout, options)
-    if found == "\t" and not separator:
-        columns = _without_doubled_tabs(columns)
-    notes = layout.notes + notes
-    return Table(
-        columns, layout.rates, notes, layout.misfit, start=layout.start, empty_lines=empty_lines
+    layout = study(sample, options, is_sheet=is_sheet, is_open=text[-1:] != b"\n")
+    unseen = range(sample[:reach][-1][0] - MIN_SAMPLES, sample[-reach:][0][0] + 1)
+    if len(sample) > 2 * reach and (layout.first > unseen.start or layout.last < unseen.stop):
+        return read_table(text, options, is_sheet=is_sheet, reach=10 * reach)
+    part = slice(lines[layout.first].start, lines[layout.last].stop + 1)
+    table = read_body(text, part, layout, options)
+    end_at_next_table(table, text, part, layout)
+    if layout.separator == "\t" and not is_sheet:
+        _drop_doubled_tabs(table)
+    return table
+
+
+def _sample(text: Text, skip: int, reach: int) -> dict[int, slice]:
+    """Return where the first, the last and a few other lines lie, if they are not blank."""
+    starts = range(0, len(text), PIECE)
+    codes = [np.frombuffer(text, np.uint8)[start : start + PIECE] for start in starts]
+    before = np.cumsum([0, *(np.count_nonzero(piece == ord("\n")) for piece in codes)]).tolist()
+    check_limit(before[-1], MAX_CELLS, "lines")
+
+    @lru_cache(2)
+    def ends(k: int) -> list[int]:
+        return (starts[k] + np.flatnonzero(codes[k] == ord("\n"))).tolist()
+
+    def end(line: int) -> int:
+        k = bisect_left(before, line) - 1
+        return -1 if k < 0 else len(text) if k == len(codes) else ends(k)[line - before[k] - 1]
+
+    def filled(lines: Iterable[int], spacing: bytes | None = None) -> Iterator[tuple[int, slice]]:
+        places = ((line, slice(end(line - 1) + 1, end(line))) for line in lines)
+        return ((line, part) for line, part in places if text[part].strip(spacing))
+
+    numbers = range(skip + 1, before[-1] + 2)
+    head = dict(islice(filled(numbers), reach))
+    last, _ = next(filled(reversed(numbers), b"\t ,;"), (0, None))  # a sheet may end in empty rows
+    rest = range(max(head, default=last) + 1, last + 1)
+    found = (
+        head | dict(filled(spread(rest, SPREAD_LINES))) | dict(islice(filled(rest[::-1]), reach))
     )
+    return dict(sorted(found.items()))
 
 
 def _is_wrapped(sample: list[Line]) -> bool:
@@ -52,35 +89,9 @@ def _is_wrapped(sample: list[Line]) -> bool:
     return 0 < len(inside) == len(cells) and are_rows
 
 
-def _unwrapped(block: bytes) -> bytes:
-    return WRAPPED.sub(lambda cell: cell[1].replace(b'""', b'"'), block)
-
-
-def _without_doubled_tabs(columns: list[Column]) -> list[Column]:
+def _drop_doubled_tabs(table: Table) -> None:
     """Tabs that only line the values up leave a void between every two columns."""
-    void = [not (c.name or c.fault or c.is_numeric) for c in columns]
-    aligned = not void[0] and all(left or right for left, right in pairwise(void))
-    return [c for c, is_void in zip(columns, void, strict=True) if not (aligned and is_void)]
-
-
-def _sample(blocks: Iterable[bytes]) -> tuple[list[Line], int]:
-    """Return the first, the last and a few other lines that are not blank; and count all."""
-    sample: dict[int, bytes] = {}
-    recent: list[tuple[int, bytes]] = []
-    done = 0
-    for block in blocks:
-        count = LINES_A_BLOCK if len(sample) >= HEAD_LINES or done > 9 * HEAD_LINES else HEAD_LINES
-        start = len(block) - len(block.lstrip(b"\n"))
-        lines = enumerate(islice(io.BytesIO(block[start:]), count), done + start + 1)
-        sample |= {number: line for number, line in lines if line.strip()}
-        done += count_lines(block)
-        check_limit(done, MAX_CELLS, "lines")
-        if re.search(rb"[^\n\t ,;]", block):
-            recent = [*recent[-1:], (done, block)]
-    for end, block in recent:
-        kept = block.rstrip(b"\n\t ,;")
-        kept = block[: block.index(b"\n", len(kept))]
-        end -= block.count(b"\n", len(kept)) - 1
-        lines_back = kept.rsplit(b"\n", TAIL_LINES)[-TAIL_LINES:][::-1]
-        sample |= {end - back: line for back, line in enumerate(lines_back) if line.strip()}
-    return [(number, sample[number].decode().rstrip("\n")) for number in sorted(sample)], done
+    void = [not (c.name or c.fault or c.is_numeric or c.is_text) for c in table.columns]
+    if not void[0] and all(left or right for left, right in pairwise(void)):
+        table.columns = [c for c, is_void in zip(table.columns, void, strict=True) if not is_void]
+        table.__post_init__()

@@ -1,31 +1,38 @@
-"""Dates whose year, month, day, hour and so on stand in columns of their own.
+"""Times whose date, hour and so on stand in several columns.
 
-Names suggest which part each column is, and so does each usual order. The values decide: the layout
-whose times run on most evenly is taken.
+Columns are taken as parts by their names, or else by their place in a usual order. Then a further
+one is taken only as long as the times still repeat.
 """
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import product, zip_longest
-from typing import NamedTuple
+from collections.abc import Sequence
+from functools import cache, partial
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 from pyarrow import compute as pc
 
-from efd_applied.readers.recording import WARNING
-from efd_applied.readers.stamps import MONTHS
+from efd_applied.readers.metadata import LABEL_NAME
 from efd_applied.readers.table import Column
-from efd_applied.times.units import DAY
+from efd_applied.times import dates
+from efd_applied.times.dates import Dates
+from efd_applied.times.spacing import RARE
+from efd_applied.times.spellings import MONTHS
+from efd_applied.times.text_dates import clock_seconds, past_midnight
+from efd_applied.times.units import DAY, HOUR
 from efd_paper.arrays import Floats
 
-from . import dates
+from .date_columns import dates_in, is_clock, is_date
+from .date_order import ODD, steps_between, unbeaten
 from .day_counts import through_new_year
 from .years import LAST_YEAR
 
 Layout = dict[str, Column]  # the column of each part
 DAY_OF_YEAR = r"doy|day[ _]?of[ _]?(?:the )?year|y(?:ear)?[ _]?day|j(?:ul(?:ian)?)?[ _]?day"
+CLOCK_NAME = ".*(?:time|zeit|hora|heure|hhmm).*"
 
 
 class Part(NamedTuple):
@@ -41,216 +48,214 @@ PARTS = {
     "year": Part("year|yr|yyyy|yy|y", 0, 9999),
     "month": Part("month|mo|mon|mm|m", 1, 12),
     "day": Part("day|dd|dy|da|d|date", 1, 31.999),
-    "doy": Part(f"{DAY_OF_YEAR}|day", 0, 367, DAY),
-    "hour": Part("hours?|hr|hh|h", 0, 24, 3600),
+    "doy": Part(f"{DAY_OF_YEAR}|day", 1, 367),
+    "hour": Part("hours?|hr|hh|h", 0, 24, HOUR),
     "minute": Part("minutes?|min|mn|mm|mi|m", 0, 60, 60),
     "second": Part("seconds?|sec|ss|s", 0, 61, 1),
     "ms": Part("milliseconds?|msec|ms", 0, 999, 1e-3),
-    "yyyymmdd": Part("", 1e4 * LAST_YEAR[0], 1e4 * LAST_YEAR[1]),
-    "hhmm": Part("hhmm|time", 0, 2400),
-    "hhmmss": Part("hhmmss|time", 0, 240_000),
-    "clock": Part("", 0, DAY, 1),  # written as 18:30
+    "hhmm": Part(CLOCK_NAME, 0, 2400),
+    "hhmmss": Part(CLOCK_NAME, 0, 240_000),
+    "clock": Part(CLOCK_NAME, -DAY, 2 * DAY, 1),  # written as 18:30
 }
-ANY_NAME = re.compile("|".join(part.names for part in PARTS.values() if part.names))
-DAYS = "year month day", "day month year", "month day year", "year doy", "year doy month day"
-CLOCKS = "hour minute second ms", "hhmm second", "hhmmss", "clock"
-LEADING = 11  # columns: two before the longest layout
-GLANCE = 20_000  # rows that tell the layouts apart
-MOSTLY = 0.9  # of the rows; the others may be damaged, and are then reported with their lines
-REVERSAL = 3  # steps forward that one step back undoes, so that random numbers lose
+LETTERS = {"year": "y", "month": "m", "day": "d", "doy": "j"}  # as --date-order has them
+DAYS = "year month day", "day month year", "month day year", "year doy month day", "year doy"
+CLOCKS = "clock", "hour minute second ms", "hhmm second", "hhmmss"
+BY_NAME = ["year month day", "year doy", "month day", "doy", ""]
+BY_PLACE = [f"{day} {clock}" for day in DAYS for clock in CLOCKS] + ["month year"]
+BY_PLACE += [f"hour minute {second} {day}" for second in ("", "second") for day in (*DAYS, "")]
+BEFORE = 2  # columns, such as a station's number, that may stand before the parts
+GLANCE = 20_000  # rows that show which columns are parts
+REPEATED = 1 / 3  # of the steps: where so many are nil, a finer part is wanted
 
 
-def calendar_columns(columns: Sequence[Column]) -> list[Column]:
-    """Return the columns that are the parts of a date or a time of day; none if there are none."""
+def calendar_groups(columns: Sequence[Column]) -> list[list[Column]]:
+    """Return each column of dates with its time of day, and then the parts of any other date."""
     spare = [column for column in columns if column.is_numeric][-1:]  # the signal must be left
-    best = best_layouts(columns, spare)
-    return list(best[0].values()) if best and len(best[0]) > 1 else []
+    search = _Search(columns, spare)
+    dated = ([*search.with_clock(column).values()] for column in columns if is_date(column))
+    groups = [group for group in dated if len(group) > 1 or np.ptp(group[0].values) != 0]
+    if parts := {column for layout in search.layouts().values() for column in layout.values()}:
+        groups.append([column for column in columns if column in parts])
+    return groups
 
 
-def best_layouts(columns: Sequence[Column], spare: Sequence[Column] = ()) -> list[Layout]:
-    """Return the best layout, in each order that fits as well. A `spare` column needs a name."""
-    first = [column for column in columns[:LEADING] if column not in spare]
-    glances = {
-        column: _Glance.at(column)
-        for column in columns
-        if column in first or column.stamps is not None or ANY_NAME.fullmatch(column.bare_name)
-    }
-    ranked = []
-    for is_named, layouts in ((True, _by_name(glances)), (False, _by_order(first, glances))):
-        for layout in {tuple(one.items()): one for one in layouts}.values():  # each once
-            values = {part: glances[column].values for part, column in layout.items()}
-            if rank := _rank(layout, values, is_named=is_named):
-                ranked.append((rank, layout))
-    top, best = max(ranked, key=lambda entry: entry[0], default=((), {}))
-    return [layout for rank, layout in ranked if rank == top and layout.keys() == best.keys()]
+def readings(group: list[Column]) -> dict[str, Dates]:
+    """Return the dates that a group of columns gives, in each order of day, month and year.
+
+    A group that is not recognised is the user's own, and runs from the year down.
+    """
+    if not is_date(first := group[0]):
+        given = dict(zip(f"{DAYS[0]} {CLOCKS[1]}".split(), group, strict=False))
+        layouts = _Search(group).layouts() or {"ymd": given}
+        return {key or "clock": Dates(_stamps(_values(one))) for key, one in layouts.items()}
+    if len(group) == 1:
+        return dates_in(first)
+    _, *clock = _Search(group).with_clock(first).items()
+    given = dict(zip(CLOCKS[not is_clock(group[1])].split(), group[1:], strict=False))
+    time_of_day = dates.duration(_seconds(_values(dict(clock) or given)))
+    return {k: Dates(day.local.astype("M8[D]") + time_of_day) for k, day in dates_in(first).items()}
 
 
-def _rank(layout: Layout, values: dict[str, Floats], *, is_named: bool) -> tuple[float, ...]:
-    """Return how well a layout fits, if at all. Without a plain year, its times must prove it."""
-    stamps = _stamps(values)
-    if len(stamps) < 2 or np.mean(np.isnat(stamps)) > 1 - MOSTLY:
-        return ()
-    onward, exact, regular = _evenness(stamps[~np.isnat(stamps)])
-    has_year = "year" in values and (is_named or LAST_YEAR[0] <= values["year"][0] <= LAST_YEAR[1])
-    is_unlabelled = has_year and not layout["year"].name
-    starts_plainly = list(layout)[:2] == ["year", "month"] and layout["year"].number == 1
-    is_sure = has_year and (is_named or (is_unlabelled and (onward > 0 or starts_plainly)))
-    if not (is_sure or min(onward, regular) > MOSTLY):
-        return ()
-    is_confirmed = {"doy", "month"} <= layout.keys()  # it gives each day twice
-    return has_year, max(onward, 0), exact, is_named, is_confirmed, len(layout)
+class _Search:
+    """Tries columns as parts, on their first rows. A `spare` one is a part only by its name."""
 
+    def __init__(self, columns: Sequence[Column], spare: Sequence[Column] = ()) -> None:
+        self.columns, self.spare = list(columns), spare
+        self.glance, self.fits = cache(partial(_numbers, count=GLANCE)), cache(self._fits)
 
-def readings(group: list[Column], order: str | None) -> dict[str, np.ndarray]:
-    """Return a group's datetimes under each order of day, month and year that fits best."""
-    given = dict(zip(f"{DAYS[0]} {CLOCKS[0]}".split(), group, strict=False))
-    found: dict[str, np.ndarray] = {}
-    for layout in [one for one in best_layouts(group) if len(one) == len(group)] or [given]:
-        key = "".join(part[0] for part in layout if part in ("year", "month", "day"))
+    def stamps(self, layout: Layout) -> np.ndarray:
+        """Return the first dates of a layout."""
+        return _stamps({part: self.glance(column) for part, column in layout.items()})
+
+    def with_clock(self, date: Column) -> Layout:
+        """Return a column of dates, and those that give its time of day if it needs them."""
+        tries = (self._grown({"date": date}, clock) for clock in CLOCKS)
+        return next(filter(self._is_credible, tries), {"date": date})
+
+    def layouts(self) -> dict[str, Layout]:
+        """Return the layout that the names give, or else one for each order that the places fit."""
+        named = [self._grown({}, f"{day} {clock}") for day, clock in product(BY_NAME, CLOCKS)]
+        if best := max(filter(self._is_credible, named), key=len, default=None):
+            return {_order(best): best}
+        starts = product(self.columns[: BEFORE + 1], BY_PLACE)
+        placed = (self._grown({}, parts, first) for first, parts in starts)
+        credible = sorted(filter(self._is_credible, placed), key=len)
+        surest = max(map(self._year_digits, credible), default=0)
+        rivals = [layout for layout in credible if self._year_digits(layout) == surest]
+        left = unbeaten({k: Dates(self.stamps(layout)) for k, layout in enumerate(rivals)})
+        return {_order(rivals[k]): rivals[k] for k in left}
+
+    def _year_digits(self, layout: Layout) -> int:
+        """Return 4 for a plain year, which no other layout would explain; else 2, or 0 for none."""
         if "year" not in layout:
-            key = "" if "yyyymmdd" in layout else "undated"
-        stamps = _stamps({part: _numbers(column) for part, column in layout.items()})
-        found.setdefault(key, stamps)
-    return {order: found[order]} if order in found else found
+            return 4 * ("date" in layout)
+        return 4 if LAST_YEAR[0] <= self.glance(layout["year"])[0] <= LAST_YEAR[1] else 2
+
+    def _grown(self, layout: Layout, parts: str, first: Column | None = None) -> Layout:
+        """Add the parts in turn, as far as they are there: from a `first` column on, or by name.
+
+        After a date, the time of day may also be the next column, or any that is spelt as one.
+        """
+        for part in parts.split():
+            choices = [column for column in self.columns if _is_named(part, column) and not first]
+            if (last := [first, *layout.values()][-1]) and (first or part not in LETTERS):
+                place = self.columns.index(last) + bool(layout)
+                choices += [c for c in self.columns[place : place + 1] if c not in self.spare]
+                choices += filter(is_clock, self.columns)
+            fitting = (c for c in choices if c not in layout.values() and self.fits(part, c))
+            if not (column := next((c for c in fitting if self._is_due(layout, part, c)), None)):
+                break
+            layout = layout | {part: column}
+            if (
+                np.mean(self.glance(column) > np.floor(self.glance(column))) > RARE
+            ):  # nothing finer follows a fraction
+                break
+        return layout
+
+    def _fits(self, part: str, column: Column) -> bool:
+        """Say whether nearly all values could be that part. The others are reported later."""
+        is_label = LABEL_NAME.fullmatch(column.bare_name)
+        if is_clock(column) != (part == "clock") or is_label or is_date(column):
+            return False
+        values, about = self.glance(column), PARTS[part]
+        fitting = (values >= about.low) & (values <= about.high)
+        if part in ("year", "month", "hhmm"):
+            fitting &= np.rint(values) == values
+        if part in ("hhmm", "hhmmss"):  # below 100, nothing shows that 59 is followed by 100
+            fitting &= np.isfinite(_seconds({part: values})) & (values >= 100).any()
+        if part == "year" and column.name and not _is_named(part, column):
+            fitting &= values >= LAST_YEAR[0]
+        return bool(fitting.mean() > 1 - RARE)
+
+    def _is_due(self, layout: Layout, part: str, column: Column) -> bool:
+        """Say whether a further part is: by its name, or as it puts equal times in order."""
+        has_time = "date" in layout and (self.glance(layout["date"]) % 1 > 0).any()
+        is_needed = not layout or (part in LETTERS and _order(layout) != "ym")
+        if is_needed or (_is_spelt_out(part, column) and not has_time):
+            return True
+        is_repeated = steps_between(self.stamps(layout)) == 0
+        if is_repeated.mean() >= REPEATED and (part == "clock" or not has_time):
+            steps = steps_between(self.stamps(layout | {part: column}))
+            return bool(np.mean(steps[is_repeated] < 0) < RARE)
+        is_harmless = part == "clock" or np.ptp(self.glance(column)) == 0
+        return bool(is_harmless and not has_time and (not column.name or _is_named(part, column)))
+
+    def _is_credible(self, layout: Layout) -> bool:
+        """Say whether it gives times: even ones, unless the names or a plain year vouch for it."""
+        if len(layout) < 2 or not _is_whole(layout):
+            return False
+        stamps, year = self.stamps(layout), self._year_digits(layout)
+        if len(stamps) < 2 or np.isnat(stamps).mean() > RARE:
+            return False
+        steps = steps_between(stamps)
+        others = [c for part, c in layout.items() if not _is_named(part, c) and part != "clock"]
+        if year and not others:
+            return True
+        if year == 4 and not any(column.name for column in others):
+            return bool(np.sum(steps < 0) < RARE * np.sum(steps > 0))
+        is_enough = year == 4 or len(layout) > 2 + ("doy" in layout) or not others
+        return bool(is_enough and np.mean(np.abs(steps - 1) > ODD) < RARE)
 
 
-def doubts(group: list[Column]) -> list[str]:
-    """Warn if a day of the year, a month and a day, all unnamed, may be a month, day and hour."""
-    if len(group) < 5 or group[1].name:
-        return []
-    first, second, third = (column.values for column in group[1:4])
-    if not (np.all(second == 1) and np.all(first == third) and np.all(first == first[0])):
-        return []
-    return [
-        f"{WARNING}columns {group[1].number} to {group[3].number} may be the day of the year, the "
-        "month and the day, or the month, the day and the hour; if the rate is wrong, give --fs"
-    ]
+def _is_named(part: str, column: Column) -> bool:
+    return part == "date" or bool(re.fullmatch(PARTS[part].names, column.bare_name))
 
 
-class _Glance(NamedTuple):
-    """A column's first values, and the parts that they could be."""
+def _is_spelt_out(part: str, column: Column) -> bool:
+    """Say whether it has the part's name, and not just a letter, which may mean anything."""
+    return _is_named(part, column) and len(column.bare_name) > 1
 
-    values: Floats
-    parts: set[str]
-    is_whole: bool
 
-    @classmethod
-    def at(cls, column: Column) -> _Glance:
-        values = _numbers(column, GLANCE)
-        parts = {name for name, part in PARTS.items() if part.low <= values[0] <= part.high}
-        parts &= {"clock"} if column.stamps is not None else PARTS.keys() - {"clock"}
-        parts = {
-            name
-            for name in parts
-            if np.mean((values >= PARTS[name].low) & (values <= PARTS[name].high)) > MOSTLY
-        }
-        return cls(values, parts, bool(parts) and np.mean(values % 1 == 0) > MOSTLY)
+def _is_whole(layout: Layout) -> bool:
+    """Say whether the parts leave out none between them."""
+    order, has_clock = _order(layout), bool(layout.keys() - {*LETTERS, "date"})
+    days = ("ymd", "dmy", "mdy", "yj", "md", "j", "")
+    return order in days or (order in ("ym", "my") and not has_clock)
+
+
+def _order(layout: Layout) -> str:
+    return "".join(LETTERS.get(part, "") for part in layout).replace("jmd", "j")
+
+
+def _values(layout: Layout) -> dict[str, Floats]:
+    return {part: _numbers(column) for part, column in layout.items()}
 
 
 def _numbers(column: Column, count: int | None = None) -> Floats:
-    """Return a column's values; also those of months' names, and the seconds of times of day."""
-    if column.stamps is not None and dates.is_clock(column.stamps):
-        return dates.clock_seconds(column.stamps[:count], unwrap=False)
-    if column.words is not None and str(column.words[0])[:3].casefold() in MONTHS:
-        starts = pc.ascii_lower(pc.utf8_slice_codeunits(column.words[:count], 0, 3))
+    """Return a column's values: also of months' names, dates in days, and clocks in seconds."""
+    if is_clock(column):
+        return clock_seconds(column.stamps[:count])
+    if is_date(column):
+        found = dates_in(column, count)
+        return (found[unbeaten(found)[0]].local - np.datetime64(0, "s")) / np.timedelta64(1, "D")
+    if column.is_text and str(column.cells[0])[:3].casefold() in MONTHS:
+        starts = pc.ascii_lower(pc.utf8_slice_codeunits(column.cells[:count], 0, 3))
         return 1.0 + np.asarray(pc.index_in(starts, pc.cast(list(MONTHS), "string")), float)
     return column.values[:count]
 
 
-def _beginnings(
-    parts: Sequence[str], choices: Sequence[Sequence[Column]], glances: dict[Column, _Glance]
-) -> Iterator[Layout]:
-    """Yield ever longer layouts, with the first of each part's choices that fits it."""
-    layout: Layout = {}
-    for part, columns in zip(parts, choices, strict=False):
-        fitting = [c for c in columns if part in glances[c].parts and c not in layout.values()]
-        if not fitting or not (glances[fitting[0]].is_whole or _may_have_fractions(part)):
-            return
-        yield (layout := layout | {part: fitting[0]})
-        if not glances[fitting[0]].is_whole:
-            return
-
-
-def _may_have_fractions(part: str) -> bool:
-    return bool(PARTS[part].seconds) or part in ("day", "hhmmss")
-
-
-def _by_name(glances: dict[Column, _Glance]) -> Iterator[Layout]:
-    named = {
-        name: [c for c in glances if glances[c].parts and re.fullmatch(part.names, c.bare_name)]
-        for name, part in PARTS.items()
-    }
-    named |= {"clock": [column for column in glances if column.name], "yyyymmdd": []}
-    # A part that is named is never left out, which would hide its gaps. A letter may be no part.
-    if named["year"]:
-        days = ["year month day", "year doy"]
-    else:
-        days = ["month day", "doy"] if named["month"] or named["doy"] else [""]
-    for day, clock in product(days, CLOCKS):
-        parts = f"{day} {clock}".split()
-        layouts = list(_beginnings(parts, [named[part] for part in parts], glances))
-        for layout, longer in zip_longest(layouts[1:], layouts[2:]):
-            if not longer or len([*longer.values()][-1].bare_name) == 1:
-                yield layout
-
-
-def _by_order(columns: list[Column], glances: dict[Column, _Glance]) -> Iterator[Layout]:
-    """Yield the usual orders of the first columns. A station's name or a count may precede them."""
-    orders = [f"{day} {clock}" for day in (*DAYS, "yyyymmdd") for clock in CLOCKS]
-    orders += [f"{clock} {day}" for clock in ("hour minute", "hour minute second") for day in DAYS]
-    for start, order in product(range(3), [*orders, "month year"]):
-        choices = [[column] for column in columns[start:]]
-        for layout in _beginnings(order.split(), choices, glances):
-            if _is_whole_date(list(layout)):
-                yield layout
-
-
-def _is_whole_date(parts: list[str]) -> bool:
-    """Say whether the parts leave out none between them. A year alone competes with the others."""
-    if "year" not in parts:
-        return "yyyymmdd" in parts or parts == ["hour", "minute", "second"]
-    has_day = "doy" in parts or {"month", "day"} <= set(parts)
-    return has_day or set(parts) <= {"year", "month"}
+def _seconds(values: dict[str, Any]) -> Floats:
+    """Return the seconds since midnight."""
+    seconds = sum(PARTS[part].seconds * values[part] for part in PARTS if part in values)
+    return seconds + dates.compact_clock(100 * values.get("hhmm", 0) + values.get("hhmmss", 0))
 
 
 def _stamps(values: dict[str, Floats]) -> np.ndarray:
     """Return the datetimes. Without a year or a day, they count on from an arbitrary one."""
-    seconds: Floats = np.sum([PARTS[part].seconds * n for part, n in values.items()], axis=0)
-    year: Floats | int
-    for part, scale in (("hhmm", 100), ("hhmmss", 1)):
-        if part in values:
-            hour, rest = np.divmod(scale * values[part], 10_000)
-            seconds += np.where(rest < 6000, 3600 * hour + 60 * (rest // 100) + rest % 100, np.nan)
-    month, day = values.get("month", 1), values.get("day", 1)
-    if "yyyymmdd" in values:
-        year, month_and_day = np.divmod(values["yyyymmdd"], 10_000)
-        month, day = np.divmod(month_and_day, 100)
-    elif "year" in values:
+    seconds, month, day = _seconds(values), values.get("month", 1), values.get("day", 1)
+    if "date" in values:
+        days = values["date"] if len(values) == 1 else np.floor(values["date"])
+        return np.datetime64(0, "s") + dates.duration(DAY * days + seconds)
+    if "year" in values:
         year = dates.full_years(values["year"])
     elif "month" in values:
         year = dates.running_years(values["month"], values["day"])
     elif "doy" in values:
-        year, seconds = dates.NO_YEAR, through_new_year(seconds / DAY) * DAY
+        return dates.from_parts(1970, seconds=DAY * through_new_year(values["doy"] + seconds / DAY))
     else:
-        year, seconds = dates.NO_YEAR, np.unwrap(seconds, period=DAY)
+        return dates.from_parts(1970, seconds=past_midnight(seconds))
+    stamps = dates.from_parts(year, month, day // 1, seconds + DAY * (day % 1))
     if "doy" not in values:
-        return dates.from_parts(year, month, day // 1, seconds + DAY * (day % 1))
-    stamps = dates.from_parts(year, seconds=seconds - DAY)
-    agrees = dates.from_parts(year, month, day) == dates.from_parts(
-        year, seconds=(values["doy"] - 1) * DAY
-    )
-    return np.where(agrees | ("month" not in values), stamps, np.datetime64("NaT"))
-
-
-def _evenness(stamps: np.ndarray) -> tuple[float, float, float]:
-    """Return the shares of the steps that go onward, that are the usual one, and that are near."""
-    months = stamps.astype("M8[M]")
-    is_monthly = np.ptp(stamps - months) == np.timedelta64(0, "s")
-    steps = np.diff(months if is_monthly else stamps).astype(float)
-    back, forth = sorted((np.mean(steps < 0), np.mean(steps > 0)))
-    usual = np.quantile(steps, 0.5, method="lower") or np.nan
-    return (
-        forth - REVERSAL * back,
-        np.mean(steps == usual),
-        np.mean(np.abs(steps / usual - 1) < 0.1),
-    )
+        return stamps
+    counted = dates.from_parts(year, seconds=seconds + DAY * (values["doy"] - 1))
+    return np.where((counted == stamps) | ("month" not in values), counted, np.datetime64("NaT"))

@@ -10,9 +10,8 @@ from efd_paper.arrays import Floats
 
 UNIX_SECONDS = 3e8, 5e9  # the years 1979 to 2128
 UNIX_UNITS = {1e-9: "ns", 1e-6: "us", 1e-3: "ms", 1.0: "s"}
-SPREADSHEET_DAYS = 25_569, 55_000  # the years 1970 to 2050
-MATLAB_DAYS = 693_962, 748_750  # 1900 to 2050
-UNIX_EPOCH = {"spreadsheet": 25_569, "MATLAB": 719_529}  # as each counts it
+# The date that each program counts as day 0, and the days that are dates from 1900 to 2050.
+EPOCHS = {"a spreadsheet": ("1899-12-30", 1, 55_000), "MATLAB": ("-001-12-31", 693_962, 748_750)}
 
 
 def unix_unit(value: float) -> float | None:
@@ -28,30 +27,19 @@ def in_first_unit(values: Floats) -> Floats:
     return np.where(thousands > 0, values / 1000**thousands, values * 1000**-thousands)
 
 
-def unix_dates(seconds: Floats) -> np.ndarray | None:
-    """Return the dates of Unix times; None if some are no such times."""
-    if not 0 <= seconds.min() <= seconds.max() < UNIX_SECONDS[1]:
-        return None
-    return np.rint(seconds * 1e6).astype(np.int64).view("M8[us]")
-
-
-def serial_dates(days: Floats) -> np.ndarray | None:
-    """Return the dates of a spreadsheet's or MATLAB's days; None if they are in neither's range."""
-    program = "MATLAB" if days[0] > MATLAB_DAYS[0] else "spreadsheet"
-    last = (MATLAB_DAYS if program == "MATLAB" else SPREADSHEET_DAYS)[1]
-    if not (np.isfinite(days).all() and days.min() > 0 and days.max() < last):
-        return None
+def serial_dates(days: Floats, epoch: str) -> np.ndarray:
+    """Return the dates of so many days since an epoch."""
     # A day's digits cannot hold a minute exactly, so take the roundest times that print the same.
-    seconds, leeway = (days - UNIX_EPOCH[program]) * DAY, min(np.max(resolution(days)), 1) * DAY
+    seconds, leeway = days * DAY, min(np.max(resolution(days[np.isfinite(days)])), 1) * DAY
     for unit in (60, 1, 1e-3):
         rounded = np.rint(seconds / unit) * unit
-        if np.abs(rounded - seconds).max() <= 0.501 * leeway + 1e-5:
+        if np.nanmax(np.abs(rounded - seconds)) <= 0.501 * leeway + 1e-5:
             break
-    return np.rint(rounded * 1e3).astype(np.int64).view("M8[ms]")
+    return np.datetime64(epoch) + np.rint(rounded * 1e3).astype("m8[ms]")
 
 
 def through_new_year(days: Floats) -> Floats:
     """Return days of the year that count on past its end, be it a leap year or not."""
     steps = np.diff(days)
-    lengths = np.clip(np.rint(np.median(steps) - steps), 365, 366)
+    lengths = np.clip(np.rint(np.nanmedian(steps) - steps), 365, 366)
     return days + np.r_[0, np.cumsum(np.where(steps < -365 / 2, lengths, 0))]

@@ -34,12 +34,6 @@ def are_arrivals(times: Floats) -> bool:
     )
 
 
-def first_oddity(times: Floats, step: float) -> int:
-    """Return the index of the sample before the first clearly odd step, or else the oddest."""
-    error = np.abs(np.diff(times) - step)
-    return int(np.argmax(error >= min(error.max(), 0.45 * step)))
-
-
 def merged(times: Floats, samples: Floats) -> tuple[Floats, Floats]:
     """Return the times in order, with the mean of the samples at each."""
     times, index = np.unique(times, return_inverse=True)

@@ -15,9 +15,9 @@ import numpy as np
 from efd_applied.readers.metadata import SECONDS, TIME_NAME
 from efd_applied.readers.table import Column, Options, Table, listed
 
-from .ordering import is_descending
+from .reading import read_times
 from .recognition import time_groups
-from .timeline import Timeline, timeline
+from .timeline import Timeline
 
 SHORTEST_SIGNAL = 100  # a shorter vector may be a setting, such as the channels' gains
 Groups = list[list[Column]]  # each is a set of columns that together tell the time
@@ -37,9 +37,10 @@ def shared_time(
         raise ValueError(
             f"{listed(named)} and {signal.described} differ in length; choose another --time"
         )
-    own, rates = own_time(table, chosen, groups, named)
+    own, rates = _own_time(table, signal, groups)
+    own = [named] if named else [group for group in own if not set(group) & set(chosen)]
     is_ignored = options.time == "none"
-    line = _ignored(own, options, notes) if is_ignored else _finest(own, options)
+    line = readable(own, options) if is_ignored else _finest(own, options)
 
     for column in chosen[1:]:
         other, other_rates = _own_time(table, column, groups)
@@ -59,14 +60,6 @@ def shared_time(
             for name, rate in list(table.rates.items())[:1]
         ]
     return line, {f"from the file's '{name}'": rate for name, rate in rates.items()}
-
-
-def own_time(
-    table: Table, chosen: list[Column], groups: Groups, named: list[Column]
-) -> tuple[Groups, dict[str, float]]:
-    """Return the time columns and rates of the first chosen column, unless others are `named`."""
-    own, rates = _own_time(table, chosen[0], groups)
-    return [named] if named else [group for group in own if not set(group) & set(chosen)], rates
 
 
 def _own_time(table: Table, signal: Column, groups: Groups) -> tuple[Groups, dict[str, float]]:
@@ -138,22 +131,19 @@ def _finest(groups: Groups, options: Options) -> Timeline | None:
     """Return the first of the times, unless only a later one moves on at each sample."""
     if not groups:
         return None
-    first = timeline(groups[0], options.date_order)
+    first = read_times(groups[0], options)
     if np.median(np.diff(first.times[:9999])) == 0:
-        finer = (timeline(group, options.date_order) for group in groups[1:])
-        return next((t for t in finer if t.seconds and np.median(np.diff(t.times)) > 0), first)
+        finer = (read_times(group, options) for group in groups[1:])
+        return next((t for t in finer if t.unit != "sample" and np.median(np.diff(t.times))), first)
     return first
 
 
-def _ignored(groups: Groups, options: Options, notes: list[str]) -> Timeline | None:
-    """Return times that serve only to date the rows, and so need not be readable."""
+def readable(groups: Groups, options: Options) -> Timeline | None:
+    """Return the times, or None if they are refused."""
     try:
-        line = _finest(groups, options)
+        return _finest(groups, options)
     except ValueError:
         return None
-    if line and is_descending(line.times):
-        notes.append("the rows were kept as they stand, although their times run backwards")
-    return line
 
 
 def _start_together(a: Column, b: Column, rates: dict[str, float]) -> bool:
@@ -170,12 +160,12 @@ def _same_times(a: Timeline | None, b: Timeline | None) -> bool:
     if not (a and b):
         return False
     first, second = (
-        line.times * (line.seconds or 1)
-        if line.dated is None
-        else (line.dated - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        (line.dates.values - np.datetime64(0, "s")) / np.timedelta64(1, "s")
+        if line.dates and line.is_dated
+        else line.times * line.seconds
         for line in (a, b)
     )
-    return bool(np.abs(first - second).max() <= np.ptp(first) / len(first) / 2)
+    return not (np.abs(first - second) > np.nanmedian(np.abs(np.diff(first))) / 2).any()
 
 
 def _refuse_together(a: Column, b: Column, what: str) -> None:

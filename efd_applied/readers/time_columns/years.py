@@ -7,15 +7,15 @@ import re
 import numpy as np
 
 from efd_applied.readers.table import Column
+from efd_applied.times.dates import from_parts
 from efd_applied.times.spacing import even_step
 from efd_applied.times.units import DAY, YEAR
 from efd_paper.arrays import Floats
 
-from .dates import from_parts
-
 LAST_YEAR = 1500, 2300  # of a record: from old chronicles to climate projections
 FIRST_YEAR = 500  # a record that starts before it cannot be told from a count
-SAMPLES_A_YEAR = 0.1, 0.2, 0.5, 1, 2, 3, 4, 6, 12, 24, 26, 36, 48, 52, 73, 252, 260, 365
+SAMPLES_A_YEAR = 12, 52, 365  # at which hardly anything but a calendar goes
+YEAR_NAME = re.compile(r"date|jahr|ann[eé]e|a[nñ]n?o|\b(?:ad|ce)\b")
 ROUNDED = 0.01  # by which a rate may miss those: a year has 52.18 weeks
 YEARS_IN = {  # a unit of age, as it is spelt in lower case
     1.0: "a y yr yrs year years",
@@ -28,7 +28,6 @@ OLDEST_PERSON = 150  # years; a lesser age may be that of a living thing, and gr
 def in_range_of_years(column: Column) -> bool:
     """Say whether the values run through plausible years, and the name does not rule that out."""
     low, high = sorted(column.values[[0, -1]])
-    low = min(low, column.origin)  # a stretch of a count is still a count
     words = _words(column)
     is_count = {"sample", "record", "packet", "scan", "frame", "row", "seq"} & set(words)
     other_unit = column.unit and not {"ad", "ce", "yr", "year", "years"} & set(words)
@@ -37,9 +36,9 @@ def in_range_of_years(column: Column) -> bool:
 
 
 def counts_years(column: Column) -> bool:
-    """Say whether it also goes evenly, by a step that calendars have."""
-    if not in_range_of_years(column):
-        return False
+    """Say whether nothing else explains them: by their name, or by a step that is a calendar's."""
+    if not in_range_of_years(column) or YEAR_NAME.search(column.name.casefold()):
+        return in_range_of_years(column)
     steps = np.abs(np.diff(column.values[:9999]))
     ordinary = steps[np.abs(steps - np.median(steps)) < 0.4 * np.median(steps)]
     if len(ordinary) < 0.8 * len(steps):

@@ -62,9 +62,9 @@ def _can_be_drawn(days: Floats) -> bool:
 
 
 def even_axis(result: Decomposition, unit: TimeUnit, start: datetime | float | None) -> TimeAxis:
-    """Return the axis of even steps from a `start`, which counts only if the rate is in Hz."""
+    """Return the axis of even steps from a `start`, which counts only if the file has times."""
     elapsed, units = result.time, readable_units(result.fs, unit)
-    start = start if unit == "s" else None
+    start = start if unit in ("s", "unit") else None
     if isinstance(start, datetime) and elapsed[-1] > 1:
         days = dates.date2num(start) + elapsed / DAY
         label = "Date" if elapsed[-1] > 3 * DAY else "Time"

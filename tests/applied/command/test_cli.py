@@ -22,7 +22,7 @@ X = tones(400, 20, 90).sum(0) + 0.05 * np.random.default_rng(5).normal(size=400)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("EFD_JOBS", "1")
-    pd.DataFrame({"time": 5 + np.arange(400) / 200, "x": X}).to_csv("a.csv", index=False)
+    pd.DataFrame({"time (s)": 5 + np.arange(400) / 200, "x": X}).to_csv("a.csv", index=False)
 
 
 def efd(line):
@@ -40,7 +40,7 @@ def test_outputs(capsys):
     assert (summary["format_version"], summary["n_samples"], summary["fs"]) == (1, 400, 200)
     assert summary["input"]["sha256"] == hashlib.sha256(Path("a.csv").read_bytes()).hexdigest()
     assert_allclose([mode["frequency"] for mode in summary["modes"]], [10, 45], atol=0.05)
-    assert "Rate 200 Hz, from column 1 'time'" in printed.err
+    assert "Rate 200 Hz, from column 1 'time (s)'" in printed.err
     table = pd.read_csv("out/modes.csv", dtype=str).map(float)
     assert list(table) == ["time", "mode_1", "mode_2", "residual"] and table["time"][0] == 5
     assert_array_equal(table[["mode_1", "mode_2"]].T, refined_efd(X).modes)
@@ -157,6 +157,9 @@ def test_order_tracking(name, factor, option, capsys):
     if "unit" in option:
         assert efd("decompose b.csv --column x --speed n") == 1
         assert "has no unit; give --speed-unit" in capsys.readouterr().err
+        pd.DataFrame(columns | {"time": 1000 * time}).to_csv("ms.csv", index=False)
+        assert efd(f"decompose ms.csv --column x --speed n --speed-unit rpm") == 1
+        assert "give --time-unit" in capsys.readouterr().err
 
 
 def test_nothing_is_replaced_unasked(capsys):
@@ -232,7 +235,7 @@ def test_names_stay_plain_text(capsys):
         ("decompose a.csv --speed-unit rpm", "needs a --speed column"),
         ("decompose a.csv --speed x", "choose the signal with --column"),
         ("decompose a.csv --fundamental 9 3", "fundamental must ascend"),
-        ("decompose a.csv --encoding klingon", "unknown encoding"),
+        ("decompose a.csv --encoding klingon", "not klingon text"),
         ("decompose a.csv --out a.csv", "is a file"),
         ("paper --out out sede=1", "did you mean seed"),
         ("paper --out out seed=x", "seed must be"),

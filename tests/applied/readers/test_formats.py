@@ -222,7 +222,7 @@ def test_a_workbook_without_addresses(tmp_path):
         ("i1", {"_Unsigned": "true", "valid_range": [0, -6]}, [-8, -1, -6, 0], [248, 249, 250, 0]),
         ("f4", {"missing_value": 1e20, "valid_max": 3e30}, [1, 1e20, 3, 4], [1, 2, 3, 4]),
         ("f8", {"missing_value": "-1", "scale_factor": "2"}, [1, -1, 3, 4], [2, 4, 6, 8]),
-        ("i2", {}, [1, -32767, 3, 4], [1, -32767, 3, 4]),  # plain HDF5 has no default fill
+        ("i2", {}, [-3e4, -32767, 3, 4], [-3e4, -32767, 3, 4]),  # plain HDF5 has no default fill
     ],
 )
 def test_cf_attributes(dtype, about, stored, expected, tmp_path):

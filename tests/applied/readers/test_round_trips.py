@@ -1,7 +1,6 @@
 """A known signal, saved by other programs' writers, is read as that signal or refused."""
 
 import csv
-from unittest import mock
 
 import edfio
 import h5py
@@ -53,7 +52,7 @@ def assert_read(path, column, x, fs, lost=(), atol=1e-12):
 
 TIMES = {
     "none": None,
-    "seconds": pd.Index(np.arange(60) / 50, name="time"),
+    "seconds": pd.Index(np.arange(60) / 50, name="time_s"),
     "ms": pd.RangeIndex(0, 1200, 20, name="time_ms"),
     "dates": pd.date_range("2021-03-01", periods=60, freq="20ms", name="when"),
     "zoned": pd.date_range("2021-03-01", periods=60, freq="20ms", tz="Asia/Tokyo"),
@@ -69,9 +68,8 @@ TIMES = {
     order=st.permutations(["x", "hr", "note"]),
     width=st.integers(1, 3),
     lost=DROPOUTS,
-    block=st.sampled_from([300, 1 << 20]),
 )
-def test_tables_of_pandas(path, seed, writer, times, order, width, lost, block):
+def test_tables_of_pandas(path, seed, writer, times, order, width, lost):
     rng, x = np.random.default_rng(seed), signal(seed)
     frame = pd.DataFrame({"x": x, "hr": rng.integers(60, 180, 60), "note": rng.choice(NOTES, 60)})
     frame = frame[[name for k, name in enumerate(order) if k < width or name == "x"]]
@@ -89,8 +87,7 @@ def test_tables_of_pandas(path, seed, writer, times, order, width, lost, block):
         frame.to_csv(path, index=timed, quoting=csv.QUOTE_ALL, lineterminator="\r\n")
     else:
         frame.to_csv(path, index=timed, sep=writer, decimal="," if writer == ";" else ".")
-    with mock.patch("efd_applied.readers.text.encoding.BLOCK", block):
-        assert_read(path, "x", x, 50 if timed else None, lost)
+    assert_read(path, "x", x, 50 if timed else None, lost)
 
 
 def write_hdf5(path, tree):
@@ -132,7 +129,7 @@ def test_each_group_keeps_its_own_time(path, write, clocks, at_top, lost):
     tree = {"": {"fs": 7}} if at_top and write is write_matlab else {}
     for k, clock in enumerate(clocks):
         x = np.where(np.isin(range(60), lost), np.nan, signal(k))
-        own = {"time": {"time": np.arange(60) / 10 ** (k + 1)}, "fs": {"fs": 10 ** (k + 1)}}
+        own = {"time": {"time_s": np.arange(60) / 10 ** (k + 1)}, "fs": {"fs": 10 ** (k + 1)}}
         tree[f"run{k}"] = {"x": x, "other": signal(k + 9), **own.get(clock, {})}
     write(path, tree)
     for k, clock in enumerate(clocks):

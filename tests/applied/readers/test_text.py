@@ -211,8 +211,7 @@ def test_several_series_in_one_column_are_not_averaged(read):
 
 
 @pytest.mark.parametrize("separator", [",", " ", ";"])
-def test_a_file_of_many_blocks(read, separator, monkeypatch):
-    monkeypatch.setattr("efd_applied.readers.text.encoding.BLOCK", 1000)
+def test_a_file_of_more_lines_than_the_sample(read, separator):
     x = signal(5000)
     lines = [
         "Title é",

@@ -122,3 +122,29 @@ def test_an_offset_from_utc_in_the_units_is_honoured(netcdf):
     units = {"units": "hours since 1992-10-8 15:15:42.5 -6:00"}  # the example of the CF conventions
     recording = read_signal(netcdf(time=("time", K, units), x=("time", X[0], {})))
     assert recording.start == datetime(1992, 10, 8, 21, 15, 42, 500_000)
+
+
+def test_since_in_any_letter_case(netcdf):
+    units = {"units": "Hours Since 2000-01-01"}
+    recording = read_signal(netcdf(t=("t", K, units), x=("t", X[0], {})))
+    assert (recording.start, 1 / recording.fs) == (datetime(2000, 1, 1), pytest.approx(3600))
+
+
+@pytest.mark.parametrize("claim", [{"axis": "T"}, {"standard_name": "time"}])
+def test_of_two_dated_dimensions_time_is_the_one_that_says_so(netcdf, claim):
+    path = netcdf(
+        reftime=("reftime", [0, 6, 12], HOURS),
+        valid=("valid", K, HOURS | claim),
+        y=("reftime valid", X, {}),
+    )
+    assert_array_equal(read_signal(path, "y", at={"reftime": 6}).samples, X[1])
+
+
+def test_the_nearest_station_is_that_on_the_globe(netcdf):
+    path = netcdf(
+        time=("time", K, HOURS),
+        lat=("station", [71.0, 70, 60], {}),
+        lon=("station", [10.0, 12, 11], {}),
+        x=("station time", X, {"coordinates": "lat lon"}),
+    )
+    assert_array_equal(read_signal(path, at={"lat": 70, "lon": 10}).samples, X[1])

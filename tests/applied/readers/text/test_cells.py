@@ -70,7 +70,7 @@ def test_brackets_beside_minus_signs_are_no_negatives(read):
 def test_missing_is_advised_for_all_the_marks_and_never_for_data(read):
     with pytest.raises(ValueError, match=r"--missing 'Ice' --missing='-x-'$"):
         read("x\n" + "\n".join(map(str, [*X, "Ice", "-x-", "Ice", *X])))
-    with pytest.raises(ValueError, match="make them numbers") as refusal:
+    with pytest.raises(ValueError, match="remove any unit or mark") as refusal:
         read("x\n" + "\n".join(f"{x}*" if k % 4 == 3 else str(x) for k, x in enumerate(X)))
     assert "--missing" not in str(refusal.value)
 

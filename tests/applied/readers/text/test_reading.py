@@ -1,6 +1,5 @@
 """Text files as people save them."""
 
-import warnings
 from datetime import datetime
 
 import numpy as np
@@ -162,7 +161,7 @@ def test_no_rate(read):
         assert (recording.fs, recording.time_unit) == (1, "sample")
         assert "per sample" in str(recording)
     assert read(CLEAN, fs=7).fs == 7
-    assert "did not use 100 Hz" in str(read(CLEAN, fs=7))
+    assert "did not use 100 Hz" in str(read("time (s),x\n" + BODY, fs=7))
 
 
 @pytest.mark.parametrize(
@@ -176,7 +175,6 @@ def test_no_rate(read):
             {"time": "none"},
             VALUES[0],
         ),
-        (with_times(44266 + np.arange(9) / 8, "timestamp,x"), "days.*--fs", {"fs": 8}, VALUES[0]),
         ("12,5\n13,25\n" * 3, "one number or two.*--decimal", {"decimal": ","}, 12.5),
         ("t;x\n0;1,250\n1;2,500\n2;1,125\n3;4,000", "thousands.*--decimal", {"decimal": "."}, 1250),
         (
@@ -308,12 +306,27 @@ def test_a_short_table_is_no_series_in_a_row(read):
     assert read("# fs = 50\nx;1,5;2,5;3;4;\n").samples.tolist() == [1.5, 2.5, 3, 4]
 
 
-@pytest.mark.parametrize(("step", "doubted"), [(0.01, False), (3.90625, True), (600, False)])
-def test_steps_like_milliseconds_get_a_warning(read, step, doubted):
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        recording = read(with_times(step * np.arange(60)))
-        assert "Warning" not in str(read(with_times(step * np.arange(60), "time (s),x")))
-    assert len(caught) == doubted == ("Warning: column 1 'time' has no unit" in str(recording))
+@pytest.mark.parametrize("step", [0.01, 3.90625, 600])
+@pytest.mark.parametrize("start", [0, 1325.3, 44_266])
+def test_times_without_a_unit_are_given_none(read, start, step):
+    content = with_times(start + step * np.arange(60))
+    recording = read(content)
+    assert (recording.fs, recording.time_unit, recording.start) == (
+        pytest.approx(1 / step),
+        "unit",
+        start,
+    )
+    assert "Hz" not in str(recording) and "--time-unit" in str(recording)
+    for unit, seconds in {"ms": 1e-3, "s": 1, "days": 86_400}.items():
+        recording = read(content, time_unit=unit)
+        assert (recording.fs, recording.time_unit) == (pytest.approx(1 / step / seconds), "s")
+
+
+def test_a_unit_that_the_file_shows_needs_no_option_and_takes_no_other(read):
+    assert read("Sample rate: 100 Hz\n" + with_times(range(0, 600, 10))).fs == 100
+    assert read("time (s),x\n" + BODY, time_unit="s").fs == 100
+    with pytest.raises(ValueError, match="--time-unit cannot apply"):
+        read("time (s),x\n" + BODY, time_unit="ms")
 
 
 @pytest.mark.parametrize("zone", ["Europe/London", "America/New_York", "Australia/Sydney"])

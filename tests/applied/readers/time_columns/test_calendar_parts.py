@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
@@ -31,7 +31,6 @@ def read(tmp_path_factory):
     return read
 
 
-@pytest.mark.filterwarnings("ignore:columns 2 to 4")
 @settings(max_examples=200)
 @given(
     day=st.sampled_from(["Ymd", "dmY", "mdY", "Yj", "Yjmd", "ymd", "dmy"]),
@@ -45,13 +44,11 @@ def read(tmp_path_factory):
 def test_parts_in_any_usual_order(read, day, clock, start, is_named, is_reversed):
     times = pd.date_range(pd.Timestamp(start).floor(clock[1]), periods=N, freq=clock[1])
     parts = day + clock[0]
-    assume(is_named or parts != "YjHMS" or times[0].day_of_year > 12)  # else it may be a month
     header = ",".join(NAMES[part] for part in parts) * is_named
     texts = times.strftime(",".join(f"%{part}" for part in parts))
-    order = day.lower() if "j" not in day else None
+    order = day.lower() if "j" not in day else "yj"
     recording = read(header, texts[::-1] if is_reversed else texts, date_order=order)
     assert_array_equal(recording.samples, X[::-1] if is_reversed else X)
-    assume("if the rate is wrong" not in str(recording))
     assert recording.fs == pytest.approx(1 / (times[1] - times[0]).total_seconds())
     assert_array_equal(recording.dates, times)
 
@@ -87,10 +84,20 @@ def test_parts_without_a_year_give_the_rate_and_no_dates(read, header, spelling)
     assert (recording.fs, recording.dates) == (pytest.approx(1 / 120), None)
 
 
-def test_a_layout_that_can_be_read_in_two_ways_gets_a_warning(read):
-    times = pd.date_range("2024-01-03", periods=N, freq="min")
-    with pytest.warns(UserWarning, match="or the month, the day and the hour"):
-        assert_array_equal(read("", times.strftime("%Y,%j,%m,%d,%H,%M")).dates, times)
+@pytest.mark.parametrize(
+    ("spelling", "times", "order"),
+    [
+        ("%Y,%j,%m,%d,%H,%M", pd.date_range("2024-01-03", periods=N, freq="min"), "yj"),
+        ("%Y,%m", pd.date_range("2021-01", periods=12, freq="MS"), "ym"),
+        ("%Y,%j", pd.date_range("2021-01", periods=12), "yj"),
+        ("%Y,%m,%d", pd.date_range("2021-05", periods=23), "ymd"),
+        ("%Y,%j,%H", pd.date_range("2021-01-05 01:00", periods=23, freq="h"), "yj"),
+    ],
+)
+def test_a_layout_that_can_be_read_in_two_ways_is_a_question(read, spelling, times, order):
+    with pytest.raises(ValueError, match=f"several orders.*--date-order {order}"):
+        read("", times.strftime(spelling))
+    assert_array_equal(read("", times.strftime(spelling), date_order=order).dates, times)
 
 
 def test_parts_never_hide_a_gap_or_swallow_a_signal(read):

@@ -40,17 +40,20 @@ def decompose(path, *options):
 
 @pytest.mark.parametrize("name", ["Time", "t", "Jahr", "index", "Age (yr AD)", ""])
 @pytest.mark.parametrize(("step", "digits"), [(1, 0), (1 / 4, 2), (1 / 12, 2), (1 / 12, 4)])
-def test_years_under_any_heading(save, name, step, digits):
+def test_years_are_known_by_their_heading_or_their_step(save, name, step, digits):
     years = np.round(1880 + step * K, digits)
     recording = read_signal(save(years, name))
+    if name not in ("Jahr", "Age (yr AD)") and step != 1 / 12:
+        assert (recording.fs, recording.time_unit, recording.dates) == (1 / step, "unit", None)
+        recording = read_signal(save(years, name), time_unit="years")
     assert recording.fs * YEAR == pytest.approx(1 / step, rel=1e-9)
     assert_array_equal(recording.dates, years)
-    assert "yr" in name or f"if they are seconds, give --fs {1 / step:g}" in str(recording)
 
 
 def test_numbers_that_only_resemble_years(save):
-    fast = read_signal(save(1800 + K / 100))
-    assert fast.fs == 100 and fast.dates is None and "if they are years" in str(fast)
+    for step in 0.01, 0.5, 1 / 24, 1 / 48:
+        recording = read_signal(save(1800 + K * step))
+        assert (recording.time_unit, recording.fs) == ("unit", pytest.approx(1 / step))
     assert read_signal(save(1800 + K, "time (s)")).fs == 1
     assert read_signal(save(1800 + K, "Sample")).time_unit == "sample"
     assert read_signal(save(1800 + K), fs=1).dates is None
@@ -72,7 +75,7 @@ def test_year_and_month_in_one_number(save, name, form):
     [("Age [yr BP]", 1), ("cal yrBP", 1), ("age_ka", 1e3), ("Time (Ma)", 1e6), ("Age", 1)],
 )
 def test_ages_run_from_the_oldest(save, name, years):
-    recording = read_signal(save(20 * K, name))
+    recording = read_signal(save(20 * K, name), time_unit="years" if name == "Age" else None)
     assert 1 / recording.fs == pytest.approx(20 * years * YEAR)
     assert_array_equal(recording.samples, X[::-1])
     assert_array_equal(recording.dates, 20 * K[::-1])

@@ -26,14 +26,22 @@ MOMENT = re.compile(rf"{_MOMENT}(?:{_REMARK})?|{DURATION}", re.I)
 LABEL = re.compile(r"([a-z]+)[- ]?\d\d?", re.I)
 HOURS = re.compile(r"[0-2]\d\s-\s[0-2]\d")  # an interval of whole hours
 UNTIL = re.compile(r"\s(?:[-/~\N{EN DASH}]|to)\s|[-/~\N{EN DASH}]")
+COMPACT_CLOCK = re.compile(r"([0-2]\d)([0-5]\d)( ?(?:UTC|GMT|Z))")  # such as 0930 UTC
 GLANCE = 200  # cells that show how a column is spelt
+
+
+def first_cell(cells: Any) -> str:
+    """Return the first of some Arrow strings that is not empty."""
+    return next(filter(None, cells[:GLANCE].to_pylist()), "")
 
 
 def is_stamp(cell: str) -> bool:
     """Say whether a cell is a date, a time of day, a duration, or an interval of the first two."""
     if (label := LABEL.fullmatch(cell)) and not _is_month(label[1].lower()):  # such as Marker 1
         return False
-    return bool(MOMENT.fullmatch(cell) or HOURS.fullmatch(cell) or _until(cell))
+    return any(form.fullmatch(cell) for form in (MOMENT, HOURS, COMPACT_CLOCK)) or bool(
+        _until(cell)
+    )
 
 
 def _is_month(word: str) -> bool:
@@ -51,10 +59,15 @@ def _until(cell: str) -> re.Match[str] | None:
 
 
 def plain_stamps(cells: Any) -> Any:
-    """Return Arrow strings with each interval cut to its start, and each zone like +08:00."""
+    """Return Arrow strings with plain times and zones, and intervals cut to their start."""
     sample = [cell for cell in cells[:GLANCE].to_pylist() if cell] or [""]
     if HOURS.fullmatch(sample[0]):
         return pc.replace_substring_regex(cells, r"^(\d\d)\D.*", r"\1:00")
+    if COMPACT_CLOCK.fullmatch(sample[0]):
+        return pc.replace_substring_regex(cells, COMPACT_CLOCK.pattern, r"\1:\2\3")
+    if re.match(r"(?i)\d{8}[t:]\d{4}", sample[0]):
+        cells = pc.replace_substring_regex(cells, r"(?i)[t:](\d\d)(\d\d)(\d\d)", r" \1:\2:\3")
+        return pc.replace_substring_regex(cells, r"(?i)[t:](\d\d)(\d\d)", r" \1:\2")
     if sign := _until(sample[0]):
         # In 09:00-10:00, the end could be an offset from UTC. But a zone has only two of those.
         ends = {cell[sign.end() :] for cell in sample}
