@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from efd_applied.readers.cells import Kind, kind_of
@@ -75,7 +76,8 @@ class _RowTests:
             return False  # the columns' numbers, and no negatives
         if found[self.lead] != "missing":
             return found[self.lead] == self.kinds[self.lead]
-        if "text" in found[self.lead :]:
+        pairs = zip_longest(found[self.lead :], self.kinds[self.lead :])
+        if any(kind == "text" != due for kind, due in pairs):
             return False
         is_ruled_line = re.fullmatch(r"-{3,}|\*{4,}", row.cells[self.lead])
         return "number" in found or (self.width == 1 and not is_ruled_line)

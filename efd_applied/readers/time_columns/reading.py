@@ -51,7 +51,7 @@ def read_times(group: list[Column], options: Options) -> Timeline:
 
 
 def _from_dates(group: list[Column], dates: Dates, notes: list[str], *, is_dated: bool) -> Timeline:
-    seconds = (dates.values - np.nanmin(dates.values)) / np.timedelta64(1, "s")
+    seconds = (dates.values - np.fmin.reduce(dates.values)) / np.timedelta64(1, "s")
     if not is_dated and (months := month_numbers(dates.values)) is not None:
         return Timeline(group, months, "s", CALENDAR_MONTHS, YEAR / 12, notes=notes)
     known = dates if is_dated else None

@@ -158,7 +158,7 @@ def test_order_tracking(name, factor, option, capsys):
         assert efd("decompose b.csv --column x --speed n") == 1
         assert "has no unit; give --speed-unit" in capsys.readouterr().err
         pd.DataFrame(columns | {"time": 1000 * time}).to_csv("ms.csv", index=False)
-        assert efd(f"decompose ms.csv --column x --speed n --speed-unit rpm") == 1
+        assert efd("decompose ms.csv --column x --speed n --speed-unit rpm") == 1
         assert "give --time-unit" in capsys.readouterr().err
 
 

@@ -234,6 +234,11 @@ def test_no_row_is_lost_between_a_long_header_and_a_long_footer(read, words):
     assert_array_equal(read("", [*text, "x", *x, *text[:900]]).samples, x)
 
 
+def test_the_table_goes_on_where_its_first_column_ends(read):
+    short = np.where(K < 200, -X, "")
+    assert_array_equal(read("a,state,x", short, ["idle"] * N, X, column="x").samples, X)
+
+
 def test_a_workbook_of_1904_past_midnight_even_when_warnings_are_errors(tmp_path):
     book = openpyxl.Workbook()
     book.epoch = CALENDAR_MAC_1904
