@@ -7,15 +7,17 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import fft
 
 from efd_paper.arrays import Floats
 
 from .peaks import LEAST_HEIGHT, Peak, by_chance, directions, excess, fewest_bins, mean_matrix
-from .whittle import TERMS, Cells, Fit, Model, adjoint, fitted, made_valid
+from .whittle import TERMS, Cells, Fit, Model, adjoint, cost_of, fitted, made_valid
 
 REACH = 20  # half-widths on each side of a peak: its far flanks say much of its damping
 MOST_POLES = 5  # in one band
 MOST_COMBINATIONS = 3  # of the sensors, and so of modes at one frequency
+ROUGHLY = 0.2  # of the log-likelihood, to which a first fit settles
 ALIKE = 0.8  # the MAC above which two shapes may be one
 
 
@@ -139,6 +141,19 @@ class Band:
             poles=poles, shapes=shapes, participations=-pole.real * shapes.conj()
         )
 
+    def bunching(self, model: Model, pole: complex) -> float:
+        """Return by how much the forces bunch within a mode's memory: 1 if they are steady.
+
+        An earthquake that fills a fifth of the record says no more than a fifth of its bins would.
+        Single knocks do no such harm, so the products of each force with itself are left out.
+        """
+        spectrum = made_valid(model, self.bins[:: len(self.bins) // 64 + 1]).spectrum(self.bins)
+        white = self.filtered[:, 0] / np.sqrt(np.abs(spectrum[:, 0, 0]))
+        power = np.abs(fft.ifft(white * np.hanning(len(white)) ** 0.5)) ** 2
+        products = fft.irfft(np.abs(fft.rfft(power / power.mean())) ** 2, len(power)) / len(power)
+        memory = len(power) / (2 * np.pi * max(-pole.real, 1))
+        return float(products[2 : 3 + int(memory)].mean())
+
     def flat(self) -> Model:
         """Return the model without poles, at the level of the band's flanks."""
         size = len(self.filters)
@@ -155,10 +170,14 @@ class Band:
         starts, count = [more], len(more.poles)
         if 1 < count <= len(self.filters):  # one pole for a close pair is a poor start for two
             starts.append(self.split(model.poles[0], count))
-        rough = [fitted(start, self.cells_for(start.poles)).model for start in starts]
+        rough = [fitted(start, self.cells_for(start.poles), ROUGHLY).model for start in starts]
         cells = self.cells_for(np.concatenate([one.poles for one in rough]))
-        best = min((fitted(one, cells) for one in rough), key=lambda fit: fit.cost)
-        return best, fitted(model, cells).cost - best.cost
+        costs = [cost_of(made_valid(one, cells.frequencies), cells) for one in rough]
+        before = fitted(model, cells).cost
+        if before - min(costs) < least / 2:
+            return None
+        best = fitted(rough[int(np.argmin(costs))], cells)
+        return best, before - best.cost
 
     def resonances(self, least: float) -> tuple[Fit, list[float]]:
         """Add poles while each gains the `least` log-likelihood. Return the fit and the gains."""

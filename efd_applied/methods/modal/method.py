@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import fft
+from threadpoolctl import threadpool_limits
 
 from efd_applied.methods.common import as_range
 from efd_applied.methods.pandas_input import PandasSignal
@@ -12,15 +14,24 @@ from efd_paper.arrays import Floats
 from efd_paper.checks import check_integer
 from efd_paper.methods.inputs import as_signal, warn
 
-from .decay import as_free_decay
+from .ambient import as_ambient
+from .channels import Channels
 from .figure import singular_values
-from .harmonics import clear_of, steady_tones, wandering_tones, without_tones
-from .peaks import Peak, fewest_bins, find_peaks
+from .forcing import SHORTEST, block_energies, duration
+from .peaks import fewest_bins
+from .remarks import remark_on
 from .result import AMBIENT, FREE_DECAY, ModalResult
-from .search import Mode, find_modes
-from .sensors import independent_sensors
+from .search import Found
+from .sensors import independent_sensors, leading_components, standardised
+from .transients import TRANSIENT, as_driven, as_transient
 
-RECORD_WIDTH = 1 / (2 * np.pi)  # bins of half-width that a record's finite length adds to a peak
+MOST_SENSORS = 16  # more would need wider bands than a lightly damped mode has
+FEWEST_COMPONENTS = 4
+SAMPLES_A_SENSOR = 450  # under random forces; more sensors would need the bins of the lowest modes
+SHORT_SHAKING = (
+    "the shaking is short, so a peak of the forces may pass for a mode; "
+    "if the force or the base's motion was measured, name it as an input"
+)
 
 
 def modal_analysis(
@@ -30,13 +41,14 @@ def modal_analysis(
     fs: float = 1.0,
     axis: int = -1,
     frequency_range: tuple[float, float] | None = None,
+    inputs: Hashable | Sequence[Hashable] | None = None,
 ) -> ModalResult:
-    """Natural frequencies, damping ratios and mode shapes from a structure's response alone.
+    """Natural frequencies, damping ratios and mode shapes from a vibration test.
 
     This is our method, not the paper's. Each peak of the spectrum gets a band, in which resonances
-    are fitted by Whittle's likelihood for as long as there is evidence of another. So there is no
-    model order to choose, and no pole to pick. A machine's tones are set aside. If one free decay
-    explains the record, the modes are fitted as that.
+    are fitted for as long as there is evidence of another. So there is no model order to choose,
+    and no pole to pick. Decays after blows, and responses to measured inputs, are fitted by least
+    squares; a response to random forces by Whittle's likelihood. A machine's tones are set aside.
 
     Parameters
     ----------
@@ -51,6 +63,9 @@ def modal_analysis(
         The time axis. It is found by itself for row and column vectors.
     frequency_range : (float, float), optional
         Seek modes only from this low to this high frequency, in the units of `fs`.
+    inputs : label, int or a sequence of them, optional
+        The channels of `x` that are the force or the motion of the base: a DataFrame's labels, or
+        else numbers from 0. The others are the sensors.
 
     Returns
     -------
@@ -66,6 +81,8 @@ def modal_analysis(
     ----------
     .. [1] S.-K. Au, Operational Modal Analysis: Modeling, Bayesian Inference, Uncertainty Laws,
        Springer, 2017.
+    .. [2] R. Pintelon and J. Schoukens, System Identification: A Frequency Domain Approach,
+       2nd edition, Wiley, 2012.
 
     Examples
     --------
@@ -87,22 +104,26 @@ def modal_analysis(
         raise ValueError(f"x must have one axis of time and one of sensors, got {signal.shape}")
     if n_modes is not None:
         n_modes = check_integer("n_modes", n_modes, 1)
-    samples, n = np.atleast_2d(signal.samples), signal.n
-    low, high = np.multiply(as_range(frequency_range, signal.fs), n)
-    sensors: tuple[object, ...] = tuple(range(len(samples)))
+    samples, limits = np.atleast_2d(signal.samples), as_range(frequency_range, signal.fs)
+    names: tuple[object, ...] = tuple(range(len(samples)))
     if isinstance(signal, PandasSignal) and signal.labels.channels is not None and len(samples) > 1:
-        sensors = tuple(signal.labels.channels)
+        names = tuple(signal.labels.channels)
+    driving = _rows_of(inputs, names)
 
-    scaled, mixing, notes = independent_sensors(samples, sensors)
-    too_short = n // 2 < 3 * fewest_bins(len(scaled))
-    modes, tones, excitation = list[Mode](), list[Peak](), AMBIENT
-    if len(scaled) and not too_short:
-        modes, tones, excitation = identified(scaled, low, high)
+    channels = Channels(samples, names, signal.fs)
+    channels.left_out += driving
+    channels.keep_responses()
+    with threadpool_limits(1):  # threads only slow down matrices so small
+        scaled, mixing, found = identified(channels, driving, limits)
+    n = scaled.shape[1]
+    (low, high), hertz, notes = np.multiply(limits, n), signal.fs / n, channels.notes + found.notes
+    tones = [tone for tone in found.tones if low <= tone.frequency <= high]
+    modes = [mode for mode in found.modes if low <= abs(mode.pole) <= high]
     modes = sorted(modes, key=lambda mode: -mode.height)[:n_modes]
     modes = sorted(modes, key=lambda mode: abs(mode.pole))
 
     if not modes:
-        notes.insert(0, f"no modes: {reason(len(scaled), too_short, bool(tones), n)}")
+        notes.insert(0, f"no modes: {reason(scaled, bool(tones))}")
     elif len(modes) < (n_modes or 0):
         notes.insert(0, f"there is evidence for only {len(modes)} of the {n_modes} modes asked for")
     if len(modes) < (n_modes or 1):
@@ -110,65 +131,87 @@ def modal_analysis(
 
     poles = np.array([mode.pole for mode in modes], complex)
     width_errors, frequency_errors = np.reshape([mode.errors for mode in modes], (-1, 2)).T
-    shapes = np.reshape([mixing @ mode.shape for mode in modes], (-1, len(samples))).astype(complex)
+    mixing = np.delete(mixing, driving, axis=0)
+    shapes = np.reshape([mixing @ mode.shape for mode in modes], (-1, len(mixing))).astype(complex)
     largest = np.arange(len(shapes)), np.abs(shapes).argmax(axis=1)
     shapes /= shapes[largest][:, np.newaxis]
     shapes[largest] = 1  # exactly
+    is_decay = found.excitation == FREE_DECAY
     return ModalResult(
-        frequencies=np.abs(poles) * signal.fs / n,
+        frequencies=np.abs(poles) * hertz,
         damping_ratios=-poles.real / np.abs(poles),
-        frequency_uncertainties=frequency_errors * signal.fs / n,
+        frequency_uncertainties=frequency_errors * hertz,
         damping_uncertainties=width_errors / np.abs(poles),
         shapes=shapes,
-        harmonics=np.sort([tone.frequency for tone in tones]) * signal.fs / n,
-        excitation=excitation,
-        sensors=sensors,
+        remarks=tuple(remark_on(mode, modes, tones, hertz, is_decay=is_decay) for mode in modes),
+        harmonics=np.sort([tone.frequency for tone in tones]) * hertz,
+        excitation=found.excitation,
+        sensors=tuple(name for k, name in enumerate(names) if k not in driving),
         fs=signal.fs,
         notes=tuple(notes),
         _spectrum=singular_values(scaled, modes, low, high, signal.fs),
     )
 
 
-def identified(x: Floats, low: float, high: float) -> tuple[list[Mode], list[Peak], str]:
-    """Return the modes and the tones between two bins, and the kind of excitation."""
-    # Step 1. Take out the steady tones, and find the peaks of what remains.
-    tones = steady_tones(x)
-    x = without_tones(x, tones)
-    coefficients = np.ascontiguousarray(fft.rfft(x).T) / np.sqrt(x.shape[1])
-    peaks = [
-        peak
-        for peak in find_peaks(coefficients)
-        if low - peak.half_width <= peak.frequency <= high + peak.half_width
-    ]
+def _rows_of(inputs: Hashable | Sequence[Hashable] | None, names: tuple[object, ...]) -> list[int]:
+    """Return the rows of the channels that are named as inputs."""
+    is_one = isinstance(inputs, Hashable) and inputs in names
+    labels = [] if inputs is None else [inputs] if is_one else np.ravel(np.array(inputs, object))
+    if unknown := [label for label in labels if label not in names]:
+        raise ValueError(f"inputs names {unknown[0]!r}, but the channels of x are {list(names)}")
+    if len(rows := sorted({names.index(label) for label in labels})) == len(names):
+        raise ValueError("inputs names every channel of x; at least one must be a response")
+    return rows
 
-    # Step 2. Leave out the bins of every tone, also of those that wander.
-    tones += wandering_tones(coefficients, clear_of(tones, len(coefficients)), peaks)
-    usable = clear_of(tones, len(coefficients))
 
-    # Step 3. Fit each peak's band. What is no wider than a tone at its place is that tone's skirt.
-    modes = [
-        mode
-        for mode in find_modes(coefficients, usable, peaks)
-        if not any(abs(mode.pole - 1j * frequency) < 2 * reach for frequency, reach in tones)
-    ]
+def identified(
+    channels: Channels, driving: list[int], limits: tuple[float, float]
+) -> tuple[Floats, Floats, Found]:
+    """Return the sensors as they were fitted, the matrix that gives the channels, and the modes."""
+    # Step 1. Blows, and a base that shakes, show in the record itself.
+    x, mixing, notes = independent_sensors(channels)
+    low, high = np.multiply(limits, x.shape[1])
+    if not len(x) or x.shape[1] < 2 * SHORTEST:
+        return x, mixing, Found([], [], AMBIENT, notes)
+    if not driving and (found := as_transient(x, channels.is_clipped, low, high)):
+        if base := [str(channels.names[int(np.abs(mixing[:, k]).argmax())]) for k in found.base]:
+            notes.append(
+                f"sensors that stop with the shaking were taken as its inputs: {', '.join(base)}"
+            )
+        return x, mixing, found._replace(notes=notes + found.notes)
 
-    # Step 4. Try them as one free decay. Otherwise, a peak that has no width of its own is a tone.
-    if decays := as_free_decay(x, coefficients, modes):
-        modes, excitation = decays, FREE_DECAY
+    # Step 2. Otherwise the sensors must not change.
+    share = duration(block_energies(x))
+    if channels.keep_unchanged(is_steady=share > TRANSIENT):
+        x, mixing, notes = independent_sensors(channels)
+        low, high = np.multiply(limits, x.shape[1])
+    if not len(x):
+        return x, mixing, Found([], [], AMBIENT, notes)
+
+    # Step 3. The forces are measured, or else random.
+    if driving:
+        inputs = standardised(channels.samples, driving)[0][driving]
+        if not inputs.any():
+            raise ValueError("the inputs are constant, so they drive nothing; leave out inputs")
+        found = as_driven(x, inputs, low, high)
     else:
-        excitation = AMBIENT
-        modes = [mode._replace(pole=mode.pole + RECORD_WIDTH) for mode in modes]
-        tones += [mode.peak for mode in modes if -mode.pole.real < RECORD_WIDTH]
-        modes = [mode for mode in modes if -mode.pole.real >= RECORD_WIDTH]
-    modes = [mode for mode in modes if low <= abs(mode.pole) <= high]
-    return modes, [tone for tone in tones if low <= tone.frequency <= high], excitation
+        most = min(
+            max(round(share * x.shape[1] / SAMPLES_A_SENSOR), FEWEST_COMPONENTS), MOST_SENSORS
+        )
+        notes += [f"the fit used the sensors' {most} leading principal components"] * (
+            len(x) > most
+        )
+        notes += [SHORT_SHAKING] * (share < TRANSIENT)
+        x, components = leading_components(x, most)
+        mixing, found = mixing @ components, as_ambient(x, low, high)
+    return x, mixing, found._replace(notes=notes + found.notes)
 
 
-def reason(sensors: int, too_short: bool, has_tones: bool, n: int) -> str:
+def reason(x: Floats, has_tones: bool) -> str:
     """Word why there are no modes."""
-    if not sensors:
-        return "every sensor is constant, or a straight line"
-    if too_short:
+    if not len(x):
+        return "every sensor is constant, or faulty"
+    if (n := x.shape[1]) // 2 < 3 * fewest_bins(len(x)):
         return f"the record is too short; {n} samples cannot show a peak and its surroundings"
     if has_tones:
         return (

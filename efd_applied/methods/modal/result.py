@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 AMBIENT = "ambient vibration"  # random forces keep the structure moving
-FREE_DECAY = "free decay"  # it rings down after one blow
+FREE_DECAY = "free decay"  # it rings down after one blow, or after each of several
+DRIVEN = "measured input"  # the force or the motion of the base is among the channels
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -35,16 +36,18 @@ class ModalResult:
         Standard errors of those, in the same units.
     shapes : complex ndarray, shape (n_modes, n_sensors)
         In the sensors' own units, and scaled so that each row's largest entry is 1.
+    remarks : tuple of str
+        For each mode, what the record cannot settle about it; empty for a sound one.
     harmonics : ndarray
-        The frequencies of steady tones, such as a machine's. They are no modes.
-    excitation : {"ambient vibration", "free decay"}
-        What the record was taken for. Repeated knocks count as ambient.
+        The frequencies of tones that do not decay, such as a machine's. They are no modes.
+    excitation : {"ambient vibration", "free decay", "measured input"}
+        What the record was taken for.
     sensors : tuple
-        A DataFrame's labels, or else numbers from 0.
+        A DataFrame's labels, or else numbers from 0. Those named as inputs are not among them.
     fs : float
         The sampling rate.
     notes : tuple of str
-        Why there are no modes, or too few; sensors that were left out; spikes that were filled in.
+        Why there are no modes, or too few; what was left out or filled in.
 
     Examples
     --------
@@ -62,6 +65,7 @@ class ModalResult:
     frequency_uncertainties: Floats
     damping_uncertainties: Floats
     shapes: np.ndarray
+    remarks: tuple[str, ...]
     harmonics: Floats
     excitation: str
     sensors: tuple[object, ...]
@@ -75,7 +79,8 @@ class ModalResult:
         Returns
         -------
         pandas.DataFrame
-            `frequency`, `damping_ratio`, `frequency_uncertainty` and `damping_uncertainty`.
+            `frequency`, `damping_ratio`, `frequency_uncertainty`, `damping_uncertainty` and
+            `remark`.
         """
         import pandas as pd
 
@@ -84,6 +89,7 @@ class ModalResult:
             "damping_ratio": self.damping_ratios,
             "frequency_uncertainty": self.frequency_uncertainties,
             "damping_uncertainty": self.damping_uncertainties,
+            "remark": pd.array(self.remarks, object),
         }
         return pd.DataFrame(columns, pd.RangeIndex(1, len(self.frequencies) + 1, name="mode"))
 
@@ -106,10 +112,11 @@ class ModalResult:
                 "damping (%)": list(map(with_error, *percent)),
                 "largest at sensor": [str(self.sensors[k]) for k in np.abs(self.shapes).argmax(1)],
             }
+            columns |= {"remark": list(self.remarks)} if any(self.remarks) else {}
             blocks.append(laid_out(columns, "simple"))
         if len(self.harmonics):
             listed = ", ".join(map(number, self.harmonics))
-            blocks.append(f"Harmonics, which are steady tones and no modes: {listed}")
+            blocks.append(f"Harmonics, which are a machine's tones and no modes: {listed}")
         return "\n".join([*blocks, *(f"Note: {note}" for note in self.notes)])
 
     def plot(self, *, title: str | None = None) -> Figure:

@@ -12,6 +12,7 @@ polynomial is the noise and the tails of modes outside the band. Frequencies are
 
 from __future__ import annotations
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +20,10 @@ import numpy as np
 from efd_paper.arrays import Floats
 
 MOST_STEPS = 40  # of Fisher scoring; a mode that is there needs about ten
+SETTLED = 0.02  # of the log-likelihood: a step that gains less is the last
 NARROWEST = 0.05  # bins of half-width: a bound that keeps a pole off the frequency axis
 TERMS = 2  # of the polynomial: a straight line
+upper_triangle = cache(np.triu_indices)
 
 
 class Cells(NamedTuple):
@@ -60,7 +63,7 @@ class Model(NamedTuple):
         units = whitening.transpose(2, 0, 1)  # each unit vector, whitened
         shapes = np.tensordot(self.shapes, units, 1) * response
         participations = np.tensordot(self.participations, units.conj(), 1)
-        rows, columns = np.triu_indices(size)
+        rows, columns = upper_triangle(size)
         powers = self.powers(frequencies).T[:, np.newaxis, :, np.newaxis]
         pairs = (
             (shapes * response, participations),
@@ -76,7 +79,7 @@ class Model(NamedTuple):
         count, size = self.shapes.shape
         poles, shapes, participations, upper = np.split(step, np.cumsum([1, size, size]) * count)
         poles, background = self.poles + poles, self.background.copy()
-        background[:, *np.triu_indices(size)] += upper.reshape(TERMS, -1)
+        background[:, *upper_triangle(size)] += upper.reshape(TERMS, -1)
         return Model(
             np.minimum(poles.real, -NARROWEST) + 1j * poles.imag,
             self.shapes + shapes.reshape(count, size),
@@ -143,33 +146,34 @@ def linearised(model: Model, cells: Cells) -> tuple[Floats, Floats]:
     root = np.sqrt(cells.counts)[:, np.newaxis, np.newaxis]
     misfit = root * (whitening @ cells.matrices @ adjoint(whitening) - np.eye(whitening.shape[1]))
     slopes = root * model.slopes(cells.frequencies, whitening)
-    jacobian = hermitian(np.concatenate((slopes, 1j * slopes)))
-    # A Hermitian matrix has the same norm as the sum of its real and its imaginary part.
-    return (jacobian.real + jacobian.imag).reshape(len(jacobian), -1), (
-        misfit.real + misfit.imag
-    ).ravel()
+    # A Hermitian matrix has the same norm as the sum of its real and its imaginary part. These
+    # are those sums for T + T^H, as T moves along a slope and along i times that.
+    plus, minus = slopes.real + slopes.imag, slopes.real - slopes.imag
+    jacobian = np.concatenate((plus + minus.swapaxes(-1, -2), minus - plus.swapaxes(-1, -2)))
+    return jacobian.reshape(len(jacobian), -1), (misfit.real + misfit.imag).ravel()
 
 
-def fitted(model: Model, cells: Cells) -> Fit:
-    """Maximise the likelihood, by Fisher scoring with Marquardt's damping."""
+def fitted(model: Model, cells: Cells, settled: float = SETTLED) -> Fit:
+    """Maximise the likelihood, by Fisher scoring with Marquardt's damping, until `settled`."""
     model = made_valid(model, cells.frequencies)
     cost, damping, gain = cost_of(model, cells), 1e-2, np.inf
     for steps in range(MOST_STEPS + 1):
         jacobian, misfit = linearised(model, cells)
-        scale = np.linalg.norm(jacobian, axis=1)
+        information = jacobian @ jacobian.T
+        scale = np.sqrt(information.diagonal())
         scale[scale < 1e-12 * scale.max()] = np.inf  # what the spectrum does not depend on
-        jacobian /= scale[:, np.newaxis]
-        values, vectors = np.linalg.eigh(jacobian @ jacobian.T)
-        if gain < 0.01 or steps == MOST_STEPS:
+        information /= np.outer(scale, scale)
+        if gain < settled or steps == MOST_STEPS:
             break
-        score, gain = vectors.T @ (jacobian @ misfit), 0.0
+        score, gain = jacobian @ misfit / scale, 0.0
         while not gain and damping < 1e3:
-            real, imaginary = np.split(vectors @ (score / (np.abs(values) + damping)) / scale, 2)
-            trial = model.moved(real + 1j * imaginary)
+            step = np.linalg.solve(information + damping * np.eye(len(score)), score) / scale
+            trial = model.moved(step[: len(step) // 2] + 1j * step[len(step) // 2 :])
             if (trial_cost := cost_of(trial, cells)) < cost:
                 model, cost, gain = trial, trial_cost, cost - trial_cost
             damping = max(damping / 10, 1e-9) if gain else damping * 10
 
+    values, vectors = np.linalg.eigh(information)
     is_free = values > 1e-10  # a shape and its participation share their scale
     variances = (vectors[:, is_free] ** 2 @ (1 / values[is_free])) / scale**2
     errors = np.sqrt(variances.reshape(2, -1)[:, : len(model.poles)])
