@@ -161,7 +161,9 @@ def _read(job: Job) -> tuple[Recording, dict[str, Any]]:
     column, unit = steering.pop("speed", None), steering.pop("speed_unit", None)
     reading = {name: value for name, value in job.reading.items() if name not in job.waived}
     if job.method == "modal":
-        reading["column"] = reading["column"] or EVERY
+        if inputs := steering["inputs"]:  # as names, numbers or lists of them
+            steering["inputs"] = read_signal(job.file, **reading | {"column": inputs}).columns
+        reading["column"] = [*(inputs or ()), *(reading["column"] or [EVERY])]
     if job.method == "refined":  # which fits what was measured
         reading["gaps"] = not (reading["interpolate"] or reading["forward_fill"])
     if column is None:

@@ -130,6 +130,13 @@ def _parser() -> argparse.ArgumentParser:
     )
     _add_file_options(modal)
     modal.add_argument("--modes", type=int, metavar="N", help="keep only the N tallest")
+    modal.add_argument(
+        "--input",
+        action="append",
+        dest="inputs",
+        metavar="NAME_OR_NUMBER",
+        help="a column that is the force, or the motion of the base; repeat it for several",
+    )
 
     paper = commands.add_parser(
         "paper", help="reproduce the paper's figures, tables and report", allow_abbrev=False
@@ -184,7 +191,8 @@ def _decompose(args: argparse.Namespace) -> int:
 
 
 def _modal(args: argparse.Namespace) -> int:
-    return _run_files(args, "modal", {"frequency_range": args.range}, dates=False)
+    steering = {"frequency_range": args.range, "inputs": args.inputs}
+    return _run_files(args, "modal", steering, dates=False)
 
 
 def _run_files(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +16,10 @@ from efd_paper.printing import as_cell
 OUTPUTS = ("modal_table.csv", "shapes.csv", "modal.png", "modal.json")
 
 
-def analysed(recording: Recording, n_modes: int | None, frequency_range: Any) -> ModalResult:
+def analysed(recording: Recording, n_modes: int | None, **steering: Any) -> ModalResult:
     """Return the modes of all the recording's columns, under their own names."""
     table = pd.DataFrame(recording.samples.T, columns=list(recording.columns), copy=False)
-    result = modal_analysis(
-        table, n_modes, fs=recording.fs, axis=0, frequency_range=frequency_range
-    )
-    return replace(result, sensors=recording.columns)  # a lone column would go by number
+    return modal_analysis(table, n_modes, fs=recording.fs, axis=0, **steering)
 
 
 def write(result: ModalResult, recording: Recording, title: str, folder: Path) -> dict[str, Any]:

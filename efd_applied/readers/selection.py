@@ -14,26 +14,29 @@ from efd_paper.checks import MIN_SAMPLES
 from .placeholders import placeholders, refuse_words
 from .table import Column, Table, listed
 
-EVERY = "<every signal>"  # the key of a caller that wants all the columns that could be the signal
+EVERY = "<every signal>"  # the key that adds all the columns that could be the signal
 
 
 def select(
     table: Table, keys: Sequence[str | int], timing: list[Column], rows: Bins, notes: list[str]
 ) -> list[Column]:
     """Return the columns that `keys` name, or else the only one, besides `timing`, that fits."""
-    wants_all = list(keys) == [EVERY]
-    keys = [] if wants_all else keys
+    wants_all, keys = EVERY in keys, [key for key in keys if key != EVERY]
     if table.misfit:
-        if not keys or not all(str(key).replace(",", "").isdecimal() for key in keys):
+        if wants_all or not keys or not all(str(key).replace(",", "").isdecimal() for key in keys):
             raise ValueError(
                 f"{table.misfit}; check the separator, then choose with --column NUMBER"
             )
         notes.append(f"{table.misfit}, so it was ignored")
-    if keys:
-        chosen = _named(table, keys, timing, notes)
-    else:
+    chosen = _named(table, keys, timing, notes)
+    if wants_all:
+        chosen += [c for c in _candidates(table, timing, rows) if c not in chosen]
+        unused = [c for c in table.columns if c not in (*timing, *chosen) and not c.aside]
+        if dead := [column for column in unused if column.is_numeric]:
+            notes.append(f"left out what is constant or nearly empty: {listed(dead)}")
+    elif not keys:
         chosen = _candidates(table, timing, rows)
-        if len(chosen) > 1 and not wants_all:
+        if len(chosen) > 1:
             choices = listed(chosen, preview=True)
             stem = chosen[0].name.rpartition("#")[0]  # of a matrix, whose points may have names
             grids = [f". '{stem}' {c.fault}" for c in table.columns if stem and c.name == stem]

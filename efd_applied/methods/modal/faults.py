@@ -11,7 +11,7 @@ from .forcing import BLOCKS, pulses_only, runs
 
 FEWEST_SWINGS = 6  # up or down, by more than the last digit: a channel with fewer does not vibrate
 ONE_SIDED = 4  # times further than the other way, that a force swings
-FEWEST_CLIPPED = 3  # samples at the very same extreme value
+FEWEST_CLIPPED = 5  # samples at the very same extreme value
 SHORTEST_DROPOUT = 16  # samples of one value
 STEP = 6  # times the scatter of a sensor's level, from which a step in it is a change of gain
 LEAST_STEP = 0.05  # of the gain

@@ -28,6 +28,7 @@ class SingularValues(NamedTuple):
     frequencies: Floats
     values: Floats  # a column for each, the largest first
     heights: Floats  # of each mode's fitted peak
+    half_widths: Floats  # of those peaks, which are smoothed as the values are
 
 
 def singular_values(
@@ -37,7 +38,7 @@ def singular_values(
     n = x.shape[1]
     bins = np.arange(max(int(low), 1), min(int(high), n // 2) + 1)
     if len(x) == 0 or len(bins) < 2 * SHOWN:
-        return SingularValues(np.empty(0), np.empty((0, 1)), np.zeros(len(modes)))
+        return SingularValues(np.empty(0), np.empty((0, 1)), *np.zeros((2, len(modes))))
     position = 100 * np.log(bins)
     for frequency, half_width in (mode.peak for mode in modes):
         position += 2 * np.arcsinh((bins - frequency) / half_width)
@@ -45,8 +46,9 @@ def singular_values(
     cells = np.split(fft.rfft(x).T[bins], starts)
     values = np.linalg.eigvalsh([mean_matrix(cell) for cell in cells])[:, ::-1][:, :SHOWN]
     frequencies = np.array([cell.mean() for cell in np.split(bins, starts)]) * fs / n
-    heights = np.array([mode.height for mode in modes])
-    return SingularValues(frequencies, 2 / fs / n * values, 2 / fs * heights)
+    widths = np.hypot([mode.pole.real for mode in modes], SHOWN / 2)
+    heights = np.array([mode.energy for mode in modes]) / (np.pi * widths)
+    return SingularValues(frequencies, 2 / fs / n * values, 2 / fs * heights, widths * fs / n)
 
 
 def draw(
@@ -97,13 +99,14 @@ def _draw_spectrum(
     for k, values in enumerate(spectrum.values.T):
         ax.plot(spectrum.frequencies, values, color=INK, alpha=0.8 / (1 + 1.5 * k), linewidth=0.6)
     distances = np.linspace(-4, 4, 101)  # in half-widths
-    for k, (frequency, damping) in enumerate(table.iloc[:, :2].to_numpy()):
+    for k, (frequency, remark) in enumerate(table[["frequency", "remark"]].to_numpy()):
         height = spectrum.heights[k]
         ax.plot(
-            frequency * (1 + damping * distances),
+            frequency + spectrum.half_widths[k] * distances,
             height / (1 + distances**2),
             color=colour(k),
             linewidth=1.3,
+            linestyle="--" if remark else "-",
         )
         ax.annotate(
             str(k + 1),
@@ -120,7 +123,8 @@ def _draw_spectrum(
     if len(harmonics):
         ax.legend(loc="upper right")
     ax.set(xlabel=f"Frequency ({unit})", ylabel="Normalised spectral density")
-    ax.set_title("Singular values of the spectral matrix (grey), and each mode's fitted peak")
+    key = "; dashed if it has a remark" * any(table["remark"])
+    ax.set_title(f"Singular values of the spectral matrix (grey), and each mode's fit{key}")
     if len(spectrum.frequencies):
         top = min(
             spectrum.frequencies[-1], 1.5 * table["frequency"].max() if len(table) else np.inf

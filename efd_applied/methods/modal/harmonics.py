@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from itertools import product
+
 import numpy as np
 from scipy import fft
 
 from efd_applied.spectral.detection import FAR_ABOVE, lines, near_noise
 from efd_applied.spectral.lines import sinusoids_near
+from efd_applied.spectral.lines.window import Window
 from efd_applied.spectral.spectrum import LOBE_BINS, Spectrum
 from efd_paper.arrays import Floats
 
 from .band import Band
 from .peaks import Peak
 
+TONES_BY_SAMPLES = 3 * 10**7  # that are fitted; weaker tones are left to the fit of the modes
 STEADY_KURTOSIS = 1.15  # of an envelope: a tone's is 1, and that of a mode under random forces 2
 WIDEST_WANDER = 0.03  # of a machine's speed
 
@@ -23,6 +27,8 @@ def steady_tones(x: Floats) -> list[Peak]:
     spectra = [Spectrum(p, p, 1.0, LOBE_BINS) for p in powers + 1e-14 * powers.max()]
     seeds = np.unique([line.position for one in spectra for line in lines(one) if line.is_line])
     seeds = seeds.astype(int)
+    tallest = np.argsort(-powers[:, seeds].sum(axis=0))[: max(TONES_BY_SAMPLES // x.shape[1], 1)]
+    seeds = seeds[np.sort(tallest)]
     best = np.argmax([one.power[seeds] / near_noise(one, seeds) for one in spectra], axis=0)
     found: list[tuple[float, float]] = []
     for sensor in np.unique(best):
@@ -37,12 +43,10 @@ def steady_tones(x: Floats) -> list[Peak]:
 
 def without_tones(x: Floats, tones: list[Peak]) -> Floats:
     """Return the sensors less their least-squares sinusoids at those frequencies."""
-    n = x.shape[1]
-    rest = x.copy() if tones else x
-    for tone in 2 * tones:  # twice, since each leaks into the others' fits
-        angle = 2 * np.pi / n * tone.frequency * np.arange(n)
-        waves = np.array([np.cos(angle), np.sin(angle)])
-        rest -= np.linalg.solve(waves @ waves.T, waves @ rest.T).T @ waves
+    window, rest = Window.even(np.ones(x.shape[1], bool)), x.copy()
+    frequencies = np.array([tone.frequency for tone in tones])
+    for sensor, _ in product(rest, range(3)):  # again, since each leaks into the others' fits
+        sensor -= window.waves(frequencies, 2 / window.size * window.sums(sensor, -frequencies)[0])
     return rest
 
 

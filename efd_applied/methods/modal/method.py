@@ -106,7 +106,7 @@ def modal_analysis(
         n_modes = check_integer("n_modes", n_modes, 1)
     samples, limits = np.atleast_2d(signal.samples), as_range(frequency_range, signal.fs)
     names: tuple[object, ...] = tuple(range(len(samples)))
-    if isinstance(signal, PandasSignal) and signal.labels.channels is not None and len(samples) > 1:
+    if isinstance(signal, PandasSignal) and signal.labels.channels is not None:
         names = tuple(signal.labels.channels)
     driving = _rows_of(inputs, names)
 
@@ -159,8 +159,10 @@ def _rows_of(inputs: Hashable | Sequence[Hashable] | None, names: tuple[object, 
     labels = [] if inputs is None else [inputs] if is_one else np.ravel(np.array(inputs, object))
     if unknown := [label for label in labels if label not in names]:
         raise ValueError(f"inputs names {unknown[0]!r}, but the channels of x are {list(names)}")
+    if twice := [label for label in labels if names.count(label) > 1]:
+        raise ValueError(f"several channels are named {twice[0]!r}, so it cannot name an input")
     if len(rows := sorted({names.index(label) for label in labels})) == len(names):
-        raise ValueError("inputs names every channel of x; at least one must be a response")
+        raise ValueError("every channel is named as an input; at least one must be a response")
     return rows
 
 
@@ -192,7 +194,7 @@ def identified(
     if driving:
         inputs = standardised(channels.samples, driving)[0][driving]
         if not inputs.any():
-            raise ValueError("the inputs are constant, so they drive nothing; leave out inputs")
+            raise ValueError("the inputs are constant, so they drive nothing")
         found = as_driven(x, inputs, low, high)
     else:
         most = min(

@@ -22,6 +22,8 @@ from .rational import Coefficients, Resonance, bins_alike, fit_band
 from .search import MOST_DAMPING
 
 REACH = 8  # half-widths on each side of a pole, which hold 92 % of its energy
+MARGIN = 8  # bins more on each side, for the poles' own unknowns
+BINS_A_DRIVE = 6  # more again, for each drive's residues and polynomial
 SURROUNDINGS = 31  # cells whose median is the ground under a peak
 AT_REST = 1e-2  # of the greatest power
 BURIED = 0.1  # of the power of the known resonances at its place: such a peak is their misfit
@@ -29,7 +31,7 @@ MOST_DRIVES = 3  # that a base has in one band: it moves in three directions
 ROUNDS = 4  # of looking for peaks in what is left
 MOST_NEIGHBOURS = 4  # that are fitted again with a pole
 MOST_TRIALS = 400  # of poles, in one record
-WIDE_BAND = 500  # bins, that take as long as one more trial
+BINS_A_TRIAL = 500  # bins, that take as long as one more trial
 
 
 def of_free_stretches(x: Floats, stretches: Sequence[slice]) -> Coefficients:
@@ -140,10 +142,9 @@ class Pursuit:
         return float(np.sum(np.abs(self.rest.sensors[is_peak]) ** 2))
 
     def _band(self, pole: complex) -> Coefficients:
-        reach, margin = (
-            -REACH * min(pole.real, 0),
-            8 + 6 * min(self.rest.drives.shape[1], MOST_DRIVES if self.is_shaken else 99),
-        )
+        drives = self.rest.drives.shape[1]
+        margin = MARGIN + BINS_A_DRIVE * (min(drives, MOST_DRIVES) if self.is_shaken else drives)
+        reach = -REACH * min(pole.real, 0)
         low, high = self.rest.frequencies.searchsorted([pole.imag - reach, pole.imag + reach])
         if self.is_shaken:
             around = self.rest.drives[max(low - 2 * margin, 0) : high + 2 * margin, 0]
@@ -169,7 +170,7 @@ class Pursuit:
     def _fit(self, pole: complex, *, is_new: bool) -> None:
         """Fit a pole with its neighbours. If one of those is then no longer valid, it goes."""
         band, old = self._neighbourhood(pole)
-        self.trials += is_new * (1 + len(band.frequencies) // WIDE_BAND)
+        self.trials += is_new * (1 + len(band.frequencies) // BINS_A_TRIAL)
         poles, fitted = [one.pole for one in old] + [pole] * is_new, list[Resonance]()
         while poles:
             fitted = fit_band(band, np.array(poles))

@@ -97,7 +97,7 @@ class _Projection(NamedTuple):
     residues: np.ndarray  # shape (poles, drives, sensors)
     residual: np.ndarray
     slopes: np.ndarray  # of the flattened residual, a column for each pole
-    inverse: np.ndarray  # of the design matrix
+    covariance: np.ndarray  # of the residues and the polynomials, in noise of variance 1
     cost: float
 
 
@@ -107,22 +107,22 @@ def _project(band: Coefficients, poles: np.ndarray, weights: Floats) -> _Project
     place = 2 * (band.frequencies - band.frequencies[0]) / np.ptp(band.frequencies) - 1
     shapes = np.hstack((responses, np.vander(place, TERMS)))
     design = (shapes[:, :, np.newaxis] * band.drives[:, np.newaxis]).reshape(count, -1)
-    scale = np.linalg.norm(design, axis=0) + 1e-100
-    design /= scale
-    inverse = np.linalg.solve(
-        adjoint(design) @ design + 1e-12 * np.eye(len(scale)), adjoint(design)
-    )
+    turned = adjoint(design)
+    gram = turned @ design
+    scale = np.sqrt(gram.diagonal().real) + 1e-100
+    scales = np.outer(scale, scale)
+    covariance = np.linalg.inv(gram / scales + 1e-12 * np.eye(len(gram))) / scales
     measured = band.sensors * weights
-    amplitudes = inverse @ measured
+    amplitudes = covariance @ (turned @ measured)
     residual = measured - design @ amplitudes
-    residues = (amplitudes / scale[:, np.newaxis]).reshape(-1, drives, len(weights))[: len(poles)]
+    residues = amplitudes.reshape(-1, drives, len(weights))[: len(poles)]
 
     # Kaufman's Jacobian: each term's derivative, less what the other terms could take up.
     derivatives = 2 * np.pi / band.n * responses * (responses - 1)
     slopes = derivatives.T[..., np.newaxis] * (band.drives @ residues)
-    slopes = (slopes - design @ (inverse @ slopes)).reshape(len(poles), -1).T
+    slopes = (slopes - design @ (covariance @ (turned @ slopes))).reshape(len(poles), -1).T
     cost = float(np.vdot(residual, residual).real)
-    return _Projection(residues, residual, slopes, inverse / scale[:, np.newaxis], cost)
+    return _Projection(residues, residual, slopes, covariance, cost)
 
 
 def _minimised(
@@ -158,7 +158,7 @@ def _judged(
     own = band.response(pole)[:, np.newaxis] * (band.drives @ residues)
     direction = np.linalg.eigh(adjoint(own) @ own)[1][:, -1]
     residual, power = fit.residual @ direction, np.abs(own @ direction) ** 2
-    left = np.abs(residual) ** 2 / max(1 - len(fit.inverse) / len(residual), 0.1)
+    left = np.abs(residual) ** 2 / max(1 - len(fit.covariance) / len(residual), 0.1)
     distances = np.abs(band.frequencies - pole.imag)
     is_core = distances <= max(-CORE * pole.real, np.sort(distances)[2 * CORE])
     is_flank = (
@@ -171,8 +171,8 @@ def _judged(
     # A real decay is no exact exponential, and forces may go on. That misfit gathers at the peak,
     # and unlike noise it does not average out.
     excess = max(left[is_core].sum() - 2 * flanks.mean() * is_core.sum(), 0)
-    rows, along = fit.inverse[k * drives : (k + 1) * drives], residues @ direction
-    unique = np.vdot(along, np.linalg.lstsq(rows @ adjoint(rows), along)[0]).real
+    rows, along = slice(k * drives, (k + 1) * drives), residues @ direction
+    unique = np.vdot(along, np.linalg.lstsq(fit.covariance[rows, rows], along)[0]).real
     core = power[is_core].sum() + 1e-100
     return Resonance(
         pole=pole,

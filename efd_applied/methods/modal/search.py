@@ -17,7 +17,8 @@ from .whittle import hermitian
 MOST_DAMPING = 0.2  # a wider peak is the colour of the forces or of the background
 MOST_SHARE = 4  # of the spectrum: a pole that claims more is cancelled by another
 FIRST_PEAKS = 200  # the tallest, which are tried before any others
-MOST_WORK = 2400  # of fitting, in units of the simplest band: some ten seconds
+MOST_WORK = 4800  # of fitting, of which the simplest band takes 3: some ten seconds
+WIDE_BAND = 700  # bins, that add one to a band's work
 MOST_BANDS = 3  # that are tried, to centre one on a resonance
 TOO_MANY = "only the tallest of very many peaks were tried; give a frequency_range for the others"
 
@@ -120,11 +121,10 @@ class Search:
         """Return the modes in a peak's band, or in one much like it."""
         if like := next((other for other in self.fitted if are_alike(peak, other)), None):
             return self.fitted[like]
-        band = Band.around(self.coefficients, self.usable, peak)
-        found = self.fitted[peak] = modes_in(band, len(self.usable)) if band else []
-        self.work += (
-            (1 + len(found)) ** 2 * len(band.filters) + len(band.bins) // 2000 if band else 0
-        )
+        if (band := Band.around(self.coefficients, self.usable, peak)) is None:
+            return []
+        found = self.fitted[peak] = modes_in(band, len(self.usable))
+        self.work += (1 + len(found)) ** 2 * (len(band.filters) + 2) + len(band.bins) // WIDE_BAND
         return found
 
     def settled(self, peak: Peak) -> tuple[list[Mode], list[Mode]]:

@@ -27,7 +27,9 @@ from .result import DRIVEN, FREE_DECAY
 from .search import MOST_DAMPING, TOO_MANY, Found, Mode
 
 TRANSIENT = 0.4  # of the record: if its energy fills less, it is no steady vibration
+LONG = 10**6  # values: a longer record is not tried for decays if it is plainly steady
 FIRST_TRIALS = 12  # poles, which show whether decays explain the record
+MANY = 0.8  # of those trials: if more find a pole, the structure has many modes
 FIRST_LEEWAY = 10  # times as much as all the poles, that those may leave
 UNEXPLAINED = 0.2  # of the modes' energy: decays leave far more of a response to random forces
 SOUND = 0.1  # of a mode's energy: a fit that leaves more gets a remark
@@ -40,12 +42,12 @@ BASE = 1 / 5  # of the longest ringing of any channel: one with less may be the 
 
 def as_transient(x: Floats, is_clipped: np.ndarray, low: float, high: float) -> Found | None:
     """Return the modes of blows or of a base's shaking, or None if the vibration is random."""
-    n, is_short, force = x.shape[1], duration(block_energies(x)) < TRANSIENT, forcing(x)
+    n, is_short = x.shape[1], duration(block_energies(x)) < TRANSIENT
+    if x.size > LONG and not is_short and _is_plainly_steady(x):
+        return None
+    force = forcing(x)
     if is_short and (found := _from_base(x, force, low, high)):
         return found
-    strongest = int(force.argmax())
-    if force[strongest] > LEAP and is_lasting(force[max(strongest - ORDER, 0) : strongest + ORDER]):
-        return None  # a shaking dies away, and leaves no time at which the ringing is free
     is_forced, size = blows(force), np.einsum("ij,ij->j", x, x)
     is_struck = is_short or is_forced[ORDER:].any()
     if not is_forced.any():  # the blow is hidden in the noise, or came before the record
@@ -55,6 +57,12 @@ def as_transient(x: Floats, is_clipped: np.ndarray, low: float, high: float) -> 
 
     pursuit = Pursuit(of_free_stretches(x, free), low, high)
     longest = max(part.stop - part.start for part in free)
+    strongest = int(force.argmax())
+    if force[strongest] > LEAP and is_lasting(force[max(strongest - ORDER, 0) : strongest + ORDER]):
+        # It is a shaking, unless the blow excited more modes than the predictor can follow.
+        pursuit.run(FIRST_TRIALS)
+        if len(pursuit.known) < MANY * FIRST_TRIALS or not _are_exact(pursuit.known):
+            return None
     if not _explains(pursuit, longest / n, UNEXPLAINED if is_struck else EXACT):
         return None
     is_used = np.zeros(n, bool)
@@ -64,27 +72,39 @@ def as_transient(x: Floats, is_clipped: np.ndarray, low: float, high: float) -> 
     return found if found.modes else None
 
 
+def _is_plainly_steady(x: Floats) -> bool:
+    """Say whether a record's energy does not fall, and its first part has no blows."""
+    first, *_, last = (part.mean() for part in np.array_split(block_energies(x), 4))
+    is_forced = blows(forcing(x[:, : LONG // len(x)]))
+    return last > (1 - SLOWEST_DECAY) * first and not is_forced[ORDER:].any()
+
+
+def _are_exact(resonances: list[Resonance]) -> bool:
+    """Say whether they leave next to nothing of their peaks, even with the noise."""
+    left = sum(one.energy * min(one.left, 1) for one in resonances)
+    return left < EXACT * sum(one.energy for one in resonances)
+
+
 def _explains(pursuit: Pursuit, share: float, most: float) -> bool:
     """Run a pursuit, and say whether its decays leave at `most` so much of their energy.
 
-    It goes on in ever longer turns, as long as each halves what is left.
+    It goes on in ever longer turns, as long as each halves what is left or fits exactly.
     """
     trials, allowed = FIRST_TRIALS, FIRST_LEEWAY * most
     while True:
         pursuit.run(trials)
         decays = [one for one in pursuit.known if not _is_steady(one, share)]
         energy = sum(one.energy for one in decays)
-        misfit, left = (
-            sum(one.energy * min(one.misfit, 1) for one in decays),
-            pursuit.left_in_peaks(),
-        )
-        if not decays or misfit > most * energy or left > allowed * energy:
+        misfit = sum(one.energy * min(one.misfit, 1) for one in decays)
+        is_exact = _are_exact(decays)
+        left = pursuit.left_in_peaks()
+        if not decays or misfit > most * energy or (left > allowed * energy and not is_exact):
             return False
         if left < most * energy:
             pursuit.run()
             return True
         if trials >= MOST_TRIALS:
-            return False
+            return is_exact
         trials, allowed = 2 * trials, left / energy / 2
 
 
