@@ -7,8 +7,10 @@ the best of several model orders and numbers of block rows, as a user who knew t
 import contextlib
 import io
 import logging
+import time
 import tracemalloc
 import warnings
+from collections.abc import Callable
 from functools import partial
 from itertools import product
 
@@ -20,11 +22,12 @@ from pyoma2.setup import SingleSetup
 
 from efd_applied import modal_analysis
 from efd_paper.arrays import Floats
-from tests.corpus import structures
+from tests.corpus import real, structures, vibration_tests
 
 from .table import speedup
 
 RECORDS = 100
+SEEDS = range(100, 120)  # of each kind of vibration test
 BLOCK_ROWS = (40, 100)  # of SSI's Hankel matrix; it gets the best of these
 ORDERS = (16, 24, 36)  # of SSI's model; it gets the best of these
 
@@ -78,6 +81,32 @@ def accuracy() -> str:
     return pd.Series(rows, name="measured").to_markdown()
 
 
+def is_right(make: Callable[[np.random.Generator], vibration_tests.Trial], seed: int) -> bool:
+    """Say whether one draw of a vibration test gets its modes."""
+    warnings.simplefilter("ignore")
+    trial = make(np.random.default_rng(seed))
+    return bool(vibration_tests.is_right(modal_analysis(trial.x, inputs=trial.inputs), trial))
+
+
+def hard_tests() -> str:
+    """Return how often each kind of blow, shaking, machine or fault gets its modes."""
+    counts = {
+        make.__name__: sum(Parallel(n_jobs=-1)(delayed(is_right)(make, seed) for seed in SEEDS))
+        for make in vibration_tests.TRIALS
+    }
+    return pd.Series(counts, name=f"right, of {len(SEEDS)}").to_markdown()
+
+
+def real_records() -> str:
+    """Return the modes of the real records that are at hand, and the time that each takes."""
+    reports = []
+    for name in filter(real.is_there, ("building", "earthquake", "turbine", "hammer test")):
+        (x, fs), start = real.record(name), time.perf_counter()
+        result = modal_analysis(x, fs=fs)
+        reports.append(f"{name}, in {time.perf_counter() - start:.1f} s: {result}")
+    return "\n\n".join(reports)
+
+
 def cost() -> str:
     """Return the time and the memory for eight sensors of a million samples each."""
     x = structures.chain(np.random.default_rng(0), sensors=8, n=10**6).x
@@ -95,4 +124,4 @@ def cost() -> str:
 
 
 if __name__ == "__main__":
-    print(accuracy(), cost(), sep="\n\n")
+    print(accuracy(), hard_tests(), real_records(), cost(), sep="\n\n")

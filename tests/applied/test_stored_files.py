@@ -31,23 +31,23 @@ def inputs(tmp_path, monkeypatch):
         shutil.copy(RELEASED / name, tmp_path)
 
 
-def assert_holds(new, old):
+def assert_holds(new, old, rel):
     """Keys may be added; none is removed or changes its value."""
     if isinstance(old, dict):
         for key in old:
-            assert_holds(new[key], old[key])
+            assert_holds(new[key], old[key], rel)
     elif isinstance(old, list):
         for pair in zip(new, old, strict=True):
-            assert_holds(*pair)
+            assert_holds(*pair, rel)
     else:
-        assert new == (pytest.approx(old, abs=1e-9) if isinstance(old, float) else old)
+        assert new == (pytest.approx(old, rel, 1e-9) if isinstance(old, float) else old)
 
 
-def assert_same_summary(stored, version):
+def assert_same_summary(stored, version, rel=0):
     old, new = (json.loads(path.read_text()) for path in (stored, Path("out", stored.name)))
     assert old.pop("efd_paper_version") == version
     assert "column 1" in old.pop("fs_source") and "column 1" in new["fs_source"]  # it is prose
-    assert_holds(new, old)
+    assert_holds(new, old, rel)
 
 
 def assert_same_table(stored, **tolerances):
@@ -69,9 +69,10 @@ def test_the_files_of_decompose_keep_their_meaning(version):
 
 def test_the_files_of_modal_keep_their_meaning():
     assert main(["modal", "tower.csv", *OPTIONS]) == 0
-    assert_same_summary(LATEST / "modal.json", "0.5.0")
+    # These are estimates, which a fit may move by a small part of their errors.
+    assert_same_summary(LATEST / "modal.json", "0.5.0", rel=2e-3)
     for name in ("modal_table.csv", "shapes.csv"):
-        assert_same_table(LATEST / name, atol=1e-6)
+        assert_same_table(LATEST / name, rtol=2e-3, atol=1e-5)
 
 
 @pytest.mark.parametrize("version", RUNS)

@@ -13,7 +13,7 @@ from efd_applied import causal_efd, refined_efd
 from efd_applied.command.cli import main
 from efd_applied.methods.by_name import NAMES, run_method
 from tests.conftest import ROOT, tones
-from tests.corpus import shapes
+from tests.corpus import shapes, vibration_tests
 
 X = tones(400, 20, 90).sum(0) + 0.05 * np.random.default_rng(5).normal(size=400)
 
@@ -320,6 +320,21 @@ def test_modal_takes_every_column_and_writes_the_table_and_the_shapes(rng, capsy
     assert summary == json.loads(Path("out/modal.json").read_text())
     assert (summary["modes"], summary["n_samples"]) == ([], 6000)
     assert summary["notes"][-1].startswith("no modes")
+
+
+@pytest.mark.parametrize("options", ["--input FORCE", "--input 3 --column tip,root"])
+def test_modal_uses_a_named_input_and_names_a_dead_column(options, rng, capsys):
+    trial = vibration_tests.a_force_that_is_named(rng)
+    pd.DataFrame(trial.x.T, columns=["tip", "root", "force"]).assign(spare=0).to_csv(
+        "b.csv", index=False
+    )
+    assert efd(f"modal b.csv --fs 1 --out out --json {options}") == 0
+    summary, table = json.loads(capsys.readouterr().out), pd.read_csv("out/modal_table.csv")
+    assert summary["excitation"] == "measured input"
+    assert ("spare" in "".join(summary["notes"])) == ("--column" not in options)
+    assert_allclose(table["frequency"], trial.frequencies, rtol=1e-3)
+    assert table["remark"].isna().all()
+    assert pd.read_csv("out/shapes.csv")["sensor"].unique().tolist() == ["tip", "root"]
 
 
 @pytest.mark.slow

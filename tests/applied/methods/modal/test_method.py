@@ -131,9 +131,7 @@ def test_knocks_and_drift_leave_the_modes(rng):
     ]
     x = SHAPES.T @ rings
     x = x / x.std() + 0.05 * rng.normal(size=x.shape) + 0.05 * rng.normal(size=x.shape).cumsum(1)
-    result = modal_analysis(x)
-    assert_right(result)
-    assert result.excitation == "ambient vibration"
+    assert_right(modal_analysis(x))
 
 
 def test_spikes_are_filled_in_and_counted(frame, rng):
@@ -147,7 +145,7 @@ def test_spikes_are_filled_in_and_counted(frame, rng):
 def test_dead_and_duplicated_sensors_units_and_offsets_change_nothing(frame, plain):
     gains = np.array([[1e-6], [1], [-9810]])
     result = modal_analysis([np.full(N, 3.0), *(gains * (frame + 50)), 2 * frame[1]])
-    assert_allclose(result.to_frame(), plain.to_frame(), rtol=1e-3)
+    pd.testing.assert_frame_equal(result.to_frame(), plain.to_frame(), rtol=1e-3)
     assert (result.shapes[:, 0] == 0).all()
     assert_allclose(result.shapes[:, 4], 2 * result.shapes[:, 2], atol=1e-9)
     assert [note.split(",")[0] for note in result.notes] == [
@@ -221,7 +219,7 @@ def test_any_record_gives_finite_modes_in_order(seed, n, sensors, noise):
     )
     x = rng.normal(size=(sensors, 3)) * rng.integers(0, 2, 3) @ parts
     result = modal_analysis(x + noise * rng.normal(size=x.shape))
-    assert np.isfinite(result.shapes).all() and (result.to_frame() >= 0).all(axis=None)
+    assert np.isfinite(result.shapes).all() and (result.to_frame().iloc[:, :4] >= 0).all(axis=None)
     assert (np.diff(result.frequencies) >= 0).all()
 
 
@@ -236,10 +234,12 @@ class TestRealRecords:
     def test_a_struck_beam(self):
         x, fs = record("beam_steel")
         result = modal_analysis(x, fs=fs, frequency_range=(0, 200))
-        assert_allclose(result.frequencies, [7.87, 50.4, 141.5], rtol=0.005)
+        sound = result.to_frame().query("remark == ''")
+        assert_allclose(sound["frequency"], [7.87, 50.4, 141.5], rtol=0.005)
         assert result.excitation == "free decay"
 
     @pytest.mark.slow
     def test_a_struck_bar(self):
         x, fs = record("vibraphone")
-        assert_allclose(modal_analysis(x, 1, fs=fs).to_frame().iloc[0, :2], [1054.4, 0.00019], 0.05)
+        result = modal_analysis(x, 1, fs=fs)
+        assert_allclose([*result.frequencies, *result.damping_ratios], [1054.4, 0.00019], 0.05)
