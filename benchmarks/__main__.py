@@ -32,7 +32,7 @@ for group in (
 table = tabulate(rows, Row._fields, "github", disable_numparse=True)
 text = f"{provenance.hardware()}; {provenance.versions()}\n\n{table}\n\n{tracking.accuracy()}\n"
 text += f"\n{orders.table()}\n\n{causal.accuracy()}\n"
-text += f"\n{modal.accuracy()}\n\n{modal.cost()}\n"
+text += f"\n{modal.report()}\n"
 out = Path("build")
 out.mkdir(exist_ok=True)
 (out / "benchmark.md").write_text(text, "utf-8")

@@ -123,5 +123,10 @@ def cost() -> str:
     )
 
 
+def report() -> str:
+    """Return all the figures."""
+    return "\n\n".join([accuracy(), hard_tests(), real_records(), cost()])
+
+
 if __name__ == "__main__":
-    print(accuracy(), hard_tests(), real_records(), cost(), sep="\n\n")
+    print(report())

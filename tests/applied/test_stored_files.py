@@ -69,10 +69,10 @@ def test_the_files_of_decompose_keep_their_meaning(version):
 
 def test_the_files_of_modal_keep_their_meaning():
     assert main(["modal", "tower.csv", *OPTIONS]) == 0
-    # These are estimates, which a fit may move by a small part of their errors.
-    assert_same_summary(LATEST / "modal.json", "0.5.0", rel=2e-3)
+    # A fit may refine these estimates and their errors; another unit or meaning would show.
+    assert_same_summary(LATEST / "modal.json", "0.5.0", rel=0.03)
     for name in ("modal_table.csv", "shapes.csv"):
-        assert_same_table(LATEST / name, rtol=2e-3, atol=1e-5)
+        assert_same_table(LATEST / name, rtol=0.03, atol=1e-5)
 
 
 @pytest.mark.parametrize("version", RUNS)

@@ -15,6 +15,7 @@ PARENTS = 3  # the strongest modes, whose products are looked for
 PRODUCT = 0.01  # of a mode's energy: a nonlinearity seldom gives a combination tone more
 DRIFT = 0.02  # of a nonlinear decay's frequency, by which it changes with the amplitude
 BESIDE = 3  # half-widths, which hold 80 % of a mode's energy
+CROWD = 2  # modes in one peak, that their shapes tell apart reliably
 FAINT = 0.2  # of a mode's height: a lower peak under it may only show that it is not steady
 
 
@@ -26,7 +27,7 @@ def remark_on(
     doubts = [mode.remark]
     if not mode.is_settled:
         doubts.append("the record hardly settles its damping")
-    for tone in tones:
+    for tone in sorted(tones, key=lambda tone: abs(tone.frequency - frequency)):
         if abs(tone.frequency - frequency) < BESIDE * width + tone.half_width:
             doubts.append(f"lies beside the harmonic at {number(tone.frequency * hertz)}")
     if is_decay:
@@ -34,6 +35,9 @@ def remark_on(
     for k, other in enumerate([] if is_decay else modes, 1):
         if mode.height < FAINT * other.height and mode.peak.holds_any([other.pole]):
             doubts.append(f"lies under mode {k}, and may be a part of it")
+    rivals = [other.pole for other in modes if other.height > FAINT * mode.height]
+    if not is_decay and sum(mode.peak.holds_any([pole]) for pole in rivals) > CROWD:
+        doubts.append("overlaps several modes, whose number is not certain")
     return next(filter(None, doubts), "")
 
 

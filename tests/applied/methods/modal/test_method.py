@@ -231,6 +231,12 @@ class TestRealRecords:
         assert_allclose(result.frequencies, [1.883, 2.418, 2.688, 3.6], rtol=0.005)
         assert_allclose(result.damping_ratios[:3], [0.016, 0.015, 0.015], atol=0.002)
 
+    @pytest.mark.slow
+    def test_the_buildings_crowded_modes_have_remarks(self):
+        x, fs = record("building")
+        table = modal_analysis(x, fs=fs).to_frame()
+        assert not any(table["remark"][:4]) and all(table.query("6.7 < frequency < 7.5")["remark"])
+
     def test_a_struck_beam(self):
         x, fs = record("beam_steel")
         result = modal_analysis(x, fs=fs, frequency_range=(0, 200))
