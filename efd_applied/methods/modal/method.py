@@ -110,11 +110,11 @@ def modal_analysis(
         names = tuple(signal.labels.channels)
     driving = _rows_of(inputs, names)
 
-    channels = Channels(samples, names, signal.fs)
-    channels.left_out += driving
+    channels = Channels(samples, names, signal.fs, driving)
     channels.keep_responses()
+    channels.keep_working()
     with threadpool_limits(1):  # threads only slow down matrices so small
-        scaled, mixing, found = identified(channels, driving, limits)
+        scaled, mixing, found = identified(channels, limits)
     n = scaled.shape[1]
     (low, high), hertz, notes = np.multiply(limits, n), signal.fs / n, channels.notes + found.notes
     tones = [tone for tone in found.tones if low <= tone.frequency <= high]
@@ -166,11 +166,10 @@ def _rows_of(inputs: Hashable | Sequence[Hashable] | None, names: tuple[object, 
     return rows
 
 
-def identified(
-    channels: Channels, driving: list[int], limits: tuple[float, float]
-) -> tuple[Floats, Floats, Found]:
+def identified(channels: Channels, limits: tuple[float, float]) -> tuple[Floats, Floats, Found]:
     """Return the sensors as they were fitted, the matrix that gives the channels, and the modes."""
     # Step 1. Blows, and a base that shakes, show in the record itself.
+    driving = channels.inputs
     x, mixing, notes = independent_sensors(channels)
     low, high = np.multiply(limits, x.shape[1])
     if not len(x) or x.shape[1] < 2 * SHORTEST:
@@ -182,9 +181,9 @@ def identified(
             )
         return x, mixing, found._replace(notes=notes + found.notes)
 
-    # Step 2. Otherwise the sensors must not change.
+    # Step 2. In a steady record, the sensors must not change.
     share = duration(block_energies(x))
-    if channels.keep_unchanged(is_steady=share > TRANSIENT):
+    if share > TRANSIENT and channels.keep_unchanged():  # a shaking reaches the sensors in turn
         x, mixing, notes = independent_sensors(channels)
         low, high = np.multiply(limits, x.shape[1])
     if not len(x):
@@ -197,12 +196,9 @@ def identified(
             raise ValueError("the inputs are constant, so they drive nothing")
         found = as_driven(x, inputs, low, high)
     else:
-        most = min(
-            max(round(share * x.shape[1] / SAMPLES_A_SENSOR), FEWEST_COMPONENTS), MOST_SENSORS
-        )
-        notes += [f"the fit used the sensors' {most} leading principal components"] * (
-            len(x) > most
-        )
+        supported = round(share * x.shape[1] / SAMPLES_A_SENSOR)
+        if len(x) > (most := min(max(supported, FEWEST_COMPONENTS), MOST_SENSORS)):
+            notes.append(f"the fit used the sensors' {most} leading principal components")
         notes += [SHORT_SHAKING] * (share < TRANSIENT)
         x, components = leading_components(x, most)
         mixing, found = mixing @ components, as_ambient(x, low, high)

@@ -58,10 +58,12 @@ def as_transient(x: Floats, is_clipped: np.ndarray, low: float, high: float) -> 
     pursuit = Pursuit(of_free_stretches(x, free), low, high)
     longest = max(part.stop - part.start for part in free)
     strongest = int(force.argmax())
-    if force[strongest] > LEAP and is_lasting(force[max(strongest - ORDER, 0) : strongest + ORDER]):
-        # It is a shaking, unless the blow excited more modes than the predictor can follow.
+    around = force[max(strongest - ORDER, 0) : strongest + ORDER]
+    if force[strongest] > LEAP and is_lasting(around):
+        # It is a shaking, unless a blow clipped, or has more modes than the predictor follows.
         pursuit.run(FIRST_TRIALS)
-        if len(pursuit.known) < MANY * FIRST_TRIALS or not _are_exact(pursuit.known):
+        is_excused = len(pursuit.known) >= MANY * FIRST_TRIALS or is_clipped.any()
+        if not (is_excused and _are_exact(pursuit.known)):
             return None
     if not _explains(pursuit, longest / n, UNEXPLAINED if is_struck else EXACT):
         return None
@@ -171,7 +173,8 @@ def _as_mode(one: Resonance) -> Mode:
 
 def _stands_out(one: Resonance, coefficients: np.ndarray) -> bool:
     """Say whether it shows in the spectrum: the worse its fit, the more plainly it must."""
-    if one.left > 1 / 2 or -one.pole.real > MOST_DAMPING * one.pole.imag:
+    is_inside = 0 < one.pole.imag < len(coefficients)
+    if not is_inside or one.left > 1 / 2 or -one.pole.real > MOST_DAMPING * one.pole.imag:
         return False
     is_doubtful = one.misfit > SOUND or one.error > KNOWN * -one.pole.real
     least = PLAIN if is_doubtful else 1 / LEAST_HEIGHT if one.left < EXACT else LEAST_HEIGHT

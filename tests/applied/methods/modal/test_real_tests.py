@@ -30,6 +30,33 @@ def test_the_errors_of_decays_cover_the_truth(rng):
     assert 0.7 < np.std(scores) < 1.3
 
 
+@pytest.mark.parametrize("end", [340, 700, 1200])
+def test_a_sensor_that_dies_during_a_decay(end, rng):
+    trial = trials.a_hammer_that_bounces(rng)
+    trial.x[1, end:] = 0
+    result = modal_analysis(trial.x)
+    assert trials.is_right(result, trial._replace(note=f"sensor 1 drops out near time {end}"))
+
+
+def test_silence_before_a_shaking_is_no_dropout(rng):
+    trial = trials.an_earthquake_with_its_base_named(rng)
+    result = modal_analysis(np.pad(trial.x, ((0, 0), (200, 0))), inputs=0)
+    assert trials.is_right(result, trial) and not result.notes
+
+
+def test_a_blow_that_clips_for_several_cycles(rng):
+    trial = trials.a_force_among_the_sensors(rng)
+    limit = np.quantile(np.abs(trial.x[0]), 0.96)
+    result = modal_analysis(trial.x[0].clip(-limit, limit))
+    assert trials.is_right(result, trial._replace(note="sensor 0 clips"))
+
+
+def test_an_input_that_clips_throughout_is_refused_by_name_and_time(rng):
+    x = trials.a_shaker_whose_force_has_a_peak(rng).x
+    with pytest.raises(ValueError, match="the input 0 clips near time"):
+        modal_analysis([x[0].clip(-2, 2), *x[1:]], inputs=0)
+
+
 def test_a_machine_that_comes_and_goes_is_a_harmonic(rng):
     result = modal_analysis(trials.a_pump_that_comes_and_goes(rng).x)
     assert result.harmonics == pytest.approx([0.33], abs=1e-3) and len(result.frequencies) == 2
