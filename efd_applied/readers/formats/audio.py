@@ -13,7 +13,8 @@ from efd_applied.readers.table import Column, Options, Table
 
 UNKNOWN_LENGTH = 0x7FFF0000  # from here up, a size was written before it was known
 BLOCK = 1 << 20  # frames
-CUT_SHORT = re.compile("lacks an end-of-stream|Junk after|does not match value")  # in its log
+# What libsndfile logs of a file that breaks off.
+CUT_SHORT = re.compile("lacks an end-of-stream|Junk after|PCM end +: unknown|does not match value")
 MP3_FRAME = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]|ID3")
 CHAINED = re.compile(rb"OggS\0[\4\5].*?OggS\0\x02", re.S)  # a stream ends, and another begins
 
